@@ -1,0 +1,68 @@
+"""Centrode turns a wanted motion into parts that can be made.
+
+    mechanism = centrode.load("design.toml").build()
+    centrode.export(mechanism, "out", to=["dxf", "step"])
+
+Names load when they are first used, so that the command starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from centrode.design import Design, load
+    from centrode.errors import CentrodeError, ExportError, InputError, MechanismError
+    from centrode.exporters.folder import export
+    from centrode.mechanism import Check, Mechanism, Part
+    from centrode.profiles.gears.friction_pair import FrictionPair
+    from centrode.profiles.gears.gear_pair import GearPair
+
+_HOMES = {
+    "Cam": "profiles.cams.cam",
+    "CentrodeError": "errors",
+    "Check": "mechanism",
+    "Copier": "profiles.cams.copier",
+    "Design": "design",
+    "DwellLinkage": "profiles.dwell.dwell_linkage",
+    "Eccentric": "profiles.cams.eccentric",
+    "ExportError": "errors",
+    "FourBar": "profiles.linkages.four_bar",
+    "FrictionPair": "profiles.gears.friction_pair",
+    "GearPair": "profiles.gears.gear_pair",
+    "InputError": "errors",
+    "Linkage": "profiles.linkages.linkage",
+    "Mechanism": "mechanism",
+    "MechanismError": "errors",
+    "Part": "mechanism",
+    "RollingGuide": "profiles.guides.rolling_guide",
+    "SliderCrank": "profiles.linkages.slider_crank",
+    "SlottedLink": "profiles.linkages.slotted_link",
+    "VariableStructure": "profiles.linkages.variable_structure",
+    "export": "exporters.folder",
+    "load": "design",
+}
+
+__all__ = [
+    "CentrodeError",
+    "Check",
+    "Design",
+    "ExportError",
+    "FrictionPair",
+    "GearPair",
+    "InputError",
+    "Mechanism",
+    "MechanismError",
+    "Part",
+    "export",
+    "load",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'centrode' has no attribute {name!r}")
+    return getattr(import_module(f"centrode.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(_HOMES)

@@ -1,0 +1,81 @@
+"""`centrode new`, `centrode list` and `centrode schema`."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic.json_schema import models_json_schema
+from rich.table import Table
+from rich.text import Text
+
+from centrode import plugins
+from centrode.cli.terminal import console, printable
+from centrode.errors import InputError
+from centrode.wording import nearest
+
+
+def samples() -> dict[str, Path]:
+    """In a wheel they lie inside the package, and in a checkout beside it."""
+    package = Path(__file__).parent.parent
+    folder = package / "_samples" if (package / "_samples").is_dir() else package.parent / "samples"
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def copy_sample(name: str, file: Path | None) -> None:
+    from centrode.design import load
+
+    known = samples()
+    of_kind = [
+        path for path in known.values() if re.search(rf'(?m)^kind = "{re.escape(name)}"', path.read_text("utf-8"))
+    ]
+    if name not in known and not of_kind:
+        raise InputError(f"There is no sample {name!r}. {nearest(name, known)}")
+    source, target = known.get(name) or of_kind[0], file or Path(f"{name}.toml")
+    copies = {target: source} | {
+        target.parent / data.relative_to(source.parent): data for data in load(source).data_files()
+    }
+    for path, original in copies.items():
+        if path.exists() and (path == target or path.read_bytes() != original.read_bytes()):
+            raise InputError(f"{path} exists already. Name another file: centrode new {name} FOLDER/FILE")
+    for path, original in copies.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(original.read_bytes())
+    console().print(printable(f"Wrote {', '.join(map(str, copies))}. Next: centrode build {target}"))
+
+
+def print_catalogue() -> None:
+    kinds, formats = plugins.working(plugins.KINDS), plugins.working(plugins.FORMATS)
+    _print_group("Samples", {name: path.read_text("utf-8").lstrip("# ") for name, path in samples().items()})
+    _print_group("Kinds", {name: kind.__doc__ for name, kind in kinds.items()})
+    _print_group("Formats", {name: sys.modules[write.__module__].__doc__ for name, write in formats.items()})
+
+
+def _print_group(title: str, descriptions: Mapping[str, str | None]) -> None:
+    table = Table.grid(padding=(0, 2), pad_edge=True)
+    table.add_column(no_wrap=True)
+    for name, description in descriptions.items():
+        table.add_row(Text(name), Text((description or "").strip().partition("\n")[0], style="dim"))
+    console().print(title, style="bold")
+    console().print(table, soft_wrap=False)
+
+
+def print_schema() -> None:
+    kinds = plugins.working(plugins.KINDS)
+    references, definitions = models_json_schema([(kind, "validation") for kind in kinds.values()])
+    cases = [
+        {"if": {"properties": {"kind": {"const": name}}}, "then": references[kind, "validation"]}
+        for name, kind in kinds.items()
+    ]
+    schema = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "Centrode design",
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"enum": list(kinds)}},
+        "allOf": cases,
+    }
+    print(json.dumps(schema | definitions, indent=2))

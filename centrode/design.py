@@ -1,0 +1,129 @@
+"""The base of every kind of design, and the steps from a design to a checked mechanism."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, model_validator
+
+from centrode import plugins
+from centrode.checks import inspect
+from centrode.errors import InputError, MechanismError
+from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, validated
+from centrode.inputs.design_file import read_design
+from centrode.mechanism import Analysis, Mechanism
+from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Stock
+from centrode.shop.features import fit_out
+from centrode.wording import listing
+
+
+class Design(Table):
+    """A kind subclasses this, adds its fields and its own `kind`, and writes `assemble`."""
+
+    kind: str
+    name: str | None = Field(None, max_length=200)
+    """The title of the report, and the default output folder. Without it, the file's name."""
+    format: Literal[1] = 1
+    """The version of the design file's format."""
+    units: Literal["mm", "in"] = "mm"
+    """The unit of every length in this design and its data files."""
+    stock: Stock = Field(default_factory=Stock)
+    parts: dict[str, PartOptions] = Field(default_factory=dict)
+    output: Output = Field(default_factory=Output)
+
+    _file: Path | None = PrivateAttr(None)
+    _in_mm: bool = PrivateAttr(False)
+
+    def __init__(self, /, **fields: Any) -> None:
+        validated(type(self), fields, lambda: super(Design, self).__init__(**fields))
+
+    # Tells pydantic to validate a design inside another one directly, so that errors carry the whole key.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @model_validator(mode="after")
+    def _tolerance_within_limits(self) -> Self:
+        tolerance = self.output.tolerance * (self.unit if "tolerance" in self.output.model_fields_set else 1)
+        if not FINEST_TOLERANCE <= tolerance <= COARSEST_TOLERANCE:
+            limits = f"{FINEST_TOLERANCE:g} to {COARSEST_TOLERANCE:g} mm"
+            raise ValueError(f"has output.tolerance = {self.output.tolerance:g}, outside the limits of {limits}")
+        return self
+
+    def build(self, *, force: bool = False) -> Mechanism:
+        """The checked mechanism. A failed check raises `MechanismError`, unless `force` is set."""
+        design = self.in_mm()
+        with np.errstate(all="ignore"):
+            mechanism = design.finish(design.assemble())
+        mechanism = replace(mechanism, design=self.as_dict())
+        if mechanism.failures and not force:
+            raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
+        return mechanism
+
+    def assemble(self) -> Mechanism:
+        """A kind's parts, motions and own checks. Called on the design in millimetres."""
+        raise NotImplementedError
+
+    def analyse(self) -> Analysis:
+        """Those of the mechanism's figures and checks that need no outline. Called on the design in millimetres."""
+        return Analysis()
+
+    def finish(self, mechanism: Mechanism) -> Mechanism:
+        """Adds what every kind shares: the parts' features and the guarantee's checks."""
+        name = self.name or (self._file.stem if self._file else self.kind)
+        return inspect(fit_out(replace(mechanism, kind=self.kind, name=name, output=self.output), self.parts))
+
+    def in_mm(self) -> Self:
+        """This design with its length fields in millimetres. Formulas and tables are still multiplied by `unit`."""
+        if self._in_mm or self.units == "mm":
+            return self
+        converted = rescaled(self, given=self.unit)
+        converted._in_mm = True
+        return converted
+
+    def as_dict(self) -> dict[str, Any]:
+        """The design as its file would hold it, with the defaults filled in."""
+        typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)
+        return typed.model_dump(mode="json", exclude_none=True)
+
+    @property
+    def unit(self) -> float:
+        """Millimetres in one of the design's units."""
+        return MM_PER_INCH if self.units == "in" else 1.0
+
+    @property
+    def tolerance(self) -> float:
+        return self.output.tolerance
+
+    def thickness(self, part: str) -> float:
+        return self.parts.get(part, PartOptions()).thickness or self.stock.thickness
+
+    def bore(self, part: str, usual: float) -> float:
+        """The bore that a part will have, for a kind that must make room for it."""
+        asked = self.parts.get(part, PartOptions()).bore
+        return usual if asked is None else asked
+
+    def path(self, name: str) -> Path:
+        """Where a data file that the design names is. Windows' backslashes work everywhere."""
+        return (self._file.parent if self._file else Path()) / name.replace("\\", "/")
+
+    def data_files(self) -> list[Path]:
+        return [self.path(leaf) for leaf in leaves(self) if isinstance(leaf, FileName)]
+
+
+def load(path: str | os.PathLike[str], *, changes: Mapping[str, Any] | None = None) -> Design:
+    """Reads a design file. `changes` replaces values by dotted key, as in `{"teeth.module": 3}`."""
+    return from_data(read_design(Path(path), changes or {}), Path(path))
+
+
+def from_data(data: Mapping[str, Any], file: Path | None = None) -> Design:
+    """The design that a file's tables describe. Data files are looked for beside `file`."""
+    if not isinstance(data.get("kind"), str):
+        kinds = listing(plugins.registered(plugins.KINDS), "or")
+        raise InputError(f'kind: missing. The file must begin with a line such as kind = "gear-pair": {kinds}.')
+    design: Design = plugins.find(plugins.KINDS, data["kind"])(**data)
+    design._file = file
+    return design

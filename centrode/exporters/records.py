@@ -1,0 +1,103 @@
+"""`report.json` and `motion.csv`, which every build writes."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from centrode.mechanism import Check, Mechanism, Part
+
+REPORT_FORMAT = 1
+
+
+def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
+    record = {
+        "format": REPORT_FORMAT,
+        "kind": mechanism.kind,
+        "name": mechanism.name,
+        "tolerance_mm": mechanism.tolerance,
+        "design": mechanism.design,
+        "figures": mechanism.figures,
+        "checks": [_check(check) for check in mechanism.checks],
+        "parts": [_part(part) for part in mechanism.parts],
+        "hardware": [
+            {
+                "name": item.name,
+                "role": item.role,
+                "diameter_mm": item.diameter,
+                "inner_diameter_mm": item.inner_diameter,
+                "length_mm": item.length,
+                "z_mm": item.z,
+            }
+            for item in mechanism.hardware
+        ],
+        "contacts": [[contact.first, contact.second] for contact in mechanism.contacts],
+        "files": files,
+    }
+    return {key: _plain(value) for key, value in record.items()}
+
+
+def write_report(mechanism: Mechanism, folder: Path, files: Sequence[str]) -> None:
+    text = json.dumps(report(mechanism, files), indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / "report.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def write_motion(mechanism: Mechanism, folder: Path) -> None:
+    columns = {"input_deg": np.degrees(mechanism.inputs)}
+    for name, (position, angle) in mechanism.poses.items():
+        columns |= {
+            f"{name}.x_mm": position.real,
+            f"{name}.y_mm": position.imag,
+            f"{name}.angle_deg": np.degrees(angle),
+        }
+    for name, place in mechanism.joints.items():
+        columns |= {f"{name}.x_mm": place.real, f"{name}.y_mm": place.imag}
+    columns |= {series.name: series.values for series in mechanism.curves}
+    table = np.round(np.column_stack(list(columns.values())), 9) + 0.0
+    table[~np.isfinite(table)] = np.nan
+    row = ",".join(["%.9f"] * len(columns)) + "\n"
+    body = (row * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
+    (folder / "motion.csv").write_text(",".join(columns) + "\n" + body, encoding="utf-8", newline="\n")
+
+
+def _check(check: Check) -> dict[str, Any]:
+    return {
+        "code": check.code,
+        "status": check.status,
+        "value": check.value,
+        "limit": check.limit,
+        "message": check.message,
+        "remedy": check.remedy if check.status != "pass" else "",
+        "input_deg": check.input_deg,
+        "part": check.part,
+        "place_mm": None if check.place is None else [check.place.real, check.place.imag],
+    }
+
+
+def _part(part: Part) -> dict[str, Any]:
+    return {
+        "name": part.name,
+        "z_mm": part.z,
+        "thickness_mm": part.thickness,
+        "assembled": part.motion is not None,
+        "quantity": part.quantity,
+        "bore_mm": part.bore or 0.0,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """JSON's own types, with null for a number that it cannot hold."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.14g}") + 0.0 if math.isfinite(value) else None
+    return value

@@ -1,0 +1,164 @@
+"""The base of every table in a design, the types of its fields, and the wording of its errors."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any, TypeVar, get_args
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+
+from centrode.errors import InputError
+from centrode.wording import listing, nearest
+
+MM_PER_INCH = 25.4
+LONGEST_LENGTH = 1e5
+
+
+class Distance(float):
+    """Marks a length, so that a design in inches can be turned into millimetres."""
+
+
+class FileName(str):
+    """Marks the name of a data file, relative to the design file."""
+
+
+def _no_truth_value(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+Number = Annotated[float, Field(ge=-1e12, le=1e12), BeforeValidator(_no_truth_value)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_no_truth_value)]
+Degrees = Annotated[float, Field(ge=-36000, le=36000), BeforeValidator(_no_truth_value)]
+_AS_LENGTH = (BeforeValidator(_no_truth_value), AfterValidator(Distance))
+Coordinate = Annotated[float, Field(ge=-LONGEST_LENGTH, le=LONGEST_LENGTH), *_AS_LENGTH]
+"""A length of either sign."""
+Length = Annotated[float, Field(gt=0, le=LONGEST_LENGTH), *_AS_LENGTH]
+LengthOrZero = Annotated[float, Field(ge=0, le=LONGEST_LENGTH), *_AS_LENGTH]
+Point = tuple[Coordinate, Coordinate]
+DataFile = Annotated[str, Field(min_length=1), BeforeValidator(str), AfterValidator(FileName)]
+
+
+class Table(BaseModel):
+    """A table of a design file. The docstring under each field becomes its description in the JSON Schema."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        validate_default=True,
+        defer_build=True,
+        use_attribute_docstrings=True,
+    )
+
+    def one_of(self, *keys: str) -> str:
+        """The one key of these that is given. For use in a validator."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) != 1:
+            found = f"not {listing(given, 'and')} together" if given else "but none is there"
+            raise ValueError(f"needs one of {listing(keys, 'or')}, {found}")
+        return given[0]
+
+
+Value = TypeVar("Value")
+
+
+def rescaled(value: Value, *, given: float = 1.0, default: float = 1.0) -> Value:
+    """A copy in which the lengths that the user gave, and those left at their defaults, are multiplied."""
+
+    def walk(item: Any, factor: float) -> Any:
+        if isinstance(item, Distance):
+            return Distance(item * factor)
+        if isinstance(item, BaseModel):
+            copy = item.model_copy()
+            for key, field in vars(item).items():
+                vars(copy)[key] = walk(field, factor if key in item.model_fields_set else default)
+            return copy
+        if isinstance(item, dict):
+            return {key: walk(entry, factor) for key, entry in item.items()}
+        return type(item)(walk(entry, factor) for entry in item) if type(item) in (list, tuple) else item
+
+    return walk(value, given)
+
+
+def leaves(value: object) -> Iterator[object]:
+    """Every plain value in a table and the tables inside it."""
+    if isinstance(value, BaseModel | dict | list | tuple):
+        inner = vars(value) if isinstance(value, BaseModel) else value
+        for item in inner.values() if isinstance(inner, dict) else inner:
+            yield from leaves(item)
+    else:
+        yield value
+
+
+def validated(model: type[BaseModel], data: Mapping[str, Any], validate: Callable[[], Value]) -> Value:
+    """Runs pydantic, and words its complaints as `key = value: what is wrong`."""
+    try:
+        return validate()
+    except ValidationError as error:
+        faults: dict[str, str] = {}
+        for fault in sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden"):
+            key = _key(fault["loc"], data, missing=fault["type"] == "missing")
+            faults.setdefault(key, _complaint(model, key, fault))
+        raise InputError("\n".join(faults.values())) from None
+
+
+def _key(location: tuple[int | str, ...], data: Any, *, missing: bool) -> str:
+    """The dotted key as the user wrote it, without the labels that pydantic adds for unions."""
+    key = ""
+    for depth, step in enumerate(location, 1):
+        present = (
+            step in data if isinstance(data, Mapping) else isinstance(data, list | tuple) and isinstance(step, int)
+        )
+        if missing and depth == len(location):
+            data = None
+        elif present:
+            data = data[step]
+        else:
+            continue
+        key += f"[{step + 1}]" if isinstance(step, int) else f".{step}"
+    return key.lstrip(".")
+
+
+def _complaint(model: type[BaseModel], key: str, fault: Any) -> str:
+    if fault["type"] == "extra_forbidden":
+        return f"{key}: unknown key. {_advice_on_key(model, fault['loc'])}"
+    if fault["type"] == "missing":
+        return f"{key}: missing."
+    message = str(fault["msg"]).removeprefix("Value error, ").removeprefix("Input ").rstrip(".")
+    message = message.replace("a valid dictionary or instance of", "a table such as").replace("valid tuple", "list")
+    found = fault["input"]
+    shown = f" = {reprlib.Repr().repr(found) if len(repr(found)) > 80 else repr(found)}"
+    if isinstance(found, Mapping | BaseModel) or found is None:
+        shown = ""
+    return f"{key}{shown}: {message}." if key else f"The design {message}." if message[0].islower() else f"{message}."
+
+
+def _tables_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [table for inner in get_args(annotation) for table in _tables_in(inner)]
+
+
+def _advice_on_key(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
+    word, tables = str(location[-1]), [model]
+    for step in location[:-1]:
+        inner = [
+            t
+            for table in tables
+            if step in table.model_fields
+            for t in _tables_in(table.model_fields[str(step)].annotation)
+        ]
+        tables = inner or tables
+    homes = [
+        name
+        for name, field in model.model_fields.items()
+        if any(word in table.model_fields for table in _tables_in(field.annotation))
+    ]
+    if word in model.model_fields:
+        return "It belongs at the top of the file, before the first [table]."
+    if homes:
+        return f"It belongs under [{homes[0]}{'.NAME' * (homes[0] == 'parts')}]."
+    return nearest(word, {key for table in tables for key in table.model_fields})

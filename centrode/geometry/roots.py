@@ -1,0 +1,73 @@
+"""Roots and extremes of functions on arrays. SciPy has these too, but importing it would double a build's time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from centrode.geometry.jet import Array
+
+Function: TypeAlias = Callable[[Array], Array]
+
+# Enough to bracket every root and peak of a law with a few hundred waves in its range.
+SCAN_POINTS = 2881
+
+
+class Extreme(NamedTuple):
+    at: float
+    value: float
+
+
+def solve(function: Function, low: ArrayLike, high: ArrayLike, *, within: float = 1e-13) -> Array:
+    """The root in each bracket, to `within` of the bracket's first width (Illinois method)."""
+    a, b = (np.array(end, dtype=float) for end in np.broadcast_arrays(low, high))
+    fa, fb = function(a), function(b)
+    enough = within * abs(b - a)
+    for step in range(200):
+        going = (abs(b - a) > enough + 4 * np.spacing(abs(b))) & (fb != 0)
+        if not going.any():
+            break
+        with np.errstate(all="ignore"):
+            c = b - fb * (b - a) / (fb - fa)
+        # A secant step crawls beside a pole or a jump, so halving takes turns with it after a while.
+        usable = ((c - a) * (c - b) <= 0) & (step < 12 or step % 2 == 0)
+        c = np.where(going, np.where(usable, c, (a + b) / 2), b)
+        fc = function(c)
+        crossed = (fc < 0) != (fb < 0)
+        a, fa = np.where(crossed, b, a), np.where(crossed, fb, fa / 2)
+        b, fb = c, fc
+    return b
+
+
+def roots(function: Function, start: float, end: float) -> Array:
+    """Every place in the range where the function changes sign, in rising order."""
+    at = np.linspace(start, end, SCAN_POINTS)
+    below = function(at) < 0
+    (changes,) = np.nonzero(below[1:] != below[:-1])
+    return solve(function, at[changes], at[changes + 1]) if changes.size else np.empty(0)
+
+
+def maximum(function: Function, start: float, end: float) -> Extreme:
+    """The greatest value in the range. An undefined value counts as greatest, so that it is never overlooked."""
+    at = np.linspace(start, end, SCAN_POINTS)
+    for _ in range(4):
+        found = function(at)
+        best = int(np.argmax(found))
+        peak = Extreme(float(at[best]), float(found[best]))
+        at = np.linspace(at[max(best - 1, 0)], at[min(best + 1, len(at) - 1)], 65)
+    return peak
+
+
+def minimum(function: Function, start: float, end: float) -> Extreme:
+    at, value = maximum(lambda t: -function(t), start, end)
+    return Extreme(at, -value)
+
+
+def spans(function: Function, start: float, end: float) -> list[tuple[float, float]]:
+    """The stretches of the range in which the function is above zero."""
+    edges = np.concatenate([[start], roots(lambda t: -function(t), start, end), [end]])
+    above = (function((edges[:-1] + edges[1:]) / 2) > 0) & (np.diff(edges) > 1e-9 * (end - start))
+    return [(float(a), float(b)) for a, b in zip(edges[:-1][above], edges[1:][above], strict=True)]

@@ -1,0 +1,43 @@
+"""Contours made of lines and circles."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+
+import shapely
+
+from centrode.geometry.contour import Arc, Contour, Line, Piece
+
+
+def circle(radius: float, center: complex = 0j) -> Contour:
+    return Contour([Arc(complex(center), radius, 0.0, math.tau)])
+
+
+def polygon(corners: Iterable[complex]) -> Contour:
+    points = [complex(corner) for corner in corners]
+    return Contour(Line(a, b) for a, b in pairwise([*points, points[0]]) if a != b)
+
+
+def rectangle(low: complex, high: complex) -> Contour:
+    """From two opposite corners."""
+    return polygon([low, complex(high.real, low.imag), high, complex(low.real, high.imag)])
+
+
+def rounded_hull(points: Iterable[complex], radius: float) -> Contour:
+    """The convex outline at `radius` round the points: a circle for one, a slot or a link for two."""
+    cloud = shapely.multipoints([(point.real, point.imag) for point in points])
+    # Simplified, because a point in line with its neighbours would leave an arc of no length.
+    hull = shapely.orient_polygons(cloud.convex_hull.simplify(1e-7 * radius))
+    corners = list(dict.fromkeys(complex(x, y) for x, y in shapely.get_coordinates(hull)))
+    if len(corners) == 1:
+        return circle(radius, corners[0])
+    pieces: list[Piece] = []
+    for i, corner in enumerate(corners):
+        following = corners[(i + 1) % len(corners)]
+        before, after = (-1j * edge / abs(edge) for edge in (corner - corners[i - 1], following - corner))
+        pieces.append(Arc(corner, radius, cmath.phase(before), abs(cmath.phase(after / before))))
+        pieces.append(Line(corner + radius * after, following + radius * after))
+    return Contour(pieces)

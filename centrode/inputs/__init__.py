@@ -1,0 +1,1 @@
+"""Readers of what users write: design files, formulas, tables and outlines."""
