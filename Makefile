@@ -16,6 +16,9 @@ test: .venv/.installed
 readers: .venv/.installed
 	$(BIN)/pytest -n auto -m readers
 
+pictures: .venv/.installed
+	$(BIN)/python -m docs.drawing
+
 .venv/.installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[dev]"

@@ -1,0 +1,1 @@
+"""Scripts that make the pictures of the manual from real designs. `make pictures` runs them all."""
