@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -20,6 +21,7 @@ from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import Motion, poses
 from centrode.geometry.proximity import Boundary
+from centrode.geometry.shapes import circle
 from centrode.settings import Output
 
 if TYPE_CHECKING:
@@ -51,6 +53,15 @@ class Check:
         return f"{self.message} {self.remedy}".strip() if self.status != "pass" else self.message
 
 
+@dataclass(frozen=True)
+class Boss:
+    """A hub about a part's origin. `z` is the height of its underside above the plate's."""
+
+    diameter: float
+    length: float
+    z: float
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """A flat region with a thickness. Its `region` is in its own axes, with the pivot at the origin."""
@@ -68,6 +79,13 @@ class Part:
     """The part whose bore, keyway and bolt holes this one shares."""
     quantity: int = 1
     tolerance: float = 0.005
+    body: str | None = None
+    """Stacked plates that name one body, and have the same axes and motion, are also fused into one solid."""
+    hub: Boss | None = None
+    density: float = 7850.0
+    """In kg/m³."""
+    kerfed: Region | None = None
+    """What the middle of the beam follows, if a kerf is set."""
 
     @cached_property
     def paths(self) -> tuple[ArcPath, ...]:
@@ -83,10 +101,20 @@ class Part:
         return self.boundary.polygon
 
     def solid(self) -> cadquery.Solid:
-        """A CadQuery solid in the part's own axes, standing on z = 0."""
-        from centrode.geometry.solids import extrude
+        """A CadQuery solid in the part's own axes, with the plate standing on z = 0."""
+        from centrode.geometry import solids
 
-        return extrude(self.region, self.thickness, self.tolerance)
+        plate = solids.extrude(self.region, self.thickness, self.tolerance)
+        if self.hub is None:
+            return plate
+        boss = solids.extrude(self.hub_region(), self.hub.length, self.tolerance)
+        return solids.fused([plate, boss.translate((0, 0, self.hub.z))])
+
+    def hub_region(self) -> Region:
+        """The hub's section: a disc with those of the part's holes that lie inside it."""
+        radius = self.hub.diameter / 2 if self.hub else 0.0
+        holes = zip(self.region.holes, self.boundary.loops[1:], strict=True)
+        return Region(circle(radius), (hole for hole, loop in holes if abs(loop).max() < radius))
 
 
 @dataclass(frozen=True, eq=False)
@@ -204,6 +232,22 @@ class Mechanism:
             if part.name == name:
                 return part
         raise KeyError(f"There is no part {name!r}; there are {', '.join(part.name for part in self.parts)}.")
+
+    @property
+    def bodies(self) -> dict[str, list[Part]]:
+        """The plates of each body."""
+        names = dict.fromkeys(part.body for part in self.parts if part.body)
+        return {name: [part for part in self.parts if part.body == name] for name in names}
+
+    def assembly(self, *, input_deg: float | None = None) -> cadquery.Assembly:
+        """Parts, bodies and hardware as a named and coloured CadQuery assembly, at the first input or at another."""
+        from centrode.assembly import assemble
+
+        return assemble(self, {part.name: part.solid() for part in self.assembled}, input_deg=input_deg)
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report. It is imported by name, because exporters build on this module."""
+        return import_module("centrode.exporters.html").framed(self)
 
     def __repr__(self) -> str:
         return f"<Mechanism {self.name!r}: {self.kind} of {', '.join(part.name for part in self.parts)}>"

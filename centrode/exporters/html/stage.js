@@ -1,0 +1,79 @@
+// One picture of the mechanism in an SVG element: a view, and the shapes seen through it.
+
+const STILL = [0, 0, 0];
+const MARGIN = 28; // Pixels round the mechanism when all of it is shown.
+
+function addShape(parent, tag, attributes = {}) {
+  const shape = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+  return parent.appendChild(shape);
+}
+
+class Stage {
+  constructor(svg, scene) {
+    this.svg = svg;
+    this.scene = scene;
+    this.view = { x: 0, y: 0, scale: 1, width: 1, height: 1 };
+    const [solids, edges, lines, labels] = [0, 1, 2, 3].map(() => addShape(svg, "g"));
+    this.bodies = scene.bodies.map((body) => {
+      const shape = addShape(solids, "path", { class: body.cut ? "body" : "item", fill: body.fill });
+      if (body.cut) shape.dataset.part = body.name;
+      addShape(shape, "title").textContent = body.name;
+      // Drawn again over everything, faintly, so that a plate low in the stack still shows its edge.
+      return { body, shape, edge: body.cut ? addShape(edges, "path", { class: "edge" }) : null };
+    });
+    this.sketches = scene.sketches.map((sketch) => ({
+      sketch,
+      shape: addShape(lines, "path", { class: `sketch ${sketch.layer}`, stroke: scene.colours[sketch.layer] }),
+    }));
+    this.joints = scene.joints.map((joint) => {
+      const shape = addShape(labels, "g", { class: "joint" });
+      addShape(shape, "circle", { r: 2 });
+      addShape(shape, "text", { x: 8, y: -8 }).textContent = joint.name;
+      return { joint, shape };
+    });
+    this.ring = addShape(svg, "circle", { class: "mark", r: 15 });
+  }
+
+  measure() {
+    const { width, height } = this.svg.getBoundingClientRect();
+    Object.assign(this.view, { width: width || 1, height: height || 1 });
+    this.svg.setAttribute("viewBox", `0 0 ${this.view.width} ${this.view.height}`);
+  }
+
+  // The view that shows everything.
+  whole() {
+    const [left, bottom, right, top] = this.scene.box, { width, height } = this.view;
+    const margin = Math.min(MARGIN, width / 24);
+    const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (top - bottom));
+    return { x: (left + right) / 2, y: (bottom + top) / 2, scale: Math.max(scale, 1e-9) };
+  }
+
+  draw({ input, hidden, layers, emphasis, place }) {
+    const poses = new Map([[null, STILL]]);
+    for (const { body, shape, edge } of this.bodies) {
+      const pose = body.cut && hidden.has(body.name) ? null : body.at(input);
+      const outline = pathData(this.view, pose, body.loops);
+      shape.setAttribute("d", outline);
+      if (!edge) continue;
+      poses.set(body.name, body.at(input));
+      edge.setAttribute("d", this.scene.stacked || body.name === emphasis ? outline : "");
+      edge.classList.toggle("emphasis", body.name === emphasis);
+    }
+    for (const { sketch, shape } of this.sketches) {
+      shape.setAttribute("d", pathData(this.view, layers.has(sketch.layer) && poses.get(sketch.part), sketch.lines));
+    }
+    for (const { joint, shape } of this.joints) this.put(shape, layers.has("joints") && joint.at(input));
+    this.put(this.ring, place);
+  }
+
+  put(shape, place) {
+    shape.style.display = place ? "" : "none";
+    if (place) shape.setAttribute("transform", `translate(${this.pixel(place).map((n) => n.toFixed(2))})`);
+  }
+
+  pixel([x, y]) {
+    const project = projection(this.view, STILL);
+    return [project.x(x, y), project.y(x, y)];
+  }
+}

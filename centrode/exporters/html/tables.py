@@ -1,0 +1,138 @@
+"""The rows of the page's lists: checks, figures, parts, hardware and files."""
+
+from __future__ import annotations
+
+import cmath
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from pathlib import PurePosixPath
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+
+from centrode.exporters.html.text import number, with_unit
+from centrode.exporters.scene import box, drawable, fills, flattened, input_of
+from centrode.mechanism import Check, Mechanism, Part
+from centrode.wording import label_and_unit, shown
+
+Row = dict[str, Any]
+
+_RANKS = {"fail": 0, "warn": 1, "pass": 2}
+_MOST_OF_A_CODE = 40
+_OUTLINE_POINTS = 12_000
+
+
+def verdict(mechanism: Mechanism) -> Row:
+    counts = Counter(check.status for check in mechanism.checks)
+    status = "fail" if counts["fail"] else "warn" if counts["warn"] else "pass"
+    total = _counted(len(mechanism.checks), "check")
+    headlines = {
+        "fail": f"Fails {counts['fail']} of {total}",
+        "warn": f"Passes with {_counted(counts['warn'], 'warning')}",
+        "pass": f"Passes all {total}" if counts["pass"] > 1 else f"Passes {total}" if counts else "Not checked",
+    }
+    return {"status": status, "headline": headlines[status]}
+
+
+def check_groups(mechanism: Mechanism) -> list[Row]:
+    """Failures, warnings, then passes. Checks with one code and status stand together."""
+    groups: dict[tuple[str, str], list[Check]] = defaultdict(list)
+    for check in sorted(mechanism.checks, key=lambda check: _RANKS[check.status]):
+        groups[check.status, check.code].append(check)
+    return [
+        {
+            "status": status,
+            "title": code.replace("-", " ").capitalize(),
+            "checks": [_check(check, mechanism) for check in checks[:_MOST_OF_A_CODE]],
+            "unlisted": max(len(checks) - _MOST_OF_A_CODE, 0),
+        }
+        for (status, code), checks in groups.items()
+    ]
+
+
+def _check(check: Check, mechanism: Mechanism) -> Row:
+    angle = input_of(check, mechanism)
+    part = check.part if check.part in mechanism.poses else None
+    place = complex(check.place) if check.place is not None and part == check.part else cmath.nan
+    target = {"input": angle, "part": part, "place": [place.real, place.imag] if cmath.isfinite(place) else None}
+    return {
+        "message": check.message,
+        "remedy": check.remedy if check.status != "pass" else "",
+        "value": None if check.value is None else number(round(check.value, 9), digits=4),
+        "limit": None if check.limit is None else number(check.limit, digits=4),
+        "angle": None if angle is None else number(round(angle, 1)),
+        "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,
+    }
+
+
+def figures(mechanism: Mechanism) -> list[tuple[str, str]]:
+    rows = []
+    for name, value in mechanism.figures.items():
+        label, unit = label_and_unit(name)
+        plain = value.item() if isinstance(value, np.generic) else value
+        text = number(round(plain, 9)) if isinstance(plain, float) else shown(plain)
+        rows.append((label, text if text == "none" else with_unit(text, unit)))
+    return rows
+
+
+def parts(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
+    colours, most = fills(mechanism), _OUTLINE_POINTS // max(len(mechanism.parts), 3)
+    return [
+        _part(part, most)
+        | {"fill": colours[part.name], "files": [_link(file) for file in files if _owner(file) == part.name]}
+        for part in mechanism.parts
+    ]
+
+
+def _part(part: Part, most: int) -> Row:
+    paths = drawable(part.paths)
+    size = abs(np.diff(box(np.concatenate([np.zeros(0), *(path.vertices for path in paths)])))[0])
+    low, high = box(paths[0].points(max(part.tolerance / 10, size * 1e-7)) if paths else np.zeros(1))
+    slack = size / 2000
+    while sum(map(len, loops := flattened(paths, slack))) > most and slack < size:
+        slack *= 2
+    step, side = size / 4000, 1.06 * max((high - low).real, (high - low).imag)
+    corner = (low + high) / 2 - side / 2 * (1 - 1j)
+    return {
+        "name": part.name,
+        "quantity": part.quantity,
+        "size": " × ".join(number(round(length, 2)) for length in ((high - low).real, (high - low).imag)),
+        "thickness": number(part.thickness),
+        "bore": number(part.bore) if part.bore else "",
+        "level": f"{number(part.z)} to {number(part.z + part.thickness)}" if part.motion else "",
+        "step": step,
+        "view": f"{corner.real / step:.0f} {-corner.imag / step:.0f} {side / step:.0f} {side / step:.0f}",
+        "outline": "".join(
+            "M" + " ".join(f"{round(p.real)},{round(-p.imag)}" for p in (loop / step).tolist()) + "z" for loop in loops
+        ),
+    }
+
+
+def hardware(mechanism: Mechanism) -> list[Row]:
+    """Items of one role and size share a row."""
+    names: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for item in mechanism.hardware:
+        bore = number(item.inner_diameter) if item.inner_diameter else ""
+        names[item.role, number(item.diameter), bore, number(item.length)].append(item.name)
+    keys = ("role", "diameter", "bore", "length")
+    return [dict(zip(keys, size, strict=True)) | {"names": items} for size, items in sorted(names.items())]
+
+
+def other_files(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
+    names = {part.name for part in mechanism.parts}
+    return [_link(file) for file in files if _owner(file) not in names]
+
+
+def _owner(file: str) -> str | None:
+    """A part's own files are FOLDER/PART.ENDING."""
+    return PurePosixPath(file).stem if "/" in file else None
+
+
+def _link(file: str) -> Row:
+    folder = PurePosixPath(file).parts[0]
+    return {"name": file, "address": quote(file, errors="replace"), "format": folder.upper()}
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,164 @@
+"""What the report, the still and the animation share: colours, the order of drawing and the space that is swept."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from centrode.geometry.arcs import ArcPath
+from centrode.geometry.contour import coordinates
+from centrode.geometry.jet import Array
+from centrode.geometry.motion import Motion, poses
+from centrode.mechanism import Check, Mechanism, Part
+
+INK = "#22303c"
+FAULT = "#b42318"
+LINE_COLOURS = {"pitch": "#b3402a", "centrode": "#7a3fa0", "path": "#0b7a62", "construction": "#66737f"}
+_FILLS = ("#9cc3e6", "#f2c48d", "#a9d3b0", "#d7b5dd", "#e8a9a2", "#d9d49a", "#9fd6d8", "#b4b9ea", "#d2b9a0")
+_STILL_FILL = "#dde2e7"
+_HARDWARE_FILL = "#8794a1"
+# Traced paths may widen the picture by this share of the parts' own size; a centrode can run to infinity.
+_LONGEST_REACH = 0.6
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A part or an item of hardware, with one pose an input."""
+
+    name: str
+    paths: tuple[ArcPath, ...]
+    motion: Motion
+    position: Array
+    angle: Array
+    fill: str
+    part: Part | None = None
+
+    @property
+    def radius(self) -> float:
+        """No point of the outline is further from the origin."""
+        reaches = (abs(path.vertices) + abs(path.bulges * path.chords) / 2 for path in self.paths)
+        return max((float(reach.max()) for reach in reaches), default=0.0)
+
+
+def drawable(paths: tuple[ArcPath, ...]) -> tuple[ArcPath, ...]:
+    """The contours without any vertex that is not a number, which a failed part may have."""
+    kept = [(path, np.isfinite(path.vertices)) for path in paths]
+    return tuple(
+        ArcPath(path.vertices[sound], np.nan_to_num(path.bulges[sound], posinf=0, neginf=0))
+        for path, sound in kept
+        if sound.sum() > 1
+    )
+
+
+def fills(mechanism: Mechanism) -> dict[str, str]:
+    """Parts that move take the colours in turn. The others are grey."""
+    moving = [name for name, pose in mechanism.poses.items() if not all(map(_is_constant, pose))]
+    colours = {name: _FILLS[i % len(_FILLS)] for i, name in enumerate(moving)}
+    return {part.name: colours.get(part.name, _STILL_FILL) for part in mechanism.parts}
+
+
+def bodies(mechanism: Mechanism) -> list[Body]:
+    """In the order of drawing: by the height of their top faces, and hardware after a part that is level with it."""
+    colours, stacked = fills(mechanism), []
+    for part in mechanism.parts:
+        if part.motion is not None:
+            pose = mechanism.poses[part.name]
+            body = Body(part.name, drawable(part.paths), part.motion, *pose, colours[part.name], part)
+            stacked.append((part.z + part.thickness, body))
+    for item in mechanism.hardware:
+        rings = tuple(_ring(diameter) for diameter in (item.diameter, -item.inner_diameter) if diameter)
+        body = Body(item.name, rings, item.motion, *poses(item.motion, mechanism.inputs), _HARDWARE_FILL)
+        stacked.append((item.z + item.length, body))
+    return [body for _, body in sorted(stacked, key=lambda pair: round(pair[0], 6))]
+
+
+def swept_box(mechanism: Mechanism, drawn: list[Body], rows: Array | None = None) -> tuple[complex, complex]:
+    """Opposite corners of the space that the bodies pass through, with the paths and pitch curves near them."""
+    if rows is None:
+        rows = np.linspace(0, len(mechanism.inputs) - 1, 241).astype(int)
+    clouds = [_swept(_outline(body), body.position[rows], body.angle[rows]) for body in drawn if body.paths]
+    low, high = box(np.concatenate([np.zeros(0), *clouds]))
+    lines = [np.array([low, high])]
+    for sketch in mechanism.sketches:
+        if sketch.layer in ("path", "pitch") and sketch.part is None:
+            lines.append(sketch.points)
+        elif sketch.layer == "pitch" and sketch.part in mechanism.poses:
+            lines.append(_swept(sketch.points, *(column[rows] for column in mechanism.poses[sketch.part])))
+    points = np.concatenate(lines)
+    return box(points[abs(points - (low + high) / 2) <= (0.5 + _LONGEST_REACH) * abs(high - low)])
+
+
+def box(points: Array) -> tuple[complex, complex]:
+    """Opposite corners round the points that are numbers. The box always has an area."""
+    points = points[np.isfinite(points)]
+    if not points.size:
+        return -1 - 1j, 1 + 1j
+    low, high = complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())
+    least = (abs(high - low) or 1) * 1e-9 * (1 + 1j)
+    return low - least, high + least
+
+
+def flattened(paths: tuple[ArcPath, ...], sagitta: float) -> list[Array]:
+    """Closed polygons within twice `sagitta` of the contours, with no more corners than that needs."""
+    loops = (path.points(sagitta) for path in paths)
+    return [simplified(np.append(loop, loop[0]), sagitta) for loop in loops]
+
+
+def simplified(points: Array, slack: float) -> Array:
+    line = shapely.simplify(shapely.linestrings(coordinates(points)), slack, preserve_topology=False)
+    return shapely.get_coordinates(line) @ np.array([1, 1j])
+
+
+def runs(sound: Array) -> list[slice]:
+    """The stretches in which `sound` is true."""
+    edges = np.flatnonzero(np.diff(sound, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def is_closed(drawn: list[Body]) -> bool:
+    """Whether the cycle ends where it began, so that an animation can go round and not back and forth."""
+    size = max((body.radius for body in drawn), default=0.0)
+    return all(
+        abs(body.position[-1] - body.position[0]) < 1e-4 * size
+        and (_is_round(body) or abs(math.remainder(np.nan_to_num(body.angle[-1] - body.angle[0]), math.tau)) < 1e-4)
+        for body in drawn
+    )
+
+
+def input_of(check: Check, mechanism: Mechanism) -> float | None:
+    """A check's angle in degrees, brought into the cycle by whole turns where it lies outside."""
+    if check.input_deg is None or not math.isfinite(check.input_deg):
+        return None
+    low, high = sorted(np.degrees(mechanism.inputs[[0, -1]]).tolist())
+    turned = low + (check.input_deg - low) % 360
+    angle = turned if turned <= high and not low - 1e-6 <= check.input_deg <= high + 1e-6 else check.input_deg
+    return float(min(max(angle, low), high))
+
+
+def _is_constant(values: Array) -> bool:
+    return bool((abs(values - values[0]) < 1e-9).all())
+
+
+def _is_round(body: Body) -> bool:
+    """A roller looks the same however far it has spun."""
+    return body.part is None or all(path.circle and abs(path.circle.center) < 1e-9 for path in body.part.paths)
+
+
+def _ring(diameter: float) -> ArcPath:
+    """Clockwise, as a hole is, for a negative diameter."""
+    sense = math.copysign(1, diameter)
+    return ArcPath(abs(diameter) / 2 * (sense * 1j) ** np.arange(4), np.full(4, sense * math.tan(math.pi / 8)))
+
+
+def _outline(body: Body) -> Array:
+    return body.paths[0].points(max(body.radius, 1e-9) / 500)
+
+
+def _swept(points: Array, position: Array, angle: Array) -> Array:
+    """The corners of the points' hull at every pose."""
+    hull = shapely.multipoints(coordinates(points[np.isfinite(points)])).convex_hull
+    corners = shapely.get_coordinates(hull.simplify(hull.length / 3000)) @ np.array([1, 1j])
+    return (position[:, None] + np.exp(1j * angle[:, None]) * corners).ravel()
