@@ -15,7 +15,7 @@ from centrode import plugins
 from centrode.checks import inspect
 from centrode.errors import InputError, MechanismError
 from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, validated
-from centrode.inputs.design_file import read_design
+from centrode.inputs.design_file import changed, read_design
 from centrode.mechanism import Analysis, Mechanism
 from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Stock
 from centrode.shop.features import fit_out
@@ -55,10 +55,9 @@ class Design(Table):
 
     def build(self, *, force: bool = False) -> Mechanism:
         """The checked mechanism. A failed check raises `MechanismError`, unless `force` is set."""
-        design = self.in_mm()
         with np.errstate(all="ignore"):
-            mechanism = design.finish(design.assemble())
-        mechanism = replace(mechanism, design=self.as_dict())
+            mechanism = self.in_mm().checked()
+        mechanism = replace(mechanism, design=changed(self.as_dict(), mechanism.design))
         if mechanism.failures and not force:
             raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
         return mechanism
@@ -70,6 +69,10 @@ class Design(Table):
     def analyse(self) -> Analysis:
         """Those of the mechanism's figures and checks that need no outline. Called on the design in millimetres."""
         return Analysis()
+
+    def checked(self) -> Mechanism:
+        """The mechanism with all its checks. A kind that can mend what they find overrides this."""
+        return self.finish(self.assemble())
 
     def finish(self, mechanism: Mechanism) -> Mechanism:
         """Adds what every kind shares: the parts' features and the guarantee's checks."""

@@ -208,6 +208,7 @@ class Mechanism:
     kind: str = ""
     name: str = ""
     design: Mapping[str, Any] = field(default_factory=dict)
+    """The design with its defaults filled in. A kind may give those that it works out, by dotted key."""
     output: Output = field(default_factory=Output)
 
     @property

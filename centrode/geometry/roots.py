@@ -71,3 +71,10 @@ def spans(function: Function, start: float, end: float) -> list[tuple[float, flo
     edges = np.concatenate([[start], roots(lambda t: -function(t), start, end), [end]])
     above = (function((edges[:-1] + edges[1:]) / 2) > 0) & (np.diff(edges) > 1e-9 * (end - start))
     return [(float(a), float(b)) for a, b in zip(edges[:-1][above], edges[1:][above], strict=True)]
+
+
+def solve_within(function: Function, low: Array, high: Array) -> Array:
+    """Where a rising function is zero, or the nearer end of the bracket if it is not zero inside."""
+    low, high = np.broadcast_arrays(low, high)
+    start = np.where(function(high) <= 0, high, low)
+    return solve(function, start, np.where(function(low) >= 0, start, high), within=1e-10)
