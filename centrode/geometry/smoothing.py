@@ -1,0 +1,189 @@
+"""The smoothest spline that stays within a given distance of each point.
+
+*Roughness* is the integral of the third derivative squared, so a smooth fit is one whose curvature changes slowly.
+Least squares would have to follow every rounding error to bring its worst point within the bound. Here the bounds are
+constraints: the true curve meets them, so the fit is no rougher than the truth, and has no ripples that the truth lacks.
+
+That is a quadratic programme in the B-spline coefficients. An interior-point method solves it in some tens of sparse
+steps, each linear in the number of points.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from centrode.geometry.jet import Array, values
+from centrode.geometry.spline import Spline
+
+DEGREE = 5
+# The very smoothest curve shrinks every wave by the whole bound. A little more roughness takes most of that back:
+# this many times the bound's share of the data's range, but no more than the second figure. More lets ripples in.
+_SPARE_ROUGHNESS, _MOST_SPARE = 40.0, 0.25
+_MOST_STEPS = 120
+# Knots stand at the points, but no closer than these shares of the range. A finer share is tried if a fit fails.
+_KNOT_SPACINGS = (1 / 400, 1 / 3_000, 1 / 25_000, 1 / 400_000)
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Quintic B-splines on rising knots. A periodic basis repeats from its first knot to its last."""
+
+    knots: Array
+    periodic: bool
+
+    @staticmethod
+    def through(at: Array, *, period: float | None, spacing: float) -> Basis:
+        """With knots at as many of the points as the `spacing` allows."""
+        at = np.unique(at)
+        end = at[-1] if period is None else at[0] + period
+        knots = [at[0]]
+        while (index := np.searchsorted(at, knots[-1] + spacing)) < len(at) and at[index] <= end - spacing:
+            knots.append(at[index])
+        return Basis(np.array([*knots, end]), period is not None)
+
+    @property
+    def size(self) -> int:
+        return len(self.knots) - 1 + (0 if self.periodic else DEGREE)
+
+    @cached_property
+    def _padded(self) -> Array:
+        if not self.periodic:
+            return np.pad(self.knots, DEGREE, mode="edge")
+        laps, index = np.divmod(np.arange(-DEGREE, self.size + DEGREE + 1), self.size)
+        return np.asarray(self.knots[index] + laps * (self.knots[-1] - self.knots[0]))
+
+    def _weights(self, at: Array, order: int) -> tuple[Array, Array]:
+        """The six coefficients that bear on each point, and their weights in a derivative there (Cox and de Boor)."""
+        cell = np.searchsorted(self.knots[1:-1], at, side="right")
+        weights = np.ones((len(at), 1))
+        for degree in range(1, DEGREE + 1):
+            index = cell[:, None] + DEGREE + np.arange(1, degree + 1)
+            low, high = self._padded[index - degree], self._padded[index]
+            share = weights / (high - low)
+            falling, rising = (-degree, degree) if degree > DEGREE - order else (high - at[:, None], at[:, None] - low)
+            weights = np.zeros((len(at), degree + 1))
+            weights[:, :-1] = falling * share
+            weights[:, 1:] += rising * share
+        return (cell[:, None] + np.arange(DEGREE + 1)) % self.size, weights
+
+    def matrix(self, at: Array, order: int = 0) -> Any:
+        """The sparse matrix from coefficients to a derivative's values at the points."""
+        from scipy.sparse import coo_array
+
+        columns, weights = self._weights(at, order)
+        rows = np.repeat(np.arange(len(at)), DEGREE + 1)
+        return coo_array((weights.ravel(), (rows, columns.ravel())), shape=(len(at), self.size)).tocsr()
+
+    def roughness(self, order: int = 3) -> Any:
+        """The matrix whose product with the coefficients has the roughness as its squared length (Gauss's rule)."""
+        half = np.diff(self.knots)[:, None] / 2
+        at = self.knots[:-1, None] + half * (1 + np.array([-1, 1]) / math.sqrt(3))
+        return self.matrix(at.ravel(), order).multiply(np.sqrt(np.repeat(half, 2))[:, None]).tocsr()
+
+    def spline(self, coefficients: Array) -> Spline:
+        # Derivatives are differences, which keep more digits about the mean.
+        mean, terms = coefficients.mean(), []
+        for order in range(DEGREE + 1):
+            columns, weights = self._weights(self.knots[:-1], order)
+            terms.append((weights * (coefficients - mean)[columns]).sum(axis=1) / math.factorial(order))
+        return Spline(self.knots, np.array([terms[0] + mean, *terms[1:]]), self.periodic)
+
+
+def knot_spacings(at: Array, extent: float) -> Iterator[float]:
+    """The spacings worth trying, from the cheapest to the one that gives nearly every point a knot."""
+    closest = np.diff(np.unique(at)).min(initial=extent)
+    for share in _KNOT_SPACINGS:
+        yield share * extent
+        if share * extent < closest:
+            return
+
+
+def smooth_law(at: Array, data: Array, within: Array, *, period: float | None, advance: float = 0.0) -> Spline:
+    """The smoothest law within each point's bound. With a period it repeats, rising by `advance` each time.
+
+    Where no spline can meet the bounds, as when two points at one place differ, this is a least-squares fit.
+    """
+    slope, first = advance / period if period else 0.0, at.min()
+    level = data - slope * at
+    if period:
+        at = first + (at - first) % period
+    # The fit sets the penalised derivative to zero at a free end. With the third, that spoils the curvature there.
+    mean, order = level.mean(), 3 if period or len(np.unique(at)) < 8 else 4
+    for spacing in knot_spacings(at, period or np.ptp(at)):
+        basis = Basis.through(at, period=period, spacing=spacing)
+        share = float(np.median(within) / max(np.ptp(level), within.max()))
+        coefficients, met = smoothest(basis.matrix(at), level - mean, within, basis.roughness(order), share=share)
+        if met:
+            break
+    terms = basis.spline(coefficients).coefficients
+    terms[0] += mean + slope * basis.knots[:-1]
+    terms[1] += slope
+    return Spline(basis.knots, terms, bool(period), advance if period else 0.0)
+
+
+def misses(law: Spline, at: Array, data: Array) -> Array:
+    return np.asarray(abs(values(law, at) - data))
+
+
+def smoothest(matrix: Any, target: Array, within: Array, roughness: Any, *, share: float) -> tuple[Array, bool]:
+    """The c of nearly least |roughness c| that has |matrix c - target| < within, and whether that bound is met.
+
+    `share` is the usual bound over the range of the data.
+    """
+    unit = float(np.median(within))
+    rows = matrix.multiply((unit / within)[:, None]).tocsr()
+    roughness = roughness / np.median(abs(roughness.data))
+    coefficients, met = _interior_point(rows, target / within, roughness, min(_SPARE_ROUGHNESS * share, _MOST_SPARE))
+    return unit * coefficients, met
+
+
+def _interior_point(rows: Any, target: Array, roughness: Any, spare: float) -> tuple[Array, bool]:
+    """Follows the central path of the bounds -1 < rows c - target < 1 until the duality gap is `spare`."""
+    count, sides = len(target), np.array([[1.0], [-1.0]])
+    first = _newton_step(rows, np.ones(count), target, roughness * 1e-7, np.zeros(rows.shape[1]))
+    coefficients, best = first, None
+    slack = np.maximum(1 - sides * (rows @ first - target), 0.5)
+    barrier = max(np.sum((roughness @ first) ** 2) / count, 1.0)
+    force = barrier / slack
+    # Under this roughness the fit is a parabola, or a constant if it repeats, to a millionth of the bound.
+    negligible = 1e-14 / len(first) ** 5
+    for step in range(_MOST_STEPS):
+        excess = sides * (rows @ coefficients - target) + slack - 1
+        goal = max(spare * np.sum((roughness @ coefficients) ** 2), negligible) / (4 * count)
+        if abs(rows @ coefficients - target).max() < 1:
+            best = coefficients
+            if abs(slack * force / goal - 1).max() < 0.01:
+                break
+        elif step > 40 or force.max() > 1e12 * barrier:
+            break
+        mean = float(np.mean(slack * force))
+        aim = max(goal, mean / 10)
+        push = (sides * (aim + force * excess) / slack).sum(axis=0)
+        change = _newton_step(rows, (force / slack).sum(axis=0) / aim, -push / aim, roughness / aim**0.5, coefficients)
+        slack_change = -excess - sides * (rows @ change)
+        force_change = (aim - force * slack_change) / slack - force
+        length = 0.99 / max(0.99, (-slack_change / slack).max(), (-force_change / force).max())
+        if not length > 1e-9:
+            break
+        coefficients = coefficients + length * change
+        slack, force = slack + length * slack_change, force + length * force_change
+    return (first, False) if best is None else (best, True)
+
+
+def _newton_step(rows: Any, weights: Array, pull: Array, roughness: Any, start: Array) -> Array:
+    """Solves (R'R + A'WA) d = A' pull - R'R start. Forming R'R would square a condition number of knots cubed."""
+    from scipy.sparse import block_array, eye_array
+    from scipy.sparse.linalg import splu
+
+    stiffness = rows.T @ rows.multiply(weights[:, None])
+    system = block_array([[stiffness, roughness.T], [roughness, -eye_array(roughness.shape[0])]], format="csc")
+    try:
+        return np.asarray(splu(system).solve(np.append(rows.T @ pull, -(roughness @ start)))[: len(start)])
+    except RuntimeError:  # Singular: the bounds contradict each other.
+        return np.zeros(len(start))

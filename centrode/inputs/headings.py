@@ -1,0 +1,55 @@
+"""What the heading of a column says: its quantity and its unit."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "ft": 304.8}
+
+# In order: "driven angle" is a motion before it is an angle, and "speed ratio" a ratio before it is a rate.
+_QUANTITIES = {
+    "ratio": "ratio übersetzung rapport relación отношение передаточное 传动比",
+    "rate": "velocity speed acceleration jerk curvature pressure скорость ускорение",
+    "radius": "radius radii rayon radio raggio raio promień радиус 半径",
+    "lift": "lift rise displacement stroke hub levée alzata подъем подъём ход перемещение 升程",
+    "motion": "motion driven output psi ψ abtrieb",
+    "diameter": "diameter dia durchmesser diamètre диаметр ø",
+    "angle": "angle phi φ theta θ input winkel drehwinkel ángulo angulo angolo kąt угол 角度",
+    "index": "no nr n num index id point row номер",
+    "x": "x х",
+    "y": "y у",
+    "z": "z",
+}
+_LETTERS = {"r": "radius", "ρ": "radius", "rho": "radius", "s": "lift", "h": "lift"}
+_UNITS = {
+    "mm": "mm мм millimeter millimeters millimetre millimetres",
+    "cm": "cm см",
+    "um": "um μm мкм micron microns",
+    "in": 'inch inches zoll дюйм дюймы "',
+    "ft": "ft feet",
+    "rad": "rad rads radian radians radiant рад радиан радианы радианах 弧度",
+    "deg": "deg degs degree degrees ° grad degrés grados gradi град градус градусы градусах",
+}
+
+
+class Heading(NamedTuple):
+    text: str = ""
+    quantity: str | None = None
+    unit: str | None = None
+
+
+def read_heading(text: str) -> Heading:
+    words = re.findall(r'[^\W\d_]+|[°"]', re.sub("(?<=[a-z])(?=[A-Z][a-z])", " ", text).lower())
+    unit = _first_named(_UNITS, words)
+    # These are also ordinary words, as in "radius in contact", so they only count at the end.
+    if unit is None and len(words) > 1 - text.startswith(("(", "[")):
+        unit = {"in": "in", "m": "m", "м": "m"}.get(words[-1])
+    quantity = _first_named(_QUANTITIES, words)
+    if words and words[0] in _LETTERS and quantity in (None, "angle"):
+        quantity = _LETTERS[words[0]]
+    return Heading(text, quantity, unit)
+
+
+def _first_named(names: dict[str, str], words: list[str]) -> str | None:
+    return next((name for name, spellings in names.items() if set(spellings.split()) & set(words)), None)
