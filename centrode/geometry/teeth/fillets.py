@@ -1,0 +1,130 @@
+"""The root side of each flank: where it ends, and the fillet that leads on to the floor of the gap.
+
+On a convex stretch the fillet is what the rack's corner cuts, with the loop of any undercut taken
+out. On a concave one a rack would cut a fillet that doubles back and crowds the mate's tip, so the
+fillet there is a plain circle that touches flank and floor.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from centrode.geometry.jet import Array, Jet, values
+from centrode.geometry.roots import solve_within
+from centrode.geometry.teeth.flanks import Flanks, Foot
+
+
+@dataclass(frozen=True, eq=False)
+class Fillets:
+    form: Array
+    """The depth down to which the flank is whole."""
+    undercut: Array
+    resume: Array
+    """Where the outline goes on after `form`: a depth of the flank up to the rack's form, and past that, the angle
+    that the rack's corner has turned, added to it."""
+    center: Array
+    """Of a circular fillet; NaN for one that the rack cuts."""
+    floor: Foot
+    """Where the root land begins."""
+
+
+def cut_fillets(flanks: Flanks) -> Fillets:
+    rack, count = flanks.rack, len(flanks)
+    form, center = np.full(count, rack.form), np.full(count, np.nan, dtype=complex)
+    floor = Foot(flanks.fillet_center, np.full(count, rack.dedendum))
+    fillets = Fillets(form, np.full(count, False), form.copy(), center, floor)
+    cusp = flanks.cusp(max(rack.form, 0.0))
+    (cut,) = np.nonzero(~np.isnan(cusp))
+    if cut.size:
+        fillets.undercut[cut] = True
+        form[cut], fillets.resume[cut] = _undercut(flanks[cut], cusp[cut])
+    (hollow,) = np.nonzero(_needs_circle(flanks) & ~fillets.undercut)
+    if hollow.size:
+        _fit_circles(flanks, hollow, fillets)
+    return fillets
+
+
+def _needs_circle(flanks: Flanks) -> Array:
+    rack = flanks.rack
+    ends = values(flanks.pitch, np.array([flanks.fillet_center, flanks.rolled(rack.form)]), 1)
+    concave = np.angle(ends[1] / ends[0]) * (flanks.rolled(rack.form) - flanks.fillet_center) < -1e-9 * rack.module
+    normal = np.linspace(rack.pressure_angle, math.pi / 2, 9)[:, None]
+    rolled = flanks.fillet_center + flanks.side * (rack.dedendum - rack.fillet) / np.tan(normal)
+    onward = values(flanks.pitch, rolled, 1) * (flanks.side * np.sin(normal) + 1j * np.cos(normal))
+    doubles_back = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real <= 1e-9 * rack.module
+    return concave | doubles_back.any(axis=0)
+
+
+def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:
+    """Where the flank, and what the rack cuts after its cusp, cross. The loop between is cut away."""
+    rack = flanks.rack
+    top, bottom = np.full(len(flanks), -rack.addendum), cusp - 1e-6 * rack.module
+
+    def later(resume: Array) -> Array:
+        corner = flanks.fillet(Jet([rack.pressure_angle + np.maximum(resume - rack.form, 0)])).value
+        return np.where(resume < rack.form, flanks.frame(np.minimum(resume, rack.form))[0], corner)
+
+    def facing(point: Array) -> Array:
+        def ahead(depth: Array) -> Array:
+            place, direction = flanks.frame(depth)
+            return ((place - point) / direction).real
+
+        return solve_within(ahead, top + np.zeros(point.shape), bottom)
+
+    def inside(resume: Array) -> Array:
+        point = later(resume)
+        place, direction = flanks.frame(facing(point))
+        return flanks.side * ((point - place) / direction).imag
+
+    # A slight undercut is crossed just after the corner starts to cut, so the steps start small there.
+    on_corner = rack.form + (math.pi / 2 - rack.pressure_angle) * np.linspace(0, 1, 25)[:, None] ** 3
+    steps = np.vstack([np.linspace(cusp, rack.form, 9)[1:-1], on_corner + np.zeros(len(flanks))])
+    depth = inside(steps)
+    entered, column = depth > 1e-10 * rack.module, np.arange(len(flanks))
+    first = np.where(
+        entered.any(axis=0), entered.argmax(axis=0), abs(later(steps) - flanks.frame(bottom)[0]).argmin(axis=0)
+    )
+    before = np.where(entered.any(axis=0), np.maximum(first - 1, 0), first)
+    resume = solve_within(inside, steps[before, column], steps[first, column])
+    return facing(later(resume)), resume
+
+
+def _fit_circles(flanks: Flanks, hollow: Array, fillets: Fillets) -> None:
+    """Where a gap is too narrow for its fillets they shrink, and where its flanks meet early its floor rises."""
+    rack = flanks.rack
+    radius, depth = np.full(len(flanks), rack.fillet), np.full(len(flanks), rack.dedendum)
+    across = (np.arange(len(flanks)) + flanks.side.astype(int)) % len(flanks)
+    for attempt in range(40):
+        some = flanks[hollow]
+        form, center, foot = _circles(some, radius[hollow], depth[hollow])
+        fillets.form[hollow] = fillets.resume[hollow] = form
+        fillets.center[hollow], fillets.floor.along[hollow], fillets.floor.depth[hollow] = (
+            center,
+            foot.along,
+            foot.depth + radius[hollow],
+        )
+        reach = flanks.side * (fillets.floor.along - flanks.center)
+        hollow = hollow[(rack.pitch - reach - reach[across])[hollow] < 0.02 * rack.module]
+        if not hollow.size:
+            return
+        if attempt < 6:
+            radius[hollow] *= 0.75
+        else:
+            depth[hollow] -= 0.03 * rack.module
+
+
+def _circles(flanks: Flanks, radius: Array, depth: Array) -> tuple[Array, Array, Foot]:
+    def center(form: Array) -> Array:
+        point, direction = flanks.frame(form)
+        return point - 1j * flanks.side * radius * direction
+
+    def below(form: Array) -> Array:
+        return flanks.foot(center(form), form).depth - (depth - radius)
+
+    deepest = flanks.rack.dedendum + 0.3 * flanks.rack.module
+    sound = np.fmin(0.98 * flanks.cusp(deepest), deepest)
+    form = solve_within(below, np.full(len(flanks), min(flanks.rack.form - 0.3 * flanks.rack.module, 0.0)), sound)
+    return form, center(form), flanks.foot(center(form), form)

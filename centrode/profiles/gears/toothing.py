@@ -1,0 +1,199 @@
+"""Teeth on two centrodes: their edges, figures and checks, and the relief of tips that would touch."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from centrode.checks import PLAY_SLACK, meeting
+from centrode.errors import MechanismError
+from centrode.geometry.contour import coordinates
+from centrode.geometry.curves import curvature
+from centrode.geometry.jet import Array, Curve, Jet, values
+from centrode.geometry.roots import maximum
+from centrode.geometry.teeth.flanks import Rack
+from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
+from centrode.geometry.teeth.outline import Teeth
+from centrode.mechanism import Analysis, Check, Figure, Mechanism
+from centrode.wording import at_angle, rounded_up
+
+_COMFORTABLE_CONTACT_RATIO = 1.1
+# In modules: a thinner tip chips, and burns away under a laser.
+_THIN_TIP = 0.2
+# A root or a tip parallel to a tighter bend would fold over itself.
+_TIGHTEST_BEND = 0.95
+_RELIEF_STEP = 0.06
+_MOST_RELIEFS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Toothing:
+    """Two pitch curves by arc length, as `cut_pair` takes them, and what is to be cut on them."""
+
+    names: tuple[str, str]
+    curves: tuple[Curve, Curve]
+    counts: tuple[int | None, int | None]
+    rack: Rack
+    shift: float
+    """The first wheel's profile shift, in mm."""
+    start: float
+    end: float
+    input_at: Callable[[float], float]
+    """From the length rolled to the input angle."""
+    relief: tuple[Array, Array] | None = None
+
+    @cached_property
+    def cut(self) -> ToothedPair:
+        wheels = [
+            Wheel(c, self.rack.shifted(way * self.shift), n)
+            for c, n, way in zip(self.curves, self.counts, (1, -1), strict=True)
+        ]
+        for name, wheel, way in zip(self.names, wheels, (1, -1), strict=True):
+            self._require_room(name, wheel, way)
+        return cut_pair(wheels[0], wheels[1], self.start, self.end, relief=self.relief)
+
+    def _require_room(self, name: str, wheel: Wheel, way: int) -> None:
+        def fold(rolled: Array) -> Array:
+            bend = curvature(wheel.pitch, way * rolled)
+            return np.maximum(bend * wheel.rack.dedendum, -bend * wheel.rack.addendum)
+
+        at, worst = maximum(fold, self.start, self.end)
+        if not worst < _TIGHTEST_BEND:
+            radius = 1 / abs(float(curvature(wheel.pitch, way * at)))
+            raise MechanismError(
+                f"The {name}'s pitch curve bends at a radius of {radius:.3g} mm at input {at_angle(self.input_at(at))}, too "
+                f"tightly for teeth of module {self.rack.module:.3g}: it needs {rounded_up(worst / _TIGHTEST_BEND * radius):g} mm."
+            )
+
+    def analysis(self) -> Analysis:
+        at, contact_ratio = self.cut.least_contact_ratio()
+        wheels = list(zip(self.names, self.cut.wheels, (1, -1), strict=True))
+        undercut = {name: teeth.fillets.undercut.reshape(-1, 2).any(axis=1) for name, teeth, _ in wheels}
+        figures: dict[str, Figure] = {
+            "module_mm": self.rack.module,
+            **{f"{name}_teeth": len(teeth.numbers) for name, teeth, _ in wheels},
+            "contact_ratio_min": contact_ratio,
+            "tip_thickness_min_mm": min(float(teeth.tips.widths.min()) for teeth in self.cut.wheels),
+            "undercut_teeth": sum(int(cut.sum()) for cut in undercut.values()),
+            "shortened_teeth": sum(_shortened(teeth) for teeth in self.cut.wheels),
+        }
+        checks = [self._contact_ratio_check(at, contact_ratio)]
+        for name, teeth, way in wheels:
+            checks += self._wheel_checks(name, teeth, way, undercut[name])
+        return Analysis(figures, checks)
+
+    def _contact_ratio_check(self, at: float, ratio: float) -> Check:
+        angle = self.input_at(at)
+        message = f"The least contact ratio is {ratio:.3f}, at input {at_angle(angle)}."
+        place = complex(values(self.curves[0], at))
+        if ratio < 1:
+            message += " Under 1, one pair of teeth lets go before the next takes over."
+        status = "fail" if not ratio >= 1 else "warn" if ratio < _COMFORTABLE_CONTACT_RATIO else "pass"
+        limit = 1 if ratio < 1 else _COMFORTABLE_CONTACT_RATIO
+        remedy = "More teeth or a gentler motion raise it."
+        return Check("contact-ratio", status, message, ratio, limit, remedy, math.degrees(angle), self.names[0], place)  # type: ignore[arg-type]
+
+    def _wheel_checks(self, name: str, teeth: Teeth, way: int, undercut: Array) -> Iterator[Check]:
+        def input_deg(flank: int) -> float:
+            rolled, lap = way * teeth.flanks.center[flank], len(teeth.numbers) * self.rack.pitch
+            rolled = self.start + (rolled - self.start) % lap if teeth.closed else np.clip(rolled, self.start, self.end)
+            return math.degrees(self.input_at(float(rolled)))
+
+        if undercut.any():
+            worst = int(teeth.fillets.form.argmin())
+            place = complex(teeth.flanks.frame(teeth.fillets.form)[0][worst])
+            message = f"{undercut.sum()} of the {name}'s {len(undercut)} teeth are undercut, most at input {input_deg(worst):.1f}°."
+            yield Check("undercut", "warn", message, int(undercut.sum()), 0, "", input_deg(worst), name, place)
+        else:
+            yield Check("undercut", "pass", f"No tooth of the {name} is undercut.", 0, 0, part=name)
+        thinnest, limit = int(teeth.tips.widths.argmin()), _THIN_TIP * self.rack.module
+        width, place = float(teeth.tips.widths[thinnest]), complex(teeth.tips.corner[2 * thinnest])
+        message = f"The {name}'s thinnest tip is {width:.3g} mm wide."
+        remedy = "A shorter addendum, or less profile shift or pressure angle, widens it."
+        yield Check(
+            "tip",
+            "pass" if width >= limit else "warn",
+            message,
+            width,
+            limit,
+            remedy,
+            input_deg(2 * thinnest),
+            name,
+            place,
+        )
+
+    def undercut_depths(self) -> tuple[float, float]:
+        """For each wheel, the depth to which a rack can cut its flanks with no undercut."""
+        sine = math.sin(self.rack.pressure_angle)
+        beyond = 0 if self.counts[0] else 3 * self.rack.pitch
+        bends = [
+            maximum(
+                lambda s, way=way, curve=curve: curvature(curve, way * s), self.start - beyond, self.end + beyond
+            ).value  # type: ignore[misc]
+            for curve, way in zip(self.curves, (1, -1), strict=True)
+        ]
+        first, second = (sine**2 / bend if bend > 0 else math.inf for bend in bends)
+        return first, second
+
+    def pitch_points(self, wheel: int) -> Array:
+        """The pitch curve under a wheel's teeth, eight points a tooth or more."""
+        teeth = self.cut.wheels[wheel]
+        first, last = teeth.flanks.center[[0, -1]] + np.array([-0.5, 0.5]) * self.rack.pitch
+        return values(self.curves[wheel], np.linspace(first, last, max(8 * len(teeth.numbers), 360) + 1))
+
+    def tangent(self, rolled: Array) -> Array:
+        return self.curves[0](Jet.variable(rolled, 1)).d(1)
+
+
+def _shortened(teeth: Teeth) -> int:
+    rack = teeth.flanks.rack
+    return int((rack.addendum + teeth.tips.foot.depth > 0.01 * rack.module).reshape(-1, 2).any(axis=1).sum())
+
+
+def with_tips_relieved(toothing: Toothing, build: Callable[[Toothing], Mechanism]) -> Mechanism:
+    """The checked mechanism. Tips that touch the mate away from the line of action are lowered until they clear it.
+
+    If that does not succeed, the mechanism with whole tips is returned with its failures.
+    """
+    first = mechanism = build(toothing)
+    for _ in range(_MOST_RELIEFS):
+        codes = {check.code for check in mechanism.failures}
+        if not codes & {"collision", "play"} or codes & {"contact-ratio", "one-piece"}:
+            break
+        toothing = replace(toothing, relief=_more_relief(toothing, mechanism))
+        mechanism = build(toothing)
+    return first if mechanism.failures else mechanism
+
+
+def _more_relief(toothing: Toothing, mechanism: Mechanism) -> tuple[Array, Array]:
+    """Lowers the tip corner nearest to each place where the teeth collide or the play is short."""
+    found = meeting(mechanism, *map(mechanism.part, toothing.names))
+    mesh = mechanism.contacts[0].mesh
+    assert mesh
+    tight = found.travel < mesh.backlash / 2 - PLAY_SLACK * mechanism.tolerance
+    places = np.vstack([found.crossing, np.where(tight, found.stop, np.nan)])
+    row, pose = np.nonzero(~np.isnan(places))
+    (origin, turn), (position, angle) = (mechanism.poses[name] for name in toothing.names)
+    in_first = places[row, pose]
+    in_second = (in_first * np.exp(1j * turn[pose]) + origin[pose] - position[pose]) * np.exp(-1j * angle[pose])
+    nearest = [
+        _nearest(teeth.tips.corner, points)
+        for teeth, points in zip(toothing.cut.wheels, (in_first, in_second), strict=True)
+    ]
+    relief = []
+    for wheel, (corner, distance) in enumerate(nearest):
+        lowered = np.zeros(len(toothing.cut.wheels[wheel].flanks))
+        lowered[corner[distance <= nearest[1 - wheel][1]]] = _RELIEF_STEP * toothing.rack.module
+        relief.append(lowered + (toothing.relief[wheel] if toothing.relief else 0))
+    return relief[0], relief[1]
+
+
+def _nearest(corners: Array, points: Array) -> tuple[Array, Array]:
+    tree = shapely.STRtree(shapely.points(coordinates(corners)))
+    index, distance = tree.query_nearest(shapely.points(coordinates(points)), all_matches=False, return_distance=True)
+    return index[1], distance
