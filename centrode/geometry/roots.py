@@ -50,9 +50,9 @@ def roots(function: Function, start: float, end: float) -> Array:
     return solve(function, at[changes], at[changes + 1]) if changes.size else np.empty(0)
 
 
-def maximum(function: Function, start: float, end: float) -> Extreme:
+def maximum(function: Function, start: float, end: float, *, scan: int = SCAN_POINTS) -> Extreme:
     """The greatest value in the range. An undefined value counts as greatest, so that it is never overlooked."""
-    at = np.linspace(start, end, SCAN_POINTS)
+    at = np.linspace(start, end, scan)
     for _ in range(4):
         found = function(at)
         best = int(np.argmax(found))
