@@ -2,10 +2,32 @@
 
 from __future__ import annotations
 
-from centrode.fields import Length, LengthOrZero, Table
+import os
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from centrode.fields import Count, Degrees, FileName, Length, LengthOrZero, Number, Table
+from centrode.wording import listing
 
 FINEST_TOLERANCE = 1e-4
 COARSEST_TOLERANCE = 1.0
+
+COLORS = {"red": 1, "yellow": 2, "green": 3, "cyan": 4, "blue": 5, "magenta": 6, "black": 7, "white": 7, "gray": 8}
+"""Numbers of the DXF palette. Number 7 shows black on a light ground and white on a dark one."""
+
+Ratio = Annotated[Number, Field(ge=0, le=100)]
+
+
+def _short_form(key: str | None, typed: Any, *, switch: bool = False) -> BeforeValidator:
+    """Lets a bare value stand for a table with that one `key`, and `true` for one with all its defaults."""
+
+    def expand(value: object) -> object:
+        if value is False or (value is True and switch):
+            return {} if value else None
+        return value if key is None or value is None or isinstance(value, dict | Table) else {key: value}
+
+    return BeforeValidator(expand, json_schema_input_type=typed)
 
 
 class Stock(Table):
@@ -13,6 +35,52 @@ class Stock(Table):
 
     thickness: Length = 5
     """Thickness of every part that does not set its own."""
+    density: Annotated[Number, Field(ge=25, le=25000)] = 7850
+    """In kg/m³, for masses and moments of inertia. The default is steel's."""
+
+
+class Keyway(Table):
+    """A slot in the bore for a parallel key."""
+
+    width: Length | None = None
+    """Without it, the DIN 6885-1 width for the bore."""
+    depth: Length | None = None
+    """The floor lies bore + depth from the far side of the bore. Without it, the standard one for the width."""
+    angle: Degrees = 0
+    """Its direction, counter-clockwise from the part's x axis."""
+
+
+class Flat(Table):
+    """A flat in the bore, for a D-shaped shaft."""
+
+    depth: Length
+    """The shaft's diameter less its size across the flat."""
+    angle: Degrees | None = None
+    """The direction in which the flat lies. Without it, opposite the keyway, or else 0."""
+
+
+class BoltCircle(Table):
+    """Equally spaced holes round the part's origin."""
+
+    diameter: Length
+    """Of the circle through the holes' centres."""
+    hole: Length
+    """The diameter of each hole."""
+    count: Annotated[Count, Field(le=120)] = 4
+    """How many holes."""
+    angle: Degrees = 0
+    """The direction of the first hole, counter-clockwise from the part's x axis."""
+
+
+class Hub(Table):
+    """A round boss about the bore. It is in the solids only."""
+
+    diameter: Length | None = None
+    """Without it, twice the bore."""
+    length: Length | None = None
+    """How far it stands out from the plate. Without it, as much as the bore."""
+    side: Literal["top", "bottom"] = "top"
+    """The face of the plate that it stands on."""
 
 
 class PartOptions(Table):
@@ -20,8 +88,135 @@ class PartOptions(Table):
 
     bore: LengthOrZero | None = None
     """Diameter of the hole for the shaft; 0 for none."""
+    keyway: Annotated[Keyway | None, _short_form("width", Keyway | bool | float, switch=True)] = None
+    """`true` for the standard size, a width, or a table."""
+    flat: Annotated[Flat | None, _short_form("depth", Flat | float)] = None
+    """A depth, or a table."""
+    bolt_circle: Annotated[BoltCircle | None, _short_form(None, BoltCircle)] = None
+    """Holes for bolts."""
+    hub: Annotated[Hub | None, _short_form("diameter", Hub | bool | float, switch=True)] = None
+    """`true` for the usual size, a diameter, or a table."""
     thickness: Length | None = None
     """Replaces the stock's thickness."""
+    quantity: Annotated[Count, Field(le=1000)] | None = None
+    """How many go on the sheet."""
+
+
+class Process(Table):
+    """What a way of cutting can do. A process file holds these keys."""
+
+    units: Literal["mm", "in"] = "mm"
+    """The unit of this file's lengths."""
+    least_hole: LengthOrZero = 0
+    """The narrowest hole, slot or tooth gap."""
+    least_hole_per_thickness: Ratio = 0
+    """The same as a multiple of the thickness. The greater of the two counts."""
+    least_web: LengthOrZero = 0
+    """The narrowest strip of material."""
+    least_web_per_thickness: Ratio = 0
+    """The same as a multiple of the thickness. The greater of the two counts."""
+    inside_radius: LengthOrZero = 0
+    """The radius of the beam or cutter, which no inside corner can be sharper than."""
+    accuracy: LengthOrZero = 0
+    """How far a dimension may be off, either way."""
+
+
+PROCESSES: dict[str, dict[str, float]] = {
+    name: dict(zip(list(Process.model_fields)[1:], limits, strict=True))
+    for name, limits in {
+        # hole, hole / thickness, web, web / thickness, inside radius, accuracy
+        "laser": (0.5, 0.5, 0.5, 0.3, 0.15, 0.1),
+        "waterjet": (1.8, 0.0, 1.0, 0.2, 0.5, 0.15),
+        "plasma": (4.0, 1.5, 2.5, 1.0, 0.9, 0.5),
+        "wire-edm": (0.5, 0.0, 0.2, 0.0, 0.15, 0.005),
+        "mill": (0.0, 0.0, 0.8, 0.1, 1.5, 0.025),
+    }.items()
+}
+
+
+class Sheet(Table):
+    """How the parts are laid out in `sheet.dxf`."""
+
+    size: tuple[Length, Length] | None = None
+    """Width and height of the stock. Without it, one sheet as large as is needed."""
+    gap: Length = 5
+    """Between parts, and from a part to the sheet's edge."""
+    labels: bool = False
+    """Puts each part's name on the marking layer."""
+
+
+class Layer(Table):
+    """A layer of the cut files."""
+
+    name: str | None = None
+    """As the shop wants it."""
+    color: Annotated[Count, Field(le=255)] | None = None
+    """A number of the DXF palette, or red, yellow, green, cyan, blue, magenta, black, white or gray."""
+
+    @field_validator("name")
+    @classmethod
+    def _fit_for_dxf(cls, name: str | None) -> str | None:
+        if name is not None and not (0 < len(name) <= 31 and name.isprintable() and name == name.strip()):
+            raise ValueError("should be 1 to 31 printable characters, with no space at either end")
+        if set(name or "") & set('<>/\\":;?*|=`,^'):
+            raise ValueError('should have none of < > / \\ " : ; ? * | = ` , ^')
+        return name
+
+    @field_validator("color", mode="before", json_schema_input_type=int | str)
+    @classmethod
+    def _by_name(cls, color: object) -> object:
+        if isinstance(color, str) and color.lower() not in COLORS:
+            raise ValueError(f"should be a number from 1 to 255, or {listing(COLORS, 'or')}")
+        return COLORS[color.lower()] if isinstance(color, str) else color
+
+
+NamedLayer = Annotated[Layer | None, _short_form("name", Layer | str)]
+
+
+class Layers(Table):
+    """Names and colours for the cut files. Each is a name, or a table of `name` and `color`."""
+
+    cut: NamedLayer = None
+    """The contours. Without it, CUT in black."""
+    holes: NamedLayer = None
+    """The inner contours, if they are to have a layer of their own."""
+    mark: NamedLayer = None
+    """The labels on the sheet. Without it, MARK in blue."""
+
+    def resolved(self) -> dict[str, tuple[str, int]]:
+        """The name and colour for each use, with the frames of several sheets among them."""
+        usual = {"cut": ("CUT", 7), "holes": ("HOLES", 1), "mark": ("MARK", 5)}
+        given = {use: getattr(self, use) or Layer() for use in usual}
+        found = {use: (given[use].name or name, given[use].color or color) for use, (name, color) in usual.items()}
+        return found | {"holes": found["holes" if self.holes else "cut"], "sheet": ("SHEET", 8)}
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        names = [name.casefold() for use, (name, _) in self.resolved().items() if use != "holes" or self.holes]
+        if len(set(names)) < len(names):
+            raise ValueError("needs a different name for each layer, and SHEET is taken")
+        return self
+
+
+class Gcode(Table):
+    """The machine's settings for `--to gcode`."""
+
+    tool: LengthOrZero | None = None
+    """The cutter's diameter. Without it, the kerf."""
+    feed: Length = 300
+    """Along the contour, in lengths a minute."""
+    plunge: Length = 100
+    """Downward, in lengths a minute."""
+    pass_depth: Length = 1
+    """The most that one pass takes."""
+    lead_in: LengthOrZero = 2
+    """The radius of the arcs that lead in and out, where there is room; 0 for none."""
+    safe_height: Length = 5
+    """Above the stock, for moves between contours."""
+    spindle: Annotated[Count, Field(le=200000)] = 10000
+    """The S word: turns a minute, or a laser's power."""
+    climb: bool = True
+    """Climb milling; `false` for conventional."""
 
 
 class Output(Table):
@@ -29,3 +224,37 @@ class Output(Table):
 
     tolerance: Length = 0.005
     """The largest distance between a written outline and the true one."""
+    kerf: LengthOrZero = 0
+    """The full width of the cut. Outlines grow by half of it and holes shrink by half, in DXF and SVG."""
+    process: str | None = None
+    """The limits to check: laser, waterjet, plasma, wire-edm, mill, or a TOML file of your own."""
+    units: Literal["mm", "in"] = "mm"
+    """The unit of DXF, G-code and point files."""
+    dxf: Literal["arcs", "lines", "splines", "r12"] = "arcs"
+    """How contours are written in DXF."""
+    paper: Literal["a4", "a3", "letter", "tabloid"] = "a4"
+    """The pages of `--to pdf`."""
+    sheet: Sheet = Field(default_factory=Sheet)
+    layers: Layers = Field(default_factory=Layers)
+    gcode: Gcode = Field(default_factory=Gcode)
+
+    @field_validator("dxf", "paper", "process", mode="before")
+    @classmethod
+    def _in_any_case(cls, value: object) -> object:
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
+        return value.lower() if isinstance(value, str) and "." not in value else value
+
+    @field_validator("process")
+    @classmethod
+    def _preset_or_file(cls, process: str | None) -> str | None:
+        if process is None or process in PROCESSES:
+            return process
+        if not process.lower().endswith(".toml"):
+            raise ValueError(f"should be {listing([*PROCESSES, 'the name of a .toml file'], 'or')}")
+        return FileName(process)
+
+    @model_validator(mode="after")
+    def _mark_has_labels(self) -> Self:
+        if self.layers.mark and not self.sheet.labels:
+            raise ValueError("has layers.mark, but nothing is marked without sheet.labels = true")
+        return self

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from centrode.mechanism import Check, Mechanism, Part
+from centrode.shop.mass import mass_properties
 
 REPORT_FORMAT = 1
 
@@ -21,6 +22,7 @@ def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
         "kind": mechanism.kind,
         "name": mechanism.name,
         "tolerance_mm": mechanism.tolerance,
+        "kerf_mm": mechanism.output.kerf,
         "design": mechanism.design,
         "figures": mechanism.figures,
         "checks": [_check(check) for check in mechanism.checks],
@@ -44,7 +46,7 @@ def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
 
 def write_report(mechanism: Mechanism, folder: Path, files: Sequence[str]) -> None:
     text = json.dumps(report(mechanism, files), indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / "report.json").write_text(text + "\n", encoding="utf-8", newline="\n")
+    (folder / "report.json").write_text(text + "\n", encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def write_motion(mechanism: Mechanism, folder: Path) -> None:
@@ -80,6 +82,7 @@ def _check(check: Check) -> dict[str, Any]:
 
 
 def _part(part: Part) -> dict[str, Any]:
+    mass = mass_properties(part)
     return {
         "name": part.name,
         "z_mm": part.z,
@@ -87,6 +90,11 @@ def _part(part: Part) -> dict[str, Any]:
         "assembled": part.motion is not None,
         "quantity": part.quantity,
         "bore_mm": part.bore or 0.0,
+        "body": part.body,
+        "mass_kg": mass.mass,
+        "center_of_mass_mm": [round(mass.center.real, 6), round(mass.center.imag, 6)],
+        "inertia_kg_mm2": mass.inertia,
+        "central_inertia_kg_mm2": mass.central_inertia,
     }
 
 

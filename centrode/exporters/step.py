@@ -1,23 +1,47 @@
-"""STEP: each part as one solid, and the assembly."""
+"""STEP: each part as one solid, and the named and coloured assembly."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
+from centrode.errors import ExportError
+from centrode.exporters.outlines import subfolder, whole_parts
 from centrode.mechanism import Mechanism
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
-    import cadquery
+    from centrode.assembly import assemble, body_solid
+    from centrode.geometry.step_text import assembly_text, solid_text
 
-    (folder / "step").mkdir()
-    assembly = cadquery.Assembly(name="assembly")
-    for part in mechanism.parts:
-        solid = part.solid()
-        solid.exportStep(str(folder / "step" / f"{part.name}.step"))
-        if part.motion:
-            position, angle = (column[0] for column in mechanism.poses[part.name])
-            place = cadquery.Location((position.real, position.imag, part.z), (0, 0, 1), math.degrees(angle))
-            assembly.add(solid, name=part.name, loc=place)
-    assembly.export(str(folder / "assembly.step"))
+    plates = {}
+    for part in whole_parts(mechanism, "solid"):
+        with _making(part.name):
+            plates[part.name] = part.solid()
+            _save(subfolder(folder, "step") / f"{part.name}.step", solid_text(plates[part.name], part.name))
+    plate_names = {name: [part.name for part in members] for name, members in mechanism.bodies.items()}
+    for name, members in mechanism.bodies.items():
+        if name not in plates and set(plate_names[name]) <= set(plates):
+            with _making(name):
+                _save(folder / "step" / f"{name}.step", solid_text(body_solid(members, plates), name))
+    with _making("assembly"):
+        assembly = assemble(mechanism, plates)
+        if assembly.children:
+            _save(folder / "assembly.step", assembly_text(assembly, mechanism.name or "assembly", plate_names))
+
+
+@contextmanager
+def _making(name: str) -> Iterator[None]:
+    """Says which solid the kernel gave up on. Its exceptions share no base but `Exception`."""
+    try:
+        yield
+    except OSError:
+        raise
+    except Exception as error:
+        cause = error if isinstance(error, ExportError) else f"The CAD kernel fails with {error!r}."
+        raise ExportError(f"{name}.step: {cause} Other formats, such as --to dxf, do not need it.") from error
+
+
+def _save(path: Path, text: str) -> None:
+    path.write_bytes(text.encode("ascii"))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from centrode.errors import ExportError
 from centrode.geometry.bspline import BSpline, fit_splines
 from centrode.geometry.contour import Chain, Contour, Line, Region
+from centrode.geometry.shapes import circle
 
 try:
     import cadquery
@@ -24,6 +26,15 @@ except ImportError as error:
     ) from error
 
 
+class Component(NamedTuple):
+    name: str
+    solid: cadquery.Solid
+    position: complex
+    angle: float
+    z: float
+    color: tuple[float, float, float]
+
+
 def extrude(region: Region, height: float, tolerance: float) -> cadquery.Solid:
     """One face with its holes, raised from z = 0. Lines and circles stay analytic."""
     outer, *holes = (_wire(contour, tolerance) for contour in region.contours)
@@ -31,6 +42,30 @@ def extrude(region: Region, height: float, tolerance: float) -> cadquery.Solid:
     if not solid.isValid():
         raise ExportError("The CAD kernel cannot make a valid solid of this outline.")
     return solid
+
+
+def fused(solids: Sequence[cadquery.Solid]) -> cadquery.Solid:
+    """One solid from several that touch, without the seams between them."""
+    first, *others = solids
+    pieces = (first.fuse(*others).clean() if others else first).Solids()
+    if len(pieces) != 1 or not pieces[0].isValid():
+        raise ExportError("The CAD kernel cannot fuse these plates into one valid solid.")
+    return pieces[0]
+
+
+def tube(diameter: float, inner_diameter: float, length: float) -> cadquery.Solid:
+    holes = [circle(inner_diameter / 2)] if inner_diameter else []
+    return extrude(Region(circle(diameter / 2), holes), length, diameter)
+
+
+def assembly(name: str, components: Iterable[Component]) -> cadquery.Assembly:
+    """A flat assembly. The components' names must differ."""
+    whole = cadquery.Assembly(name=name)
+    for item in components:
+        origin = (item.position.real, item.position.imag, item.z)
+        place = cadquery.Location(origin, (0, 0, 1), math.degrees(item.angle))
+        whole.add(item.solid, name=item.name, loc=place, color=cadquery.Color(*item.color))
+    return whole
 
 
 def _wire(contour: Contour, tolerance: float) -> cadquery.Wire:

@@ -1,0 +1,84 @@
+"""The assembled sketch at the first input: parts, hardware, sketches, centres and dimensions, each on its layer."""
+
+from __future__ import annotations
+
+import cmath
+from itertools import cycle
+
+import numpy as np
+import shapely
+
+from centrode.exporters.dxf_file import Drawing
+from centrode.exporters.outlines import moved, straight_path
+from centrode.geometry.contour import coordinates
+from centrode.geometry.jet import Array
+from centrode.geometry.motion import poses
+from centrode.mechanism import Mechanism
+
+_PART_COLORS = (150, 30, 92, 202, 12, 54, 132)
+_COLORS = {"PITCH": 1, "CENTRODE": 6, "PATH": 3, "CONSTRUCTION": 8, "CENTER": 4, "DIMENSION": 7, "HARDWARE": 9}
+
+
+def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
+    places = {name: (complex(at[0]), cmath.rect(1, angle[0])) for name, (at, angle) in mechanism.poses.items()}
+    outlines = [part.boundary.loops[0] * places[part.name][1] + places[part.name][0] for part in mechanism.assembled]
+    points = np.concatenate(outlines or [np.array([0, 50 + 50j])])
+    drawing.include(points)
+    lettering = float(f"{np.hypot(np.ptp(points.real), np.ptp(points.imag)) / 70:.1g}")
+    _draw_parts(drawing, mechanism, places)
+    _draw_hardware(drawing, mechanism)
+    for sketch in mechanism.sketches:
+        if sketch.part is None or sketch.part in places:
+            shift, turn = places[sketch.part] if sketch.part else (0j, 1 + 0j)
+            _draw_sketch(drawing, sketch.points * turn + shift, sketch.layer.upper(), mechanism.tolerance)
+    _draw_centers(drawing, mechanism, lettering)
+    for dimension in mechanism.dimensions:
+        start, end = complex(dimension.start), complex(dimension.end)
+        if abs(end - start) > mechanism.tolerance:
+            # Away from the middle of the drawing, where there is most room.
+            side = 1 if ((points.mean() - start) / (end - start)).imag < 0 else -1
+            layer = _layer(drawing, "DIMENSION")
+            drawing.dimension(start, end, dimension.label, aside=5 * side * lettering, height=lettering, layer=layer)
+
+
+def _layer(drawing: Drawing, name: str) -> str:
+    return drawing.layer(name, _COLORS.get(name, 8))
+
+
+def _draw_parts(drawing: Drawing, mechanism: Mechanism, places: dict[str, tuple[complex, complex]]) -> None:
+    for part, color in zip(mechanism.assembled, cycle(_PART_COLORS)):
+        layer, (shift, turn) = drawing.layer(f"PART-{part.name}", color), places[part.name]
+        straight = mechanism.output.dxf == "lines"
+        for contour, path in zip(part.region.contours, part.paths, strict=True):
+            drawing.path(moved(straight_path(contour, part.tolerance) if straight else path, shift, turn), layer)
+        if part.hub:
+            drawing.circle(shift, part.hub.diameter / 2, layer)
+
+
+def _draw_hardware(drawing: Drawing, mechanism: Mechanism) -> None:
+    circles = [
+        (complex(poses(item.motion, mechanism.inputs[:1])[0][0]), item.diameter / 2) for item in mechanism.hardware
+    ]
+    for center, radius in dict.fromkeys(circles):
+        drawing.circle(center, radius, _layer(drawing, "HARDWARE"))
+
+
+def _draw_sketch(drawing: Drawing, points: Array, layer: str, tolerance: float) -> None:
+    """A sketch is broken where a point is not finite, as where a pole runs to infinity."""
+    for run in np.split(points, np.flatnonzero(~np.isfinite(points))):
+        kept = run[np.isfinite(run)]
+        if len(kept) > 1:
+            line = shapely.simplify(shapely.linestrings(coordinates(kept)), tolerance / 5, preserve_topology=False)
+            kept = shapely.get_coordinates(line) @ np.array([1, 1j])
+            closed = bool(len(kept) > 3 and abs(kept[-1] - kept[0]) < tolerance / 5)
+            drawing.polyline(kept[:-1] if closed else kept, _layer(drawing, layer), closed=closed)
+
+
+def _draw_centers(drawing: Drawing, mechanism: Mechanism, size: float) -> None:
+    joints = {name: complex(places[0]) for name, places in mechanism.joints.items() if np.isfinite(places[0])}
+    pivots = [complex(mechanism.poses[part.name][0][0]) for part in mechanism.assembled if part.bore]
+    for center in dict.fromkeys(np.round([*pivots, *joints.values()], 9).tolist()):
+        for arm in (size, 1j * size):
+            drawing.line(center - arm, center + arm, _layer(drawing, "CENTER"))
+    for name, place in joints.items():
+        drawing.text(name, place + size * (1.5 + len(name) / 2 + 2j), size, _layer(drawing, "CENTER"))
