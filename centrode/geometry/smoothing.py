@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -58,27 +58,13 @@ class Basis:
         laps, index = np.divmod(np.arange(-DEGREE, self.size + DEGREE + 1), self.size)
         return np.asarray(self.knots[index] + laps * (self.knots[-1] - self.knots[0]))
 
-    def _weights(self, at: Array, order: int) -> tuple[Array, Array]:
-        """The six coefficients that bear on each point, and their weights in a derivative there (Cox and de Boor)."""
-        cell = np.searchsorted(self.knots[1:-1], at, side="right")
-        weights = np.ones((len(at), 1))
-        for degree in range(1, DEGREE + 1):
-            index = cell[:, None] + DEGREE + np.arange(1, degree + 1)
-            low, high = self._padded[index - degree], self._padded[index]
-            share = weights / (high - low)
-            falling, rising = (-degree, degree) if degree > DEGREE - order else (high - at[:, None], at[:, None] - low)
-            weights = np.zeros((len(at), degree + 1))
-            weights[:, :-1] = falling * share
-            weights[:, 1:] += rising * share
-        return (cell[:, None] + np.arange(DEGREE + 1)) % self.size, weights
-
     def matrix(self, at: Array, order: int = 0) -> Any:
         """The sparse matrix from coefficients to a derivative's values at the points."""
         from scipy.sparse import coo_array
 
-        columns, weights = self._weights(at, order)
+        columns, weights = _pole_weights(self._padded, DEGREE, at, order)
         rows = np.repeat(np.arange(len(at)), DEGREE + 1)
-        return coo_array((weights.ravel(), (rows, columns.ravel())), shape=(len(at), self.size)).tocsr()
+        return coo_array((weights.ravel(), (rows, columns.ravel() % self.size)), shape=(len(at), self.size)).tocsr()
 
     def roughness(self, order: int = 3) -> Any:
         """The matrix whose product with the coefficients has the roughness as its squared length (Gauss's rule)."""
@@ -87,12 +73,35 @@ class Basis:
         return self.matrix(at.ravel(), order).multiply(np.sqrt(np.repeat(half, 2))[:, None]).tocsr()
 
     def spline(self, coefficients: Array) -> Spline:
-        # Derivatives are differences, which keep more digits about the mean.
-        mean, terms = coefficients.mean(), []
-        for order in range(DEGREE + 1):
-            columns, weights = self._weights(self.knots[:-1], order)
-            terms.append((weights * (coefficients - mean)[columns]).sum(axis=1) / math.factorial(order))
-        return Spline(self.knots, np.array([terms[0] + mean, *terms[1:]]), self.periodic)
+        poles = coefficients[np.arange(len(self._padded) - DEGREE - 1) % self.size]
+        return replace(from_poles(self._padded, poles), periodic=self.periodic)
+
+
+def _pole_weights(knots: Array, degree: int, at: Array, order: int) -> tuple[Array, Array]:
+    """The poles that bear on each point, and their weights in a derivative there (Cox and de Boor)."""
+    cell = np.searchsorted(knots[degree + 1 : -degree - 1], at, side="right")
+    weights = np.ones((len(at), 1))
+    for k in range(1, degree + 1):
+        index = cell[:, None] + degree + np.arange(1, k + 1)
+        low, high = knots[index - k], knots[index]
+        share = weights / (high - low)
+        falling, rising = (-k, k) if k > degree - order else (high - at[:, None], at[:, None] - low)
+        weights = np.zeros((len(at), k + 1))
+        weights[:, :-1] = falling * share
+        weights[:, 1:] += rising * share
+    return cell[:, None] + np.arange(degree + 1), weights
+
+
+def from_poles(knots: Array, poles: Array) -> Spline:
+    """A B-spline of any degree, from its full list of knots."""
+    degree = len(knots) - len(poles) - 1
+    edges = np.unique(knots[degree : len(poles) + 1])
+    # Derivatives are differences, which keep more digits about the mean.
+    mean, terms = poles.mean(), []
+    for order in range(degree + 1):
+        index, weights = _pole_weights(knots, degree, edges[:-1], order)
+        terms.append((weights * (poles - mean)[index]).sum(axis=1) / math.factorial(order))
+    return Spline(edges, np.array([terms[0] + mean, *terms[1:]]))
 
 
 def knot_spacings(at: Array, extent: float) -> Iterator[float]:
@@ -113,11 +122,12 @@ def smooth_law(at: Array, data: Array, within: Array, *, period: float | None, a
     level = data - slope * at
     if period:
         at = first + (at - first) % period
-    # The fit sets the penalised derivative to zero at a free end. With the third, that spoils the curvature there.
-    mean, order = level.mean(), 3 if period or len(np.unique(at)) < 8 else 4
+    mean, share = level.mean(), float(np.median(within) / max(np.ptp(level), within.max()))
+    # The penalised derivative falls to zero at a free end. Where the data is good enough to tell the curvature
+    # there, penalising the fourth keeps it ten times as well.
+    order = 4 if not period and share < 1e-3 and len(np.unique(at)) > 15 else 3
     for spacing in knot_spacings(at, period or np.ptp(at)):
         basis = Basis.through(at, period=period, spacing=spacing)
-        share = float(np.median(within) / max(np.ptp(level), within.max()))
         coefficients, met = smoothest(basis.matrix(at), level - mean, within, basis.roughness(order), share=share)
         if met:
             break

@@ -9,13 +9,13 @@ MM_PER_UNIT = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "ft"
 
 # In order: "driven angle" is a motion before it is an angle, and "speed ratio" a ratio before it is a rate.
 _QUANTITIES = {
-    "ratio": "ratio übersetzung rapport relación отношение передаточное 传动比",
+    "ratio": "ratio übersetzung rapport relación отношение передаточное відношення 传动比",
     "rate": "velocity speed acceleration jerk curvature pressure скорость ускорение",
-    "radius": "radius radii rayon radio raggio raio promień радиус 半径",
-    "lift": "lift rise displacement stroke hub levée alzata подъем подъём ход перемещение 升程",
+    "radius": "radius radii rayon radio raggio raio promień радиус радіус 半径",
+    "lift": "lift rise displacement stroke hub levée alzata подъем подъём ход перемещение підйом хід переміщення 升程",
     "motion": "motion driven output psi ψ abtrieb",
     "diameter": "diameter dia durchmesser diamètre диаметр ø",
-    "angle": "angle phi φ theta θ input winkel drehwinkel ángulo angulo angolo kąt угол 角度",
+    "angle": "angle phi φ theta θ input winkel drehwinkel ángulo angulo angolo kąt угол кут 角度",
     "index": "no nr n num index id point row номер",
     "x": "x х",
     "y": "y у",
@@ -28,7 +28,7 @@ _UNITS = {
     "um": "um μm мкм micron microns",
     "in": 'inch inches zoll дюйм дюймы "',
     "ft": "ft feet",
-    "rad": "rad rads radian radians radiant рад радиан радианы радианах 弧度",
+    "rad": "rad rads radian radians radiant рад радиан радианы радианах радіан радіани 弧度",
     "deg": "deg degs degree degrees ° grad degrés grados gradi град градус градусы градусах",
 }
 
