@@ -17,7 +17,8 @@ from centrode.errors import InputError, MechanismError
 from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, validated
 from centrode.inputs.design_file import changed, read_design
 from centrode.mechanism import Analysis, Mechanism
-from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Stock
+from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Process, Stock
+from centrode.shop.cutting import prepare, read_process
 from centrode.shop.features import fit_out
 from centrode.wording import listing
 
@@ -75,9 +76,19 @@ class Design(Table):
         return self.finish(self.assemble())
 
     def finish(self, mechanism: Mechanism) -> Mechanism:
-        """Adds what every kind shares: the parts' features and the guarantee's checks."""
+        """Adds what every kind shares: the parts' features, the guarantee's checks and the shop's."""
         name = self.name or (self._file.stem if self._file else self.kind)
-        return inspect(fit_out(replace(mechanism, kind=self.kind, name=name, output=self.output), self.parts))
+        mechanism = replace(mechanism, kind=self.kind, name=name, output=self.output)
+        return prepare(inspect(fit_out(mechanism, self.parts, self.stock)), self._process())
+
+    def _process(self) -> Process | None:
+        name = self.output.process
+        if isinstance(name, FileName):
+            try:
+                return read_process(name, read_design(self.path(name), {}))
+            except InputError as error:
+                raise InputError(f"output.process = {name!r}: {error}") from None
+        return read_process(name) if name else None
 
     def in_mm(self) -> Self:
         """This design with its length fields in millimetres. Formulas and tables are still multiplied by `unit`."""

@@ -15,6 +15,7 @@ from rich.text import Text
 from centrode import plugins
 from centrode.cli.terminal import console, printable
 from centrode.errors import InputError
+from centrode.settings import PROCESSES
 from centrode.wording import nearest
 
 
@@ -52,6 +53,19 @@ def print_catalogue() -> None:
     _print_group("Samples", {name: path.read_text("utf-8").lstrip("# ") for name, path in samples().items()})
     _print_group("Kinds", {name: kind.__doc__ for name, kind in kinds.items()})
     _print_group("Formats", {name: sys.modules[write.__module__].__doc__ for name, write in formats.items()})
+    _print_group("Processes", {name: _limits(limits) for name, limits in PROCESSES.items()})
+
+
+def _limits(process: Mapping[str, float]) -> str:
+    def least(key: str, floor: float = 0) -> str:
+        share = process[f"{key}_per_thickness"]
+        return f"{max(process[key], floor):g} mm" + (f" or {share:g} × thickness" if share else "")
+
+    radius = process["inside_radius"]
+    return (
+        f"Hole {least('least_hole', 2 * radius)}, web {least('least_web')}, "
+        f"inside radius {radius:g} mm, accuracy {process['accuracy']:g} mm."
+    )
 
 
 def _print_group(title: str, descriptions: Mapping[str, str | None]) -> None:

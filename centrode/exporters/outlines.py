@@ -15,6 +15,7 @@ from centrode.geometry.arcs import ArcPath, fit_arcs
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array
 from centrode.mechanism import Mechanism, Part
+from centrode.shop.cutting import faulty_outlines
 
 
 class ExportWarning(UserWarning):
@@ -52,8 +53,8 @@ def output_unit(mechanism: Mechanism) -> float:
 
 def whole_parts(mechanism: Mechanism, product: str) -> list[Part]:
     """The parts that are one valid piece. Only a forced build has others, and they are left out with a warning."""
-    broken = {check.part for check in mechanism.failures if check.code in ("one-piece", "tolerance")}
-    for name in sorted(filter(None, broken)):
+    broken = faulty_outlines(mechanism)
+    for name in broken:
         warnings.warn(f"{name} has a faulty outline, so it gets no {product}.", ExportWarning, stacklevel=2)
     return [part for part in mechanism.parts if part.name not in broken]
 

@@ -1,0 +1,110 @@
+"""A beam or cutter leaves material in any inside corner that is sharper than itself.
+
+That warns, since a file takes it out. It fails if another part would run into what is left.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from centrode.geometry.contour import coordinates
+from centrode.geometry.proximity import Boundary, meet
+from centrode.mechanism import Check, Mechanism, Part
+from centrode.shop.kerf import spot
+from centrode.wording import at_angle, rounded_down
+
+# Shapely smooths an outline by a hundredth of the distance before it offsets it.
+_BUFFER_ERROR = 0.012
+
+
+def corner_checks(mechanism: Mechanism, radius: float, allowed: float, key: str | None) -> Iterator[Check]:
+    """`allowed` is how much may be left without a warning, and `key` the setting that gave the cut's width."""
+    shapes = {part.name: _as_cut(part, radius) for part in mechanism.parts}
+    cut = f"An inside radius of {radius:g} mm"
+    for part in mechanism.parts:
+        depth, place = _deepest(part, shapes[part.name], radius)
+        if depth <= allowed:
+            yield Check(
+                "inside-radius", "pass", f"{cut} reaches every corner of {part.name}.", depth, allowed, part=part.name
+            )
+        else:
+            message = f"{cut} leaves {depth:.2g} mm of material in a corner of {part.name} at {spot(place)}."
+            remedy = "File it out if something must fit there, or use a finer cut."
+            yield Check("inside-radius", "warn", message, depth, allowed, remedy, part=part.name, place=place)
+    if jam := _jam(mechanism, shapes):
+        first, second, angle, place = jam
+        largest = _largest_radius(mechanism, radius)
+        message = f"{cut} leaves material that makes {first} and {second} collide, first at input {at_angle(angle)}."
+        remedy = (
+            f"Use a cut no wider than {2 * largest:g} mm, and say so in {key or 'output.kerf or output.gcode.tool'}."
+        )
+        yield Check("inside-radius", "fail", message, radius, largest, remedy, math.degrees(angle), first, place)
+
+
+def _slack(part: Part, radius: float) -> float:
+    return part.tolerance + 2 * _BUFFER_ERROR * radius
+
+
+def _as_cut(part: Part, radius: float) -> shapely.Polygon | None:
+    """The part with what is certainly left on it, or nothing if that is nothing. Round holes can be drilled."""
+    loops = list(zip(part.region.contours, map(coordinates, part.boundary.loops), strict=True))
+    shape = shapely.Polygon(loops[0][1], [loop for contour, loop in loops[1:] if not contour.circle])
+    closed = shape.buffer(radius, quad_segs=16).buffer(-radius - _slack(part, radius), quad_segs=16)
+    left = closed.difference(shape)
+    if left.is_empty:
+        return None
+    whole = shapely.get_parts(part.polygon().union(closed.difference(shapely.union_all(_drilled(part)))))
+    return shapely.orient_polygons(max(whole, key=lambda piece: piece.area))
+
+
+def _drilled(part: Part) -> list[shapely.Polygon]:
+    holes = zip(part.region.holes, part.boundary.loops[1:], strict=True)
+    return [shapely.Polygon(coordinates(loop)) for hole, loop in holes if hole.circle]
+
+
+def _deepest(part: Part, shape: shapely.Polygon | None, radius: float) -> tuple[float, complex]:
+    """The point of the true outline that lies deepest under what is left, and how deep."""
+    if shape is None:
+        return 0.0, 0j
+    corners = part.boundary.start
+    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shape)]
+    edges = shapely.linestrings(np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings]))
+    points = shapely.points(coordinates(corners))
+    depths = shapely.STRtree(edges).query_nearest(points, return_distance=True, all_matches=False)[1]
+    return float(depths.max()) + _slack(part, radius), complex(corners[depths.argmax()])
+
+
+def _jam(mechanism: Mechanism, shapes: dict[str, shapely.Polygon | None]) -> tuple[str, str, float, complex] | None:
+    """Two parts that collide as they are cut, the first such input, and the place on the first part."""
+    edges = {part.name: _boundary(part, shapes[part.name]) for part in mechanism.assembled}
+    for a, b in combinations(mechanism.assembled, 2):
+        level = min(a.z + a.thickness, b.z + b.thickness) - max(a.z, b.z) > 1e-6
+        if level and (shapes[a.name] or shapes[b.name]):
+            (origin, turn), (position, angle) = mechanism.poses[a.name], mechanism.poses[b.name]
+            crossing = meet(
+                edges[a.name], edges[b.name], (position - origin) * np.exp(-1j * turn), angle - turn
+            ).crossing
+            for row in np.flatnonzero(~np.isnan(crossing))[:1]:
+                return a.name, b.name, float(mechanism.inputs[row]), complex(crossing[row])
+    return None
+
+
+def _boundary(part: Part, shape: shapely.Polygon | None) -> Boundary:
+    if shape is None:
+        return part.boundary
+    rings = shapely.get_rings(shape.simplify(part.tolerance / 20))
+    return Boundary([shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in rings], part.tolerance)
+
+
+def _largest_radius(mechanism: Mechanism, radius: float) -> float:
+    """A radius that was tried and leaves no collision, within a fifth or so of the largest one."""
+    for _ in range(40):
+        radius = rounded_down(1.6 * radius, 2) / 2
+        if not _jam(mechanism, {part.name: _as_cut(part, radius) for part in mechanism.assembled}):
+            break
+    return radius
