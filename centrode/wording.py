@@ -73,5 +73,7 @@ def listing(words: Iterable[object], last: str = "and") -> str:
 def nearest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the closest known word, or all of them."""
     choices = sorted(known)
-    close = difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.55)
+    # difflib makes little of two swapped letters in a short word: it takes dfx for pdf.
+    shuffled = [choice for choice in choices if sorted(choice) == sorted(word.lower())]
+    close = shuffled or difflib.get_close_matches(word.lower(), choices, n=1, cutoff=0.55)
     return f"Did you mean {close[0]}?" if close else f"Choose from {listing(choices, 'or')}." if choices else ""
