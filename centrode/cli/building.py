@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import json
+import os
 import re
+import sys
 import time
+import warnings
 import webbrowser
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from contextlib import redirect_stdout
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from centrode import plugins
-from centrode.cli.terminal import console, guarded, print_summary, printable
-from centrode.design import load
+from centrode.cli.terminal import busy, console, guarded, print_files, print_summary, printable
+from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
 from centrode.exporters.folder import export, export_failure
 from centrode.exporters.records import REPORT_FORMAT, report
@@ -35,6 +39,17 @@ class Job:
     show: bool = False
     debug: bool = False
 
+    @property
+    def formats(self) -> list[str]:
+        """Those asked for, and the report if it is to be shown."""
+        names = [name.strip().lower() for name in (self.to or "").split(",")] + ["html"] * self.show
+        return list(dict.fromkeys(filter(None, names)))
+
+    def validate(self) -> None:
+        parse_changes(self.changes)
+        for name in self.formats:
+            plugins.find(plugins.FORMATS, name)
+
 
 def parse_changes(texts: Iterable[str]) -> dict[str, Any]:
     changes = {}
@@ -49,100 +64,152 @@ def parse_changes(texts: Iterable[str]) -> dict[str, Any]:
 def folder_name(name: str) -> str:
     """A design's name as one folder that any system accepts and that leads nowhere else."""
     safe = re.sub(r"[^\w .,+()-]+", "-", name)[:60].strip(" .-") or "design"
-    return f"{safe}-design" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
+    return f"design-{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
 
 
 def run_jobs(designs: Sequence[Path], job: Job, *, watch: bool = False) -> int:
     """Builds each design, whatever became of the others, and returns the worst exit status."""
-    folders: dict[Path, Path] = {}
-    runs = [_Run(path, job, folders, alone=len(designs) == 1) for path in designs]
-    status = max([run.attempt() for run in runs])
+    runs: list[_Run] = []
+    runs += [_Run(path, job, runs) for path in designs]
+    errors: list[Exception] = []
+    wrong_call = guarded(job.validate, debug=job.debug, on_error=errors.append)
+    for run in runs:
+        if wrong_call:
+            run.record_error(errors[0])
+        else:
+            run.attempt()
     if job.json:
-        print(json.dumps(runs[0].report if len(runs) == 1 else [run.report for run in runs], indent=2), flush=True)
-    if watch:
+        _print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
+    if watch and not wrong_call:
         _watch(runs)
-    return status
+    return wrong_call or max(run.status for run in runs)
 
 
 class _Run:
-    """One design file, built once or again and again."""
+    """One design file, built once or again and again. `batch` is all the runs of the command."""
 
-    def __init__(self, path: Path, job: Job, folders: dict[Path, Path], *, alone: bool) -> None:
-        self.path, self.job, self.folders, self.alone = path, job, folders, alone
+    def __init__(self, path: Path, job: Job, batch: Sequence[_Run]) -> None:
+        self.path, self.job, self.batch = path, job, batch
+        self.status = 0
         self.report: dict[str, Any] = {}
-        self.seen = {path: _stamp(path)}
+        self.folder: Path | None = None
+        self.stamps = _stamps([path])
+        self.opened: set[Path] = set()
 
-    def attempt(self) -> int:
-        self.seen = {path: _stamp(path) for path in self.seen}
-        return guarded(self._build, file=self.path, debug=self.job.debug, on_error=self._record_error)
+    def attempt(self) -> None:
+        self.stamps = _stamps(self.stamps)
+        # Whatever a plugin prints must not land in the JSON.
+        with redirect_stdout(sys.stderr if self.job.json else sys.stdout):
+            self.status = guarded(self._run, file=self.path, debug=self.job.debug, on_error=self.record_error)
 
-    def is_stale(self) -> bool:
-        return any(_stamp(path) != stamp for path, stamp in self.seen.items())
+    def record_error(self, error: Exception) -> None:
+        mechanism = error.mechanism if isinstance(error, MechanismError) else None
+        self.report = (report(mechanism) if mechanism else {"format": REPORT_FORMAT}) | {"error": str(error)}
 
-    def _build(self) -> int:
-        formats = [name.strip().lower() for name in (self.job.to or "").split(",") if name.strip()]
-        for name in formats:
-            plugins.find(plugins.FORMATS, name)
-        design = load(self.path, changes=parse_changes(self.job.changes))
-        self.seen |= {path: _stamp(path) for path in design.data_files()}
+    def _run(self) -> int:
         files: list[Path] = []
-        if self.job.to is None:
-            mechanism = design.build(force=True)
-            self.report = report(mechanism)
-        else:
-            mechanism = self._checked(design.build)
-            folder = self._folder(mechanism)
-            files = export(mechanism, folder, to=formats, force=True)
-            self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
-            self._show(next((file for file in files if file.name == "report.html"), folder))
+        with busy(self.path):
+            design = load(self.path, changes=parse_changes(self.job.changes))
+            self.stamps = _stamps(design.data_files()) | {self.path: self.stamps[self.path]}
+            if self.job.to is None:
+                mechanism = design.build(force=True)
+                self.report = report(mechanism)
+            else:
+                mechanism, files = self._build(design)
         if not self.job.json:
-            print_summary(mechanism, files)
+            print_summary(mechanism, self.path)
+        if self.folder and files:
+            if not self.job.json:
+                print_files(self.folder, files)
+            self._show(self.folder / "report.html")
         return 1 if mechanism.failures else 0
 
-    def _checked(self, build: Any) -> Mechanism:
+    def _build(self, design: Design) -> tuple[Mechanism, list[Path]]:
         try:
-            return build(force=self.job.force)
+            mechanism = design.build(force=self.job.force)
         except MechanismError as error:
-            page = error.mechanism and export_failure(error.mechanism, self._folder(error.mechanism))
+            page = error.mechanism and self._draw_failure(error.mechanism)
             if not page:
                 raise
             self._show(page)
-            raise MechanismError(f"{error}\nThe fault is drawn in {page}.", mechanism=error.mechanism) from error
+            raise MechanismError(f"{error}\nThe fault is drawn in {page}", mechanism=error.mechanism) from error
+        folder = self._claim_folder(mechanism)
+        files = export(mechanism, folder, to=self.job.formats, force=True)
+        self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
+        return mechanism, files
 
-    def _folder(self, mechanism: Mechanism) -> Path:
-        out = self.job.out
-        folder = out if out and self.alone else (out or Path("out")) / folder_name(mechanism.name)
-        if self.folders.setdefault(folder, self.path) != self.path:
-            raise InputError(f"name: {self.folders[folder]} also builds into {folder}. Give one of them another name.")
+    def _draw_failure(self, mechanism: Mechanism) -> Path | None:
+        """Trouble with the picture must not hide the fault itself."""
+        try:
+            return export_failure(mechanism, self._claim_folder(mechanism))
+        except Exception as error:
+            warnings.warn(f"The fault could not be drawn: {error}", stacklevel=1)
+            return None
+
+    def _claim_folder(self, mechanism: Mechanism) -> Path:
+        out, name = self.job.out, folder_name(mechanism.name or self.path.stem)
+        folder = out if out and len(self.batch) == 1 else (out or Path("out")) / name
+        for other in self.batch:
+            # On Windows and macOS, names that differ only in case are one folder.
+            if other.path != self.path and str(other.folder).casefold() == str(folder).casefold():
+                raise InputError(f"name: {other.path} also builds into {folder}. Give one of them another name.")
+        self.folder = folder
         return folder
 
     def _show(self, page: Path) -> None:
-        if self.job.show:
-            webbrowser.open(page.resolve().as_uri())
-            self.job = replace(self.job, show=False)
-
-    def _record_error(self, error: Exception) -> None:
-        mechanism = getattr(error, "mechanism", None)
-        self.report = (report(mechanism) if mechanism else {"format": REPORT_FORMAT}) | {"error": str(error)}
+        if self.job.show and page not in self.opened:
+            self.opened.add(page)
+            if not _open_browser(page):
+                warnings.warn(f"No browser was found to show {page}", stacklevel=1)
 
 
-def _stamp(path: Path) -> tuple[int, int] | None:
+def _open_browser(page: Path) -> bool:
+    """The browser inherits standard output, where its chatter would spoil a report. It gets standard error instead."""
+    kept = os.dup(1)
+    try:
+        os.dup2(2, 1)
+        return webbrowser.open(page.resolve().as_uri())
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
+
+
+def _print_json(record: object) -> None:
+    print(json.dumps(record, indent=2), flush=True)
+
+
+def _stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, ...]]:
+    return {path: _stamp(path) for path in paths}
+
+
+def _stamp(path: Path) -> tuple[int, ...]:
     try:
         status = path.stat()
     except (OSError, ValueError):
-        return None
-    return status.st_mtime_ns, status.st_size
+        return ()
+    return status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _watch(runs: Sequence[_Run]) -> None:
-    console(errors=True).print(f"Watching {printable(', '.join(str(run.path) for run in runs))}. Ctrl-C stops.")
     try:
         while True:
-            time.sleep(_WATCH_INTERVAL)
-            for run in filter(_Run.is_stale, runs):
-                time.sleep(_WATCH_INTERVAL)  # Editors save in several steps.
+            watched = dict.fromkeys(str(path) for run in runs for path in (run.path, *run.stamps))
+            console(errors=True).print(printable(f"Watching {', '.join(watched)}. Ctrl-C stops.\n"), style="dim")
+            for run in _wait_for_changes(runs):
                 run.attempt()
                 if run.job.json:
-                    print(json.dumps(run.report, indent=2), flush=True)
+                    _print_json(run.report)
     except KeyboardInterrupt:
         return
+
+
+def _wait_for_changes(runs: Sequence[_Run]) -> list[_Run]:
+    """The runs whose files were saved. Editors save in several steps, so the files must first stand still."""
+    before = None
+    while True:
+        time.sleep(_WATCH_INTERVAL)
+        now = [_stamps(run.stamps) for run in runs]
+        stale = [run for run, stamps in zip(runs, now, strict=True) if stamps != run.stamps]
+        if stale and now == before:
+            return stale
+        before = now

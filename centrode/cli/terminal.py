@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import sys
+import traceback
 import warnings
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich.console import Console
-from rich.table import Table
+from rich.live import Live
+from rich.spinner import Spinner
 from rich.text import Text
 
 from centrode.errors import CentrodeError
@@ -39,6 +43,14 @@ def complain(level: str, message: object, file: Path | None = None) -> None:
         )
 
 
+def busy(file: Path) -> AbstractContextManager[object]:
+    """A spinner while the work lasts, where a person is looking."""
+    if not sys.stderr.isatty():
+        return nullcontext()
+    spinner = Spinner("line", Text(printable(f"Working on {file}"), style="dim"))
+    return Live(spinner, console=console(errors=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+
+
 def guarded(
     work: Callable[[], int | None],
     *,
@@ -47,36 +59,59 @@ def guarded(
     on_error: Callable[[Exception], None] = lambda error: None,
 ) -> int:
     """Runs the work and returns the exit status. Errors and warnings become plain lines."""
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: complain("warning", message)
-        try:
+    try:
+        with _plain_warnings(file):
             return work() or 0
-        except BrokenPipeError:
-            return 0
-        except Exception as error:
-            if debug:
-                raise
-            known = isinstance(error, CentrodeError | OSError)
-            complain(
-                "error", error if known else f"A fault in Centrode or a plugin: {error!r}. --debug shows where.", file
-            )
-            on_error(error)
-            return getattr(error, "exit_status", 2 if known else 1)
+    except BrokenPipeError:
+        return 0
+    except Exception as error:
+        if debug:
+            console(errors=True).print(printable(traceback.format_exc()))
+        known = isinstance(error, CentrodeError | OSError)
+        hint = "" if debug else " --debug shows where."
+        complain("error", error if known else f"A fault in Centrode or a plugin: {error!r}.{hint}", file)
+        on_error(error)
+        return error.exit_status if isinstance(error, CentrodeError) else 2 if known else 1
 
 
-def print_summary(mechanism: Mechanism, files: Sequence[Path]) -> None:
+@contextmanager
+def _plain_warnings(file: Path | None) -> Iterator[None]:
+    """Each is printed once, and after the work, so that it does not break into a spinner or a progress bar."""
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            yield
+        finally:
+            for message in dict.fromkeys(str(warning.message) for warning in caught):
+                complain("warning", message, file)
+
+
+def print_summary(mechanism: Mechanism, file: Path) -> None:
     out = console()
-    out.print(Text.assemble((printable(mechanism.name), "bold"), f" ({mechanism.kind})"))
-    table = Table.grid(padding=(0, 2), pad_edge=True)
-    for name, value in mechanism.figures.items():
-        label, unit = label_and_unit(name)
-        spaced = unit if unit == "°" else f" {unit}"
-        table.add_row(Text(printable(label)), Text(printable(shown(value) + spaced * (value is not None))))
-    out.print(table, soft_wrap=False)
-    for check in mechanism.checks:
-        if check.status != "pass":
-            complain("warning" if check.status == "warn" else "failed", check)
-    passed = sum(check.status == "pass" for check in mechanism.checks)
-    out.print(f"{passed} of {len(mechanism.checks)} checks pass.", style="red" if mechanism.failures else "green")
-    for file in files:
-        out.print(f"  {printable(file)}")
+    out.print(Text.assemble((printable(mechanism.name), "bold"), printable(f" ({mechanism.kind})")))
+    rows = [(*label_and_unit(name), value) for name, value in mechanism.figures.items()]
+    width = max((len(label) for label, _, _ in rows), default=0)
+    for label, unit, value in rows:
+        spaced = "" if value is None else unit if unit in ("", "°") else f" {unit}"
+        out.print(printable(f"  {label:{width}}  {shown(value)}{spaced}"))
+    for status, level in (("warn", "warning"), ("fail", "failed")):
+        for check in mechanism.checks:
+            if check.status == status:
+                complain(level, check, file)
+    counts = Counter(check.status for check in mechanism.checks)
+    tally = "".join(f", {counts[s]} {s}{'s' * (counts[s] == 1)}" for s in ("warn", "fail") if counts[s])
+    colour = "red" if counts["fail"] else "yellow" if counts["warn"] else "green"
+    out.print(f"{counts['pass']} of {len(mechanism.checks)} checks pass{tally}.", style=colour)
+
+
+def print_files(folder: Path, files: Sequence[Path]) -> None:
+    """One line for each folder inside, and the report by its whole path so that it can be clicked."""
+    names: dict[Path, list[str]] = {}
+    for file in sorted(files, key=lambda file: file.parent == folder):
+        names.setdefault(file.parent, []).append(file.name)
+    out = console()
+    out.print(printable(f"Wrote {folder}"))
+    for parent, inside in names.items():
+        heading = "" if parent == folder else f"{parent.relative_to(folder).as_posix()}/  "
+        out.print(printable(f"  {heading}{'  '.join(inside)}"), style="dim")
+    if "report.html" in names.get(folder, []):
+        out.print(printable(f"See {folder / 'report.html'}"))
