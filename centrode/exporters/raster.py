@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Painter:
         scale = size * (1 - 2 * _MARGIN) / max(extent.real, extent.imag)
         width, height = (round(size * max(side * scale / size + 2 * _MARGIN, _FLATTEST)) for side in _pair(extent))
         self.to_pixels = Affine2D().translate(*_pair(-middle)).scale(scale).translate(width / 2, height / 2)
-        self.renderer = RendererAgg(width, height, 72)  # type: ignore[no-untyped-call]
+        self.renderer: Any = RendererAgg(width, height, 72)  # type: ignore[no-untyped-call]
         self.line_width = max(size / _PIXELS_A_LINE_WIDTH, 1)
         self.outlines = [_closed(flattened(body.paths, 0.05 / scale)) for body in self.bodies]
         self.lines = [(sketch, _open(sketch.points, middle, 100 * abs(extent))) for sketch in mechanism.sketches]
@@ -46,7 +46,7 @@ class Painter:
 
         self.renderer.clear()
         for path, transform, pen, fill in self._strokes(row):
-            self.renderer.draw_path(pen, path, transform, fill)  # type: ignore[no-untyped-call]
+            self.renderer.draw_path(pen, path, transform, fill)
         if fault and fault.place is not None:
             self._mark(fault.part, fault.place, row)
         painted = Image.fromarray(np.asarray(self.renderer.buffer_rgba()))
@@ -78,7 +78,7 @@ class Painter:
 
         if axes := self._axes_of(part, row):
             ring = Affine2D().scale(15 * self.line_width).translate(*axes.transform(_pair(place)))
-            self.renderer.draw_path(self._pen(FAULT, 2), Path.unit_circle(), ring)  # type: ignore[no-untyped-call]
+            self.renderer.draw_path(self._pen(FAULT, 2), Path.unit_circle(), ring)
 
     def _axes_of(self, part: str | None, row: int) -> Affine2D | None:
         if part is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 import shapely
@@ -54,10 +55,10 @@ def drawable(paths: tuple[ArcPath, ...]) -> tuple[ArcPath, ...]:
 
 
 def fills(mechanism: Mechanism) -> dict[str, str]:
-    """Parts that move take the colours in turn. The others are grey."""
-    moving = [name for name, pose in mechanism.poses.items() if not all(map(_is_constant, pose))]
-    colours = {name: _FILLS[i % len(_FILLS)] for i, name in enumerate(moving)}
-    return {part.name: colours.get(part.name, _STILL_FILL) for part in mechanism.parts}
+    """Parts that move take the colours in turn. The others are grey, and the plates of a body are alike."""
+    moving = [part for part in mechanism.assembled if not all(map(_is_constant, mechanism.poses[part.name]))]
+    colours = dict(zip(dict.fromkeys(part.body or part.name for part in moving), cycle(_FILLS)))
+    return {part.name: colours.get(part.body or part.name, _STILL_FILL) for part in mechanism.parts}
 
 
 def bodies(mechanism: Mechanism) -> list[Body]:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 # In bytes. With the charts and the lists, which have their own bounds, the page stays under 2 MB.
 _ANIMATION_ROOM = 1_200_000
 _DESIGN_ROOM = 30_000
+_SHARED_TABLES = ("stock", "parts", "output")  # Shown after the kind's own.
 _SCRIPTS = ("unpack.js", "tracing.js", "stage.js", "gestures.js", "player.js")
 _LAYERS = {"pitch": "Pitch curves", "centrode": "Centrodes", "path": "Traced paths", "construction": "Construction"}
 
@@ -54,7 +55,7 @@ def framed(mechanism: Mechanism) -> str:
 def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
     drawn, plots, parts = bodies(mechanism), charts(mechanism), tables.parts(mechanism, files)
     data = animation(mechanism, drawn, room=_ANIMATION_ROOM)
-    design = as_toml(mechanism.design)
+    design = as_toml(dict(sorted(mechanism.design.items(), key=lambda item: item[0] in _SHARED_TABLES)))
     layers = {sketch.layer for sketch in mechanism.sketches}
     return {
         "name": mechanism.name or mechanism.kind or "Mechanism",
@@ -67,6 +68,7 @@ def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
         "parts": parts,
         "poster": _poster(drawn, parts),
         "hardware": tables.hardware(mechanism),
+        "cutting": tables.cutting(mechanism),
         "files": tables.other_files(mechanism, files),
         "design": design if sum(len(block.encode("utf-8", "replace")) for block in design) < _DESIGN_ROOM else None,
         "tolerance": number(mechanism.tolerance),

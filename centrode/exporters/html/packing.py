@@ -18,7 +18,7 @@ def packed(values: Array, step: float) -> list[Any]:
     """The step, and the values as text: differences in whole steps, five bits a letter with a sixth for "more"."""
     step = max(float(f"{step:.2g}"), float(abs(values).max(initial=0)) / _MOST_STEPS, 1e-300)
     changes = np.diff(np.round(values / step).astype(np.int64), prepend=0)
-    folded = 2 * abs(changes) - (changes < 0)
+    folded: Array = 2 * abs(changes) - (changes < 0)
     groups = folded[:, None] >> np.arange(0, 55, 5)
     used = groups > 0
     used[:, 0] = True

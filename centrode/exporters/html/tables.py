@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -14,6 +15,7 @@ import numpy as np
 from centrode.exporters.html.text import number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
 from centrode.mechanism import Check, Mechanism, Part
+from centrode.shop.mass import mass_properties
 from centrode.wording import label_and_unit, shown
 
 Row = dict[str, Any]
@@ -45,10 +47,15 @@ def check_groups(mechanism: Mechanism) -> list[Row]:
             "status": status,
             "title": code.replace("-", " ").capitalize(),
             "checks": [_check(check, mechanism) for check in checks[:_MOST_OF_A_CODE]],
+            "tightest": _check(min(checks, key=_margin), mechanism),
             "unlisted": max(len(checks) - _MOST_OF_A_CODE, 0),
         }
         for (status, code), checks in groups.items()
     ]
+
+
+def _margin(check: Check) -> float:
+    return math.inf if check.value is None or check.limit is None else abs(check.value - check.limit)
 
 
 def _check(check: Check, mechanism: Mechanism) -> Row:
@@ -56,11 +63,13 @@ def _check(check: Check, mechanism: Mechanism) -> Row:
     part = check.part if check.part in mechanism.poses else None
     place = complex(check.place) if check.place is not None and part == check.part else cmath.nan
     target = {"input": angle, "part": part, "place": [place.real, place.imag] if cmath.isfinite(place) else None}
+    # "0 of 0 allowed" adds nothing to a tick.
+    measured = check.status != "pass" or check.value or check.limit
     return {
         "message": check.message,
         "remedy": check.remedy if check.status != "pass" else "",
-        "value": None if check.value is None else number(round(check.value, 9), digits=4),
-        "limit": None if check.limit is None else number(check.limit, digits=4),
+        "value": number(round(check.value, 9), digits=4) if measured and check.value is not None else None,
+        "limit": number(check.limit, digits=4) if measured and check.limit is not None else None,
         "angle": None if angle is None else number(round(angle, 1)),
         "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,
     }
@@ -79,34 +88,58 @@ def figures(mechanism: Mechanism) -> list[tuple[str, str]]:
 def parts(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
     colours, most = fills(mechanism), _OUTLINE_POINTS // max(len(mechanism.parts), 3)
     return [
-        _part(part, most)
+        _sizes(part)
+        | _thumbnail(part, most)
         | {"fill": colours[part.name], "files": [_link(file) for file in files if _owner(file) == part.name]}
         for part in mechanism.parts
     ]
 
 
-def _part(part: Part, most: int) -> Row:
-    paths = drawable(part.paths)
-    size = abs(np.diff(box(np.concatenate([np.zeros(0), *(path.vertices for path in paths)])))[0])
-    low, high = box(paths[0].points(max(part.tolerance / 10, size * 1e-7)) if paths else np.zeros(1))
-    slack = size / 2000
-    while sum(map(len, loops := flattened(paths, slack))) > most and slack < size:
-        slack *= 2
-    step, side = size / 4000, 1.06 * max((high - low).real, (high - low).imag)
-    corner = (low + high) / 2 - side / 2 * (1 - 1j)
+def _sizes(part: Part) -> Row:
+    low, high = _bounds(part)
+    weighed = mass_properties(part)
+    sound = part.polygon().is_valid and weighed.mass > 0
+    remarks = [f"a plate of {part.body}"] if part.body and part.body != part.name else []
+    remarks += [f"with a hub, Ø {number(part.hub.diameter)} × {number(part.hub.length)}"] if part.hub else []
     return {
         "name": part.name,
+        "remarks": remarks,
         "quantity": part.quantity,
         "size": " × ".join(number(round(length, 2)) for length in ((high - low).real, (high - low).imag)),
         "thickness": number(part.thickness),
         "bore": number(part.bore) if part.bore else "",
         "level": f"{number(part.z)} to {number(part.z + part.thickness)}" if part.motion else "",
-        "step": step,
-        "view": f"{corner.real / step:.0f} {-corner.imag / step:.0f} {side / step:.0f} {side / step:.0f}",
-        "outline": "".join(
-            "M" + " ".join(f"{round(p.real)},{round(-p.imag)}" for p in (loop / step).tolist()) + "z" for loop in loops
-        ),
+        "mass": number(1000 * weighed.mass, digits=4) if sound else "",
+        "inertia": number(weighed.inertia, digits=4) if sound else "",
     }
+
+
+def _bounds(part: Part) -> tuple[complex, complex]:
+    return box(np.concatenate([np.zeros(0), *(path.points(part.tolerance / 10) for path in drawable(part.paths))]))
+
+
+def _thumbnail(part: Part, most: int) -> Row:
+    """An SVG path of at most `most` points, in whole steps, and a square view of it."""
+    low, high = _bounds(part)
+    side = 1.06 * max((high - low).real, (high - low).imag)
+    slack, step, corner = side / 2000, side / 4000, (low + high) / 2 - side / 2 * (1 - 1j)
+    while sum(map(len, loops := flattened(drawable(part.paths), slack))) > most and slack < side:
+        slack *= 2
+    lines = (" ".join(f"{round(p.real)},{round(-p.imag)}" for p in (loop / step).tolist()) for loop in loops)
+    return {
+        "step": step,
+        "view": f"{corner.real / step:.0f} {-corner.imag / step:.0f} 4000 4000",
+        "outline": "".join(f"M{line}z" for line in lines),
+    }
+
+
+def cutting(mechanism: Mechanism) -> str:
+    """What a shop must know before it cuts from the files."""
+    process, kerf = mechanism.output.process, mechanism.output.kerf
+    sentences = [f"Checked for the process “{process}”."] if process else []
+    if kerf:
+        sentences.append(f"The cut files allow for a kerf of {number(kerf)} mm; this page shows the finished parts.")
+    return " ".join(sentences)
 
 
 def hardware(mechanism: Mechanism) -> list[Row]:
