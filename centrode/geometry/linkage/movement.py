@@ -47,6 +47,10 @@ class Movement:
     def state(self, at: ArrayLike, order: int = 0) -> State:
         return State(self.chain, self.branches, at, order)
 
+    def modes(self, at: Array) -> list[tuple[Movement, Array]]:
+        """Each structure that the linkage takes on, and which of the inputs belong to it."""
+        return [(self, np.ones(at.shape, dtype=bool))]
+
     def positions(self, at: Array, joints: Sequence[str]) -> dict[str, Array]:
         """The places of some joints at a long row of inputs."""
         found = {joint: np.empty(len(at), dtype=complex) for joint in joints}

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from centrode.geometry.jet import Jet, dot
+from centrode.geometry.jet import Array, Jet, dot
 from centrode.geometry.linkage.chain import Chain
 from centrode.geometry.linkage.groups import FRAME, Forked, Group, Guide, Placement
 
@@ -62,7 +62,7 @@ class State:
             self._points[name] = self.on_link(link, self.chain.links[link][name])
         return self._points[name]
 
-    def on_link(self, link: str, at: complex) -> Jet:
+    def on_link(self, link: str, at: Array | complex) -> Jet:
         origin, turn = self.placement(link)
         return origin + turn * at if isinstance(at, np.ndarray) or at else origin
 

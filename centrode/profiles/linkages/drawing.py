@@ -1,0 +1,58 @@
+"""What is drawn on the assembly but not cut: the joints' paths, the links' centre lines and their dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from centrode.geometry.contour import Chain, Trace
+from centrode.geometry.linkage import FRAME, Movement
+from centrode.mechanism import Dimension, Sketch
+from centrode.profiles.linkages.layout import Layout
+
+
+def sketches(layout: Layout) -> list[Sketch]:
+    movement, chain = layout.movement, layout.movement.chain
+    moving = [joint for joint, links in chain.joints.items() if links[0] != FRAME]
+    paths = [Sketch("path", _traced(movement, joint, layout.sizes.tolerance)) for joint in moving]
+    lines = [
+        Sketch("construction", np.array([chain.links[link][a], chain.links[link][b]]), link)
+        for link, a, b in _spans(movement)
+    ]
+    slots = [
+        Sketch("construction", np.array([slot.place(slot.start), slot.place(slot.end)]), plate.name)
+        for plate in layout.plates.values()
+        for slot in plate.slots
+    ]
+    return [*paths, *lines, *slots]
+
+
+def dimensions(movement: Movement) -> list[Dimension]:
+    """The distances that fix each link's joints, and each slot's distance from the origin of its link."""
+    state = movement.state(movement.start)
+    found = [
+        Dimension(complex(state.joint(a).value), complex(state.joint(b).value), f"{a}-{b}")
+        for _, a, b in _spans(movement)
+    ]
+    for link, through, direction in movement.chain.guides.values():
+        foot = 1j * direction * (through / direction).imag
+        if abs(foot) > 1e-9 and 0 in movement.chain.links[link].values():
+            start, end = (complex(state.on_link(link, at).value) for at in (0j, foot))
+            found.append(Dimension(start, end, "offset"))
+    return found
+
+
+def _spans(movement: Movement) -> Iterator[tuple[str, str, str]]:
+    """On each link: its first two joints, and every other joint with each of those."""
+    for link, points in movement.chain.links.items():
+        for a, b in combinations(points, 2):
+            if a in list(points)[:2] and points[a] != points[b]:
+                yield link, a, b
+
+
+def _traced(movement: Movement, joint: str, tolerance: float) -> np.ndarray:
+    knots = movement.fine_inputs[:-1:16].tolist()
+    path = movement.path(joint)
+    return Chain(Trace(path, a, b) for a, b in zip(knots, [*knots[1:], movement.end], strict=True)).points(tolerance)

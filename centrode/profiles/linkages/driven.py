@@ -1,0 +1,118 @@
+"""The output of a linkage: its stroke or swing, its dead points, and its speeds."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from centrode.geometry.jet import Array, Jet, Law, values
+from centrode.geometry.linkage import FRAME, Chain, Movement
+from centrode.geometry.linkage.forces import Drive
+from centrode.geometry.linkage.travel import travel
+from centrode.geometry.roots import maximum, minimum
+from centrode.mechanism import Figure
+from centrode.profiles.linkages.running import numbered
+
+# Speeds and forces have no bound at a dead point, so they are measured only outside this much input round it.
+DEAD_ZONE = math.radians(2)
+
+
+class Driven(NamedTuple):
+    """The link whose travel is measured, and the joint that does the work. A slotted rocker has no such joint."""
+
+    link: str
+    joint: str | None
+
+
+def last_guided(chain: Chain) -> Driven:
+    """The last link that turns or slides on the frame, or else the last of all."""
+    guided = [link for link in chain.links if is_guided(chain, link)]
+    link = (guided[1:] or list(chain.links))[-1]
+    return Driven(link, working_joint(chain, link))
+
+
+def working_joint(chain: Chain, link: str) -> str | None:
+    return next((joint for joint in reversed(chain.links[link]) if joint not in chain.links[FRAME]), None)
+
+
+def slides(chain: Chain, link: str) -> bool:
+    return link in chain.guides and chain.guides[link].link == FRAME
+
+
+def is_guided(chain: Chain, link: str) -> bool:
+    """Whether a link turns or slides on the frame."""
+    return slides(chain, link) or (link != FRAME and not chain.links[link].keys().isdisjoint(chain.links[FRAME]))
+
+
+class Coordinate(NamedTuple):
+    """A length or an angle of the linkage as a law of the input. Its `name`, if any, begins those of its curves."""
+
+    law: Law
+    straight: bool
+    name: str = ""
+
+    def curves(self, drive: Drive | None) -> dict[str, Callable[[Array], Array]]:
+        """Its derivatives by the input, and with a drive its real speed and acceleration."""
+        prefix, scale = self.name + "_" * bool(self.name), 1e-3 if self.straight else 1.0
+        first, second = ("velocity_mm_rad", "acceleration_mm_rad2") if self.straight else ("ratio", "ratio_slope")
+        speed, acceleration = ("speed_m_s", "acceleration_m_s2") if self.straight else _TURNING
+        found: dict[str, Callable[[Array], Array]] = {
+            first: lambda t: values(self.law, t, 1),
+            second: lambda t: values(self.law, t, 2),
+        }
+        if drive:
+            found[speed] = lambda t: values(self.law, t, 1) * drive.speed * scale
+            found[acceleration] = lambda t: drive.second_derivative(self.law(Jet.variable(t, 2))) * scale
+        return {prefix + name: curve for name, curve in found.items()}
+
+    def peaks(self, movement: Movement, drive: Drive) -> dict[str, Figure]:
+        """The greatest real speed and acceleration, either way."""
+        found: dict[str, Figure] = {}
+        for name, curve in list(self.curves(drive).items())[2:]:
+            stem, unit = name.rsplit("_", 2)[0], "_".join(name.rsplit("_", 2)[1:])
+            found[f"{stem}_max_{unit}"] = maximum(lambda t, f=curve: abs(f(t)), *inner_range(movement)).value  # type: ignore[misc]
+        return found
+
+
+_TURNING = ("angular_speed_rad_s", "angular_acceleration_rad_s2")
+
+
+def coordinate_of(movement: Movement, link: str) -> Coordinate:
+    straight = slides(movement.chain, link)
+    return Coordinate(movement.slide(link) if straight else movement.angle(link), straight)
+
+
+def inner_range(movement: Movement) -> tuple[float, float]:
+    """The range of the input, less the dead zone at each end that is a dead point."""
+    zone = min(DEAD_ZONE, (movement.end - movement.start) / 10)
+    start, end = (any(abs(limit.at - at) < 1e-6 for limit in movement.limits) for at in (movement.start, movement.end))
+    return movement.start + zone * start, movement.end - zone * end
+
+
+def travel_figures(movement: Movement, link: str) -> dict[str, Figure]:
+    law, straight, _ = coordinate_of(movement, link)
+    found = travel(movement, law)
+    figures: dict[str, Figure] = {}
+    if not found.endless:
+        figures |= {"stroke_mm": found.extent} if straight else {"swing_deg": math.degrees(found.extent)}
+        figures |= {"time_ratio": found.time_ratio} if movement.closed else {}
+    if not straight:
+        inner = inner_range(movement)
+        figures["ratio_min"] = minimum(lambda t: values(law, t, 1), *inner).value
+        figures["ratio_max"] = maximum(lambda t: values(law, t, 1), *inner).value
+    return figures | numbered("dead_point", found.dead_points)
+
+
+def path_figures(movement: Movement, joint: str) -> dict[str, Figure]:
+    """The size of the box round a joint's path."""
+
+    def size(axis: complex) -> float:
+        def along(t: Array) -> Array:
+            return np.real(movement.state(t).joint(joint).value / axis)
+
+        return maximum(along, movement.start, movement.end).value - minimum(along, movement.start, movement.end).value
+
+    return {"path_width_mm": size(1), "path_height_mm": size(1j)}
