@@ -98,7 +98,7 @@ class Chain:
         return list(curves), table[0].real.astype(int), table[1:].copy()
 
     def at(self, index: Array, share: Array, order: int = 0) -> Jet:
-        """Points a `share` of the way through the pieces `index`, with up to two derivatives by that share."""
+        """Points a `share` of the way through the pieces `index`, with derivatives by that share."""
         curves, groups, numbers = self._table
         terms = np.zeros((order + 1, len(index)), dtype=complex)
         group_of = groups[index]
@@ -108,10 +108,10 @@ class Chain:
                 continue
             (a, b, c), t = numbers[:, index[chosen]], share[chosen]
             if group == -1:
-                found = [a + b * t, b, 0]
+                found = [a + b * t, b, *[0] * order]
             elif group == -2:
                 arm = b * np.exp(1j * c * t)
-                found = [a + arm, 1j * c * arm, -c * c * arm / 2]
+                found = [a + arm, *(arm * (1j * c) ** k / math.factorial(k) for k in range(1, order + 1))]
             else:
                 jet = curves[group](Jet.variable(a.real + b.real * t, order))
                 found = [term * b.real**k if k else term for k, term in enumerate(jet.terms)]
