@@ -1,0 +1,1 @@
+"""Eccentrics, cams and copiers: each is the envelope of a follower under a relative motion."""

@@ -1,0 +1,78 @@
+"""Finds room for the holes that locate a plate."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from centrode.geometry.clipping import as_polygon
+from centrode.geometry.contour import Region
+from centrode.geometry.jet import Array
+from centrode.settings import PartOptions
+from centrode.shop.features import usual_bore
+
+_GRID = 120
+# A hole's centre keeps this many diameters from every edge.
+_MARGIN = 1.25
+_STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+
+
+def shaft_room(options: PartOptions, bore: float) -> float:
+    """The radius that a part's bore, keyway, hub and bolt holes take up."""
+    radius = bore / 2
+    if options.keyway:
+        radius += (options.keyway.depth or 0.18 * bore) + 0.1 * (options.keyway.width or 0.35 * bore)
+    if options.hub:
+        radius = max(radius, (options.hub.diameter or 2 * bore) / 2)
+    if options.bolt_circle:
+        radius = max(radius, (options.bolt_circle.diameter + options.bolt_circle.hole) / 2)
+    return radius
+
+
+def datum_holes(region: Region, *, taken: float = 0.0, diameter: float | None = None) -> tuple[list[complex], float]:
+    """Two centres at round coordinates, far apart and if possible level, and the diameter; none if there is no room.
+
+    A disc of radius `taken` about the origin is kept free.
+    """
+    extent = float(abs(np.diff(region.outer.grid(np.linspace(0, 1, 9)).value.ravel())).sum())
+    shape = shapely.make_valid(as_polygon(region, extent * 1e-5))
+    shape = shape.difference(shapely.Point(0, 0).buffer(taken)) if taken else shape
+    if not shape.area:
+        return [], 0.0
+    room = shapely.maximum_inscribed_circle(shape).length
+    diameter = diameter or usual_bore(min(0.9 * room, max(10, extent / 60)))
+    free = shape.buffer(-_MARGIN * diameter)
+    for fineness in (1, 4):
+        spots = _grid_in(free, fineness, diameter)
+        pair = _far_pair(spots) if len(spots) else [0j, 0j]
+        if abs(pair[1] - pair[0]) >= 2 * diameter:
+            return pair, diameter
+    return [], diameter
+
+
+def _grid_in(free: shapely.Geometry, fineness: int, diameter: float) -> Array:
+    if free.is_empty:
+        return np.empty(0)
+    left, bottom, right, top = free.bounds
+
+    def marks(low: float, high: float) -> Array:
+        least = max((high - low) / _GRID, diameter / 8) / fineness
+        step = next((step for step in _STEPS if step >= least), least)
+        return step * np.arange(np.ceil(low / step), np.floor(high / step) + 1)
+
+    spots = (marks(left, right) + 1j * marks(bottom, top)[:, None]).ravel()
+    shapely.prepare(free)
+    return spots[shapely.contains_xy(free, spots.real, spots.imag)]
+
+
+def _far_pair(spots: Array) -> list[complex]:
+    """The ends of the row nearest the x axis among the long ones, unless a slanting pair is much farther apart."""
+    starts = np.flatnonzero(np.diff(spots.imag, prepend=np.nan) != 0)
+    first, last = spots[starts], spots[np.append(starts[1:], len(spots)) - 1]
+    one = spots[abs(spots - spots.mean()).argmax()]
+    other = spots[abs(spots - one).argmax()]
+    long = np.flatnonzero(abs(last - first) >= max(0.8 * abs(last - first).max(), 0.5 * abs(other - one)))
+    if not long.size:
+        return [complex(one), complex(other)]
+    row = long[abs(first[long].imag).argmin()]
+    return [complex(first[row]), complex(last[row])]

@@ -1,0 +1,259 @@
+"""The `eccentric` kind: a round disc, turning off its centre, that drives a roller.
+
+Its roller keeps the pitch radius from the disc's centre, so it moves as a slider-crank or a four-bar
+does. The *line of centres*, from the disc's centre to the roller's, is their coupler.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Annotated, Literal, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from centrode.errors import MechanismError
+from centrode.fields import LONGEST_LENGTH, Degrees, Length, Number
+from centrode.geometry import motion
+from centrode.geometry.contour import Region
+from centrode.geometry.jet import Array, Jet, arg, cis, values
+from centrode.geometry.motion import Motion, Pose
+from centrode.geometry.roots import roots
+from centrode.geometry.shapes import circle
+from centrode.mechanism import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
+from centrode.profiles.cams.base import FollowerDesign
+from centrode.profiles.cams.layout import Layout, Track
+from centrode.profiles.cams.lift import Lift, Stations, Stretch
+from centrode.profiles.cams.limits import pressure_check
+from centrode.profiles.cams.loads import Loading
+from centrode.profiles.cams.plates import Plates
+from centrode.shop.features import usual_bore
+from centrode.wording import rounded_down, rounded_up
+
+# One smooth wave needs few stations, and a sweep asks for thousands of designs.
+_STATIONS = 721
+
+
+class Disc(NamedTuple):
+    eccentricity: float
+    pitch_radius: float
+
+
+class Eccentric(FollowerDesign):
+    """A round disc, turning off its centre, that drives a sliding or rocking roller."""
+
+    kind: Literal["eccentric"] = "eccentric"
+    stroke: Length | None = None
+    """How far the roller travels; on a rocker, along its arc."""
+    swing: Annotated[Degrees, Field(gt=0, lt=180)] | None = None
+    """How far a rocker turns, in place of the stroke."""
+    eccentricity: Length | None = None
+    """From the shaft to the disc's centre, in place of the stroke."""
+    pitch_radius: Length | None = None
+    """From the disc's centre to the roller's. Without it, the least that keeps within max_pressure_angle."""
+    radius_ratio: Annotated[Number, Field(gt=1, le=1e4)] | None = None
+    """λ, the pitch radius over the eccentricity, in place of pitch_radius."""
+    position: Degrees | None = None
+    """An input angle at which to report the lift, the invariants and the pressure angle as figures."""
+    fixed: Literal["frame", "eccentric", "roller", "follower"] = "frame"
+    """The part that is held still. The input is always the eccentric's turn against the frame."""
+
+    @model_validator(mode="after")
+    def _sized_once(self) -> Self:
+        self.one_of("stroke", "swing", "eccentricity")
+        if self.pitch_radius or self.radius_ratio:
+            self.one_of("pitch_radius", "radius_ratio")
+        elif self.max_pressure_angle is None:
+            raise ValueError("needs one of max_pressure_angle, pitch_radius or radius_ratio, to size the disc")
+        if self.swing and not self.follower.rocks:
+            raise ValueError(f'has swing = {self.swing:g}, but that is for follower.type = "rocker": give the stroke')
+        if self.follower.flat:
+            raise ValueError(
+                f'has follower.type = "{self.follower.type}", but an eccentric drives a roller. '
+                'Under a sliding face, kind = "cam" with a harmonic rise and fall of 180° each is the same disc'
+            )
+        if self.fixed in ("roller", "follower") and self.load and self.load.mass:
+            raise ValueError(f'has load.mass = {self.load.mass:g}, but with fixed = "{self.fixed}" it does not move')
+        return self
+
+    def analyse(self) -> Analysis:
+        disc = self._disc()
+        return self._analysis(disc, self._lay_out(disc))
+
+    def assemble(self) -> Mechanism:
+        disc = self._disc()
+        layout, working = self._lay_out(disc), disc.pitch_radius - self.follower.radius
+        analysis = self._analysis(disc, layout)
+        if working <= disc.eccentricity:
+            raise MechanismError("\n".join(str(check) for check in analysis.checks if check.status == "fail"))
+        usual, region = usual_bore(working - disc.eccentricity), Region(circle(working, disc.eccentricity))
+        z = self._floor("eccentric", self.bore("eccentric", usual))
+        part = Part("eccentric", region, layout.cam, self.thickness("eccentric"), z, usual)
+        mechanism = self._with_blank(self._mechanism(layout, [part], analysis), part, Plates({}, {}))
+        coupler = _line_of_centres(layout, disc)
+        center = complex(values(motion.path(coupler), 0.0))
+        sizes = [
+            Dimension(0j, center, "eccentricity"),
+            Dimension(center, center + disc.pitch_radius * cmath.exp(-0.25j * math.pi), "pitch radius"),
+        ]
+        return self._inverted(replace(mechanism, dimensions=[*mechanism.dimensions, *sizes]), layout, disc)
+
+    def _family(self, nearest: Array) -> tuple[Array, Array]:
+        """Eccentricities and pitch radii of the discs that give the travel, by the roller's least distance."""
+        if self.eccentricity:
+            return np.full_like(nearest, self.eccentricity), nearest + self.eccentricity
+        stroke = self.stroke or math.radians(self.swing or 0) * self.follower.lever
+        farthest = self.follower.distance_at(self.follower.lift_at(nearest) + stroke)
+        return (farthest - nearest) / 2, (farthest + nearest) / 2
+
+    def _steepest_sine(self, eccentricity: Array, radius: Array) -> Array:
+        """The sine of the greatest pressure angle; 1 or more where the disc cannot turn."""
+        if not self.follower.rocks:
+            return (eccentricity + abs(self.follower.offset or 0.0)) / radius
+        arm, frame = self.follower.lever, self.follower.pivot_distance or 0.0
+        spans = (frame - eccentricity, frame + eccentricity)
+        sine = np.maximum(*(abs(radius**2 + arm**2 - span**2) / (2 * radius * arm) for span in spans))
+        return np.where(eccentricity < np.minimum(frame, radius), sine, np.inf)
+
+    def _least(self, excess: Callable[[Array, Array], Array]) -> Disc | None:
+        """The smallest disc of the family at which the excess changes sign."""
+        with np.errstate(all="ignore"):
+            found = roots(lambda power: excess(*self._family(np.exp(power))), math.log(1e-4), math.log(LONGEST_LENGTH))
+            eccentricity, radius = self._family(np.exp(found))
+            good = (abs(excess(eccentricity, radius)) < 1e-7) & (self._steepest_sine(eccentricity, radius) < 1)
+        return Disc(float(eccentricity[good][0]), float(radius[good][0])) if good.any() else None
+
+    def _disc_within(self, angle: float) -> Disc | None:
+        return self._least(lambda r, big: self._steepest_sine(r, big) - math.sin(math.radians(angle)))
+
+    def _disc(self) -> Disc:
+        radius, ratio = self.pitch_radius, self.radius_ratio
+        if self.eccentricity and (radius or ratio):
+            disc: Disc | None = Disc(self.eccentricity, radius or self.eccentricity * (ratio or 0))
+        elif radius or ratio:
+            disc = self._least(lambda r, big: big / (radius or r * (ratio or 0)) - 1)
+        else:
+            disc = self._disc_within(self.max_pressure_angle or 0)
+        if disc is not None and self._steepest_sine(*np.array(disc)) < 1 - 1e-9:
+            return disc
+        if radius or ratio:
+            given = f"pitch_radius = {radius / self.unit:g}" if radius else f"radius_ratio = {ratio:g}"
+            raise MechanismError(f"{given}: the roller cannot follow this disc through a turn. {self._remedy()}")
+        raise MechanismError(f"max_pressure_angle = {self.max_pressure_angle:g}: {self._remedy()}")
+
+    def _remedy(self) -> str:
+        limit = self._pressure_limit.value
+        if disc := self._disc_within(limit):
+            key, unit = ("radius_ratio", disc.eccentricity) if self.radius_ratio else ("pitch_radius", self.unit)
+            return (
+                f"With {key} = {rounded_up(disc.pitch_radius / unit, 4):g} the pressure angle keeps within {limit:g}°."
+            )
+        with np.errstate(all="ignore"):
+            sines = self._steepest_sine(*self._family(np.geomspace(1e-4, LONGEST_LENGTH, 20001)))
+        least = float(np.nan_to_num(sines, nan=np.inf).min())
+        best = f"; the least possible is {rounded_up(math.degrees(math.asin(least)) + 0.1):g}°" if least < 1 else ""
+        mend = "a longer follower.arm and follower.pivot_distance" if self.follower.rocks else "less offset"
+        return f"No disc keeps the pressure angle within {limit:g}°{best}. Use less travel, or {mend}."
+
+    def _lay_out(self, disc: Disc) -> Layout:
+        eccentricity, radius = disc
+        nearest, farthest = self.follower.lift_at(radius + np.array([-eccentricity, eccentricity])).tolist()
+        guide, tip = self.follower.guide(radius - eccentricity - self.follower.radius), self.follower.tip
+        # The follower is lowest when the disc's centre lies straight across the shaft from the roller.
+        phase = cmath.phase(-complex(guide.pose(Jet.variable(0.0)).place(self.follower.lever).value))
+
+        def law(t: Jet) -> Jet:
+            return guide.lift_on(cis(t * self._sense + phase) * eccentricity, radius)
+
+        lift = Lift([Stretch(0, math.tau, law)], farthest - nearest)
+        tracks = [Track("eccentric", tip, self._sense)]
+        return Layout(lift, guide, tracks, Stations(lift, per_turn=_STATIONS), self._sense, phase=phase)
+
+    def _analysis(self, disc: Disc, layout: Layout) -> Analysis:
+        stations, stroke = layout.stations, layout.lift.stroke
+        figures: dict[str, Figure] = {
+            **self._stroke_figures(stroke),
+            "eccentricity_mm": disc.eccentricity,
+            "pitch_radius_mm": disc.pitch_radius,
+            "working_radius_mm": disc.pitch_radius - self.follower.radius,
+            "radius_ratio": disc.pitch_radius / disc.eccentricity,
+            "pressure_angle_max_deg": math.degrees(math.asin(self._steepest_sine(*np.array(disc)))),
+            "velocity_invariant_max": stations.highest(abs(stations.lift.d(1))).value / stroke,
+            "acceleration_invariant_max": stations.highest(abs(stations.lift.d(2))).value / stroke,
+        }
+        if self.position is not None:
+            at = np.radians([self.position])
+            figures |= {curve.name: float(curve.values[0]) for curve in self._curves(layout, at) if curve.name in _AT}
+        if self.fixed != "frame":
+            figures |= self._inversion_figures(layout, disc)
+        checks = [self._shaft_check(disc), pressure_check(layout, self._pressure_limit, self._remedy)]
+        return self._with_load(layout, Analysis(figures, checks))
+
+    def _shaft_check(self, disc: Disc) -> Check:
+        nearest = disc.pitch_radius - disc.eccentricity
+        room = nearest - self.follower.radius
+        if room > 0:
+            return Check("shaft", "pass", f"The shaft's centre lies {room:.4g} mm inside the disc's edge.", room, 0)
+        message = (
+            f"The shaft's centre lies {-room:.3g} mm outside the disc: the roller, of radius "
+            f"{self.follower.radius:g} mm, comes within {nearest:.3g} mm of it at input 0°."
+        )
+        remedy = f"Set follower.roller_radius = {rounded_down(nearest / 2 / self.unit, 2):g}, or make the disc larger."
+        return Check("shaft", "fail", message, room, 0, remedy, 0.0)
+
+    def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
+        names = ("displacement_invariant", "velocity_invariant", "acceleration_invariant")
+        return [Series(name, lift.d(order) / layout.lift.stroke) for order, name in enumerate(names)]
+
+    def _loading(self, layout: Layout) -> Loading | None:
+        width = min(self.thickness("eccentric"), self.thickness("roller"))
+        return Loading(self.load, layout, [width], whirling=self.fixed == "eccentric") if self.load else None
+
+    def _output_angle(self, layout: Layout, disc: Disc, t: Jet) -> Jet:
+        """With the eccentric or the roller held, the turn between those two; else that of the line of centres."""
+        other = layout.follower if self.fixed == "follower" else layout.cam
+        return -self._sense * motion.relative(_line_of_centres(layout, disc), other)(t).angle
+
+    def _inversion_figures(self, layout: Layout, disc: Disc) -> dict[str, Figure]:
+        stations = layout.stations
+        ratio = self._output_angle(layout, disc, stations.input).d(1)
+        return {"ratio_min": stations.lowest(ratio).value, "ratio_max": stations.highest(ratio).value}
+
+    def _inverted(self, mechanism: Mechanism, layout: Layout, disc: Disc) -> Mechanism:
+        """The same mechanism, as seen from the part that is held where it lay at input 0."""
+        coupler, inputs = _line_of_centres(layout, disc), mechanism.inputs
+        held = {"frame": motion.fixed(), "eccentric": layout.cam, "roller": coupler, "follower": layout.follower}
+        (position,), (angle,) = motion.poses(held[self.fixed], [0.0])
+
+        def seen(body: Motion) -> Motion:
+            return motion.carried(motion.relative(body, held[self.fixed]), motion.fixed(position, angle))
+
+        points = {"shaft": (layout.cam, 0), "center": (coupler, 0), "pin": (coupler, disc.pitch_radius)}
+        joints = {name: values(motion.path(seen(body), at), inputs) for name, (body, at) in points.items()}
+        if self.fixed == "frame":
+            return replace(mechanism, joints=joints)
+        own = {"roller": motion.carried(motion.fixed(disc.pitch_radius), coupler)} if self.fixed == "roller" else {}
+        output = self._output_angle(layout, disc, Jet.variable(inputs, 2))
+        paths = [Sketch("path", points) for points in joints.values() if abs(points - points[0]).max() > 1e-6]
+        return replace(
+            mechanism,
+            parts=[replace(p, motion=seen(own.get(p.name, p.motion))) if p.motion else p for p in mechanism.parts],
+            hardware=[replace(item, motion=seen(item.motion)) for item in mechanism.hardware],
+            joints=joints,
+            curves=[*mechanism.curves, Series("ratio", output.d(1)), Series("ratio_derivative", output.d(2))],
+            sketches=[*mechanism.sketches, *paths],
+        )
+
+
+_AT = ("lift_mm", "displacement_invariant", "velocity_invariant", "acceleration_invariant", "pressure_angle_deg")
+
+
+def _line_of_centres(layout: Layout, disc: Disc) -> Motion:
+    def pose(t: Jet) -> Pose:
+        center = layout.cam(t).place(disc.eccentricity)
+        return Pose(center, arg(motion.path(layout.follower, getattr(layout.tracks[0].tip, "center", 0j))(t) - center))
+
+    return pose

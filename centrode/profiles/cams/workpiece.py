@@ -1,0 +1,180 @@
+"""`[workpiece]`: the profile that a copier is to produce, and the path on which a round cutter does that.
+
+Profiles and paths are chains with the material on their left. So the cutter goes counter-clockwise
+round an outside, and along a turned profile from right to left, toward the headstock.
+"""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Literal, NamedTuple, Self
+
+import numpy as np
+import shapely
+from pydantic import model_validator
+
+from centrode.design import Design
+from centrode.errors import InputError, MechanismError
+from centrode.fields import LONGEST_LENGTH, DataFile, Length, Point, Table
+from centrode.geometry.clipping import as_polygon, offset
+from centrode.geometry.contour import Chain, Contour, Piece, Region, backward, traces
+from centrode.geometry.curves import polar
+from centrode.geometry.jet import Law, values
+from centrode.geometry.roots import maximum, minimum, roots
+from centrode.geometry.routes import between, lines_through, nearest_station, route
+from centrode.geometry.shapes import circle
+from centrode.inputs.formula import Formula, require_finite, require_periodic
+from centrode.inputs.outline import read_outline
+from centrode.profiles.cams.tables import fitted_table
+from centrode.wording import at_angle, rounded_down
+
+
+class Profile(NamedTuple):
+    chain: Chain
+    """A `Contour` if the profile is closed."""
+    sense: int
+    """1 for an outside, -1 for an inside."""
+    fit_error: float | None
+
+    @property
+    def closed(self) -> bool:
+        return isinstance(self.chain, Contour)
+
+
+class Workpiece(Table):
+    """The profile to be cut."""
+
+    radius: Formula | None = None
+    """The radius as a formula of phi: round a closed profile, or with `length`, along a turned one."""
+    table: DataFile | None = None
+    """A file of radii against the angle, in place of the formula."""
+    outline: DataFile | None = None
+    """A file of x, y points, or a DXF."""
+    length: Length | None = None
+    """Makes `radius` or `table` an open, turned profile along x, over which phi runs from 0 to 2π."""
+    closed: bool | None = None
+    """`false` for an outline that is open and runs along x, like a lathe profile."""
+    pivot: Point | Literal["centroid"] | None = None
+    """The point of the outline's file that becomes the origin, about which the workpiece turns."""
+    smooth: Length | None = None
+    """How far the profile may pass from the file's points. Without it, their rounding."""
+    side: Literal["outside", "inside"] = "outside"
+    """`inside` cuts an opening or a bore: the material lies round a closed profile, and above an open one."""
+
+    @model_validator(mode="after")
+    def _keys_fit_the_source(self) -> Self:
+        source = self.one_of("radius", "table", "outline")
+        if source == "outline" and self.length:
+            raise ValueError("has length, but an outline has its own. For an open one, write closed = false")
+        if source != "outline" and self.closed not in (None, not self.length):
+            raise ValueError(f"has a {source}, which is open if length is given and closed if not")
+        if source != "outline" and self.pivot is not None:
+            raise ValueError(f"has pivot, but a {source} is already about the origin")
+        if source == "radius" and self.smooth:
+            raise ValueError("has smooth, but a formula is followed exactly")
+        if self.pivot == "centroid" and self.closed is False:
+            raise ValueError('has pivot = "centroid", but an open outline has none')
+        return self
+
+    def profile(self, design: Design) -> Profile:
+        chain, error = self._drawn(design) if self.outline else self._of_radius(design)
+        sense = 1 if self.side == "outside" else -1
+        if isinstance(chain, Contour):
+            return Profile(chain if chain.counter_clockwise == (sense > 0) else chain.reversed(), sense, error)
+        run = (chain.ends.value[-1, 1] - chain.ends.value[0, 0]).real
+        return Profile(chain if run * sense < 0 else Chain(backward(chain.pieces)), sense, error)
+
+    def _drawn(self, design: Design) -> tuple[Chain, float]:
+        file = design.path(self.outline or "")
+        outline = read_outline(file, key="workpiece.outline", unit=design.unit, closed=self.closed is not False)
+        chain, error = outline.chain(within=self.smooth)
+        if self.pivot is not None:
+            chain = type(chain)(Contour(chain.pieces).moved(-outline.pivot(self.pivot)).pieces)
+        return chain, error
+
+    def _of_radius(self, design: Design) -> tuple[Chain, float | None]:
+        law, error = self._law(design)
+        low, high = (find(lambda at: values(law, at), 0, math.tau) for find in (minimum, maximum))
+        key = f"workpiece.radius = {self.radius.text!r}" if self.radius else f"workpiece.table = {self.table!r}"
+        if high.value > LONGEST_LENGTH:
+            raise InputError(f"{key}: the radius reaches {high.value:.3g} mm; the limit is {LONGEST_LENGTH:g}.")
+        if length := self.length:
+            return Chain(traces(lambda phi: phi * (length / math.tau) + 1j * law(phi), 0, math.tau)), error
+        if low.value <= 0:
+            raise MechanismError(f"{key}: the radius is {low.value:.4g} mm at {at_angle(low.at)}. It must be above 0.")
+        round_ = high.value - low.value < 1e-9 * high.value
+        return circle(high.value) if round_ else Contour(traces(polar(law), 0, math.tau)), error
+
+    def _law(self, design: Design) -> tuple[Law, float | None]:
+        unit, closed = design.unit, not self.length
+        if formula := self.radius:
+            require_finite(formula, 0, math.tau, "workpiece.radius")
+            if closed:
+                require_periodic(formula, "workpiece.radius")
+            return lambda phi: formula(phi) * unit, None
+        within = self.smooth and self.smooth / unit
+        name = self.table or ""
+        law, error = fitted_table(design, "workpiece.table", name, "radius", design.units, closed=closed, within=within)
+        return lambda phi: law(phi) * unit, error * unit
+
+
+def backed(chain: Chain, along: complex, *, lead: float, depth: float, tolerance: float) -> Contour | None:
+    """An open chain that runs in the direction `along`, closed into a bar; None if it overhangs its own ends.
+
+    It first runs on straight for `lead` at each end. The bar's back lies `depth` beyond all of it.
+    """
+    inward = 1j * along
+
+    def way_back(end: complex, heading: complex, onward: complex) -> list[complex]:
+        points = [end, end + lead * cmath.exp(1j * cmath.phase(heading))]
+        # An end that climbs needs a step aside, or the way down would run back over it.
+        return [*points, points[-1] + onward * max(2 * lead, depth / 100)] if (heading / inward).real < 0 else points
+
+    last = way_back(complex(chain.ends.value[-1, 1]), complex(chain.ends.d(1)[-1, 1]), along)
+    first = way_back(complex(chain.ends.value[0, 0]), -complex(chain.ends.d(1)[0, 0]), -along)
+    back = (np.concatenate([chain.points(tolerance), first, last]) / inward).real.max() + depth
+    feet = [complex(back, (points[-1] / inward).imag) * inward for points in (last, first)]
+    contour = Contour([*chain.pieces, *lines_through([*last, *feet, *reversed(first)])])
+    return contour if contour.counter_clockwise and as_polygon(Region(contour), tolerance).is_valid else None
+
+
+def cutter_path(profile: Profile, radius: float, design: Design) -> Chain:
+    """The path of the cutter's centre. It keeps out of every hollow that is too small for it, and so never gouges."""
+    chain, tolerance = profile.chain, design.tolerance
+    if isinstance(chain, Contour):
+        return _from_x_axis(_round_closed(chain, profile.sense, radius, design), tolerance)
+    bar = backed(chain, -profile.sense, lead=0, depth=float(chain.lengths.sum()), tolerance=tolerance)
+    if bar is None:
+        raise InputError(
+            "workpiece.outline: an open profile must run along x, with nothing beneath or beyond its ends. "
+            "Turn it in the drawing, or close it."
+        )
+    if not radius:
+        return chain
+    around = offset(Region(bar), radius, tolerance=tolerance)[0].outer
+    ends = chain.ends.value - 1j * radius * np.exp(1j * np.angle(chain.ends.d(1)))
+    start, end = (nearest_station(around, complex(point), tolerance / 50) for point in (ends[0, 0], ends[-1, 1]))
+    return Chain(between(around, start, end, shortest=tolerance))
+
+
+def _round_closed(contour: Contour, sense: int, radius: float, design: Design) -> Contour:
+    found = offset(Region(contour), sense * radius, tolerance=design.tolerance)
+    if not found:
+        room = shapely.maximum_inscribed_circle(as_polygon(Region(contour), design.tolerance)).length
+        raise MechanismError(
+            f"cutter_radius = {radius / design.unit:g}: the cutter does not fit into the opening, and would gouge it. "
+            f"Use {rounded_down(0.9 * room / design.unit):g} or less."
+        )
+    return found[0].outer if sense > 0 else found[0].outer.reversed()
+
+
+def _from_x_axis(contour: Contour, tolerance: float) -> Contour:
+    """The same contour, starting where it crosses +x, so that the input is the workpiece's own angle."""
+    curve = route(contour)
+    crossings = np.append(0.0, roots(lambda at: values(curve, at).imag, 0, len(contour)))
+    points = values(curve, crossings)
+    (ahead,) = np.nonzero((points.real > 0) & (abs(points.imag) < tolerance / 50))
+    start = float(crossings[ahead[0]]) if ahead.size else 0.0
+    pieces: list[Piece] = between(contour, start, start, shortest=tolerance / 50)
+    return Contour(pieces)
