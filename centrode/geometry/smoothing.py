@@ -2,7 +2,7 @@
 
 *Roughness* is the integral of the third derivative squared, so a smooth fit is one whose curvature changes slowly.
 Least squares would have to follow every rounding error to bring its worst point within the bound. Here the bounds are
-constraints: the true curve meets them, so the fit is no rougher than the truth, and has no ripples that the truth lacks.
+constraints: the true curve meets them, so the fit need be no rougher than the truth, and gains no ripples.
 
 That is a quadratic programme in the B-spline coefficients. An interior-point method solves it in some tens of sparse
 steps, each linear in the number of points.

@@ -46,7 +46,7 @@ def _pieces(function: Callable[[float], float], start: float) -> list[tuple[floa
     """Each piece's knot, and its coefficients in powers of the distance from there."""
     end, knot = start + _CELL, start
     size = max((abs(y) for y in map(function, (start + _CELL * _NODES).tolist()) if math.isfinite(y)), default=0.0)
-    pieces = []
+    pieces: list[tuple[float, Array]] = []
     while start < end and len(pieces) < _MOST_PIECES:
         good, bad, series = _longest_match(function, start, end, size)
         powers = Chebyshev(series, domain=(start - knot, good - knot)).convert(kind=Polynomial).coef

@@ -97,7 +97,7 @@ def _singularity(law: Law, order: int, start: float, end: float) -> float | None
 
     at, peak = maximum(size, start, end)
     # A scan never lands on a pole, but closes in until the peak towers over what lies just beside it.
-    beside = size(np.clip(at + np.array([-1e-4, 1e-4]) * abs(end - start), *sorted((start, end))))
+    beside = size(np.clip(at + np.array([-1e-4, 1e-4]) * abs(end - start), min(start, end), max(start, end)))
     towers = peak > 20 * beside.max() or (at in (start, end) and peak > 1e6 * beside.min() > 0)
     # The slope of a constant, such as sin² + cos², is rounding noise with peaks of its own.
     return at if not peak < _LARGEST_VALUE or (towers and peak > 1e-9) else None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def join(runs: list[list[Piece]], *, closed: bool) -> Joined:
     if not np.isfinite(marks).all() or not (size := extent(marks)):
         raise InputError("the drawing has no size, or has numbers that are not finite.")
     edges = np.cumsum([0, *map(len, runs)])
-    marks_of = [marks[first:last] for first, last in zip(edges[:-1], edges[1:], strict=True)]
+    marks_of = [marks[first:last] for first, last in pairwise(edges)]
     faults = []
     for reach in _REACHES:
         try:
@@ -71,7 +72,7 @@ def _paths(runs: list[list[Piece]], marks: list[Array], reach: float) -> list[tu
         if not is_speck and kept.setdefault(likeness, i) == i:
             meeting[nodes[2 * i]].append(2 * i)
             meeting[nodes[2 * i + 1]].append(2 * i + 1)
-    partner = {}
+    partner: dict[int, int] = {}
     for there in meeting.values():
         if len(there) > 2:
             raise InputError(f"{len(there)} lines meet at {spot(ends.flat[there[0]])}. Remove those that branch off.")

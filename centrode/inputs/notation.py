@@ -31,7 +31,7 @@ class Call(NamedTuple):
 Step: TypeAlias = float | Call | None
 """Push a number, apply a function to the top of the stack, or (None) push the variable."""
 
-_UNARY: dict[str, Callable[[Any], Any]] = {
+_UNARY: dict[str, Any] = {
     name: function
     for names, function in {
         "sin": np.sin,
@@ -304,12 +304,13 @@ class _Parser:
 
     def exponent_of_function(self) -> float:
         """The 2 of sin²φ."""
+        exponent = None
         if self.next.is_number or self.next.text in _CLOSERS:
             self.atom()
             exponent = self.steps.pop()
-            if isinstance(exponent, float) and exponent > 0:
-                return exponent
-        self.ambiguous("asin(phi)", "sin(phi)^(-1)")
+        if not isinstance(exponent, float) or exponent <= 0:
+            self.ambiguous("asin(phi)", "sin(phi)^(-1)")
+        return exponent
 
     def bare_argument(self, name: str) -> int:
         """The 2φ of cos 2φ: a number and names, up to the next sign or function."""

@@ -119,8 +119,8 @@ class Table:
     def _warn_of_gaps(self, law: Spline) -> None:
         """Rows are often left out of a dwell, where a smooth curve does not keep still."""
         steps = np.diff(self.angles)
-        for i in np.flatnonzero((steps > 5 * np.median(steps)) & (steps > np.ptp(self.angles) / 12)):
-            between = values(law, np.linspace(*self.angles[i : i + 2], 33))
+        for i in np.flatnonzero((steps > 5 * np.median(steps)) & (steps > np.ptp(self.angles) / 12)).tolist():
+            between = values(law, np.linspace(self.angles[i], self.angles[i + 1], 33))
             stray = max(between.max() - max(between[[0, -1]]), min(between[[0, -1]]) - between.min())
             if stray > 1e-3 * np.ptp(self.values):
                 warnings.warn(

@@ -1,0 +1,1 @@
+"""Varies one or two keys of any design, and charts its figures."""
