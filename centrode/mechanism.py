@@ -146,6 +146,8 @@ class Series:
     """Levels to draw in."""
     spans_deg: tuple[tuple[float, float], ...] = ()
     """Stretches of the input to shade, such as a dwell."""
+    span_label: str = ""
+    """What the shading means, in a word or two."""
 
 
 @dataclass(frozen=True, eq=False)
