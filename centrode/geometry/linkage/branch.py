@@ -40,10 +40,16 @@ class _Series(NamedTuple):
 
 
 class Branch:
-    """The group is on its own side just after the input `reference`. Its change points recur every `period`."""
+    """The group is on its own side at the input `reference`. Its change points recur every `period`.
 
-    def __init__(self, group: Forked, change_points: Sequence[float], period: float, reference: float) -> None:
+    A rocking input has a `gap` that it never reaches. Given one, each turn is on the same branch as the last.
+    """
+
+    def __init__(
+        self, group: Forked, change_points: Sequence[float], period: float, reference: float, gap: float | None = None
+    ) -> None:
         self.group, self.change_points, self.period = group, tuple(change_points), period
+        self._flips = [*change_points, *([gap] if gap is not None and len(change_points) % 2 else [])]
         self._passed_at_reference = self._passed(np.asarray(reference))
         self._series: dict[tuple[int, int], _Series] = {}
 
@@ -59,7 +65,7 @@ class Branch:
         return heading
 
     def _passed(self, at: Array) -> Array | int:
-        return sum(np.floor((at - point) / self.period) for point in self.change_points)
+        return sum(np.floor((at - point) / self.period) for point in self._flips)
 
     def _sign(self, at: Array) -> Array | int:
         if self.group.rebound or not self.change_points:

@@ -137,7 +137,8 @@ class _Scan:
                 at for point in points if (at := movement.start + (point - movement.start) % period) < movement.end
             ]
         reference = 0.0 if movement.start <= 0 < movement.end else movement.start
-        branches = {**movement.branches, self.group: Branch(self.group, points, period, reference + 1e-8)}
+        gap = None if movement.closed else (movement.start + period + movement.end) / 2
+        branches = {**movement.branches, self.group: Branch(self.group, points, period, reference + 1e-8, gap)}
         if movement.closed and len(points) % 2 and not self.group.rebound:  # It ends a turn on its other branch.
             return replace(movement, branches=branches, period=2 * period, end=2 * period)
         return replace(movement, branches=branches)

@@ -22,6 +22,7 @@ from centrode.profiles.linkages.driven import (
     Coordinate,
     Driven,
     coordinate_of,
+    is_guided,
     last_guided,
     path_figures,
     travel_figures,
@@ -69,21 +70,20 @@ class LinkageDesign(Design):
 
     def measure(self, movement: Movement) -> Analysis:
         """The kind's own figures and checks. These are the output's travel, and the size of a free joint's path."""
-        link, joint = self.driven(movement.chain)
-        figures = travel_figures(movement, link)
-        if joint and joint not in movement.chain.links[link]:
+        joint = self.driven(movement.chain).joint
+        figures = travel_figures(movement, self.coordinates(movement)[0])
+        if joint and not any(is_guided(movement.chain, link) for link in movement.chain.joints[joint]):
             figures |= path_figures(movement, joint)
         return Analysis(figures)
 
     def coordinates(self, movement: Movement) -> list[Coordinate]:
-        """The lengths and angles whose speeds are reported."""
+        """The lengths and angles whose speeds are reported, the output first."""
         return [coordinate_of(movement, self.driven(movement.chain).link)]
 
     def curves(self, movement: Movement, inputs: Array) -> list[Series]:
         """The kind's own curves. These are the derivatives and speeds of its coordinates."""
         drive = drive_of(self.load) if self.load else None
-        laws = [pair for coordinate in self.coordinates(movement) for pair in coordinate.curves(drive).items()]
-        found = [Series(name, law(inputs)) for name, law in laws]
+        found = [Series(*pair) for each in self.coordinates(movement) for pair in each.curves(inputs, drive).items()]
         for series in found:  # What is computed at the dead point that ends a range is rounding, not a speed.
             for limit in movement.limits:
                 series.values[abs(inputs - limit.at) < 1e-9] = np.nan

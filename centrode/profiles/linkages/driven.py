@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.geometry.linkage import FRAME, Chain, Movement
 from centrode.geometry.linkage.forces import Drive
 from centrode.geometry.linkage.travel import travel
-from centrode.geometry.roots import maximum, minimum
+from centrode.geometry.roots import Function, maximum, minimum
 from centrode.mechanism import Figure
 from centrode.profiles.linkages.running import numbered
 
@@ -48,36 +47,37 @@ def is_guided(chain: Chain, link: str) -> bool:
 
 
 class Coordinate(NamedTuple):
-    """A length or an angle of the linkage as a law of the input. Its `name`, if any, begins those of its curves."""
+    """A length or an angle of the linkage as a law of the input. Its `prefix` begins the names of its curves."""
 
     law: Law
     straight: bool
-    name: str = ""
+    prefix: str = ""
 
-    def curves(self, drive: Drive | None) -> dict[str, Callable[[Array], Array]]:
+    def curves(self, inputs: Array, drive: Drive | None) -> dict[str, Array]:
         """Its derivatives by the input, and with a drive its real speed and acceleration."""
-        prefix, scale = self.name + "_" * bool(self.name), 1e-3 if self.straight else 1.0
-        first, second = ("velocity_mm_rad", "acceleration_mm_rad2") if self.straight else ("ratio", "ratio_slope")
-        speed, acceleration = ("speed_m_s", "acceleration_m_s2") if self.straight else _TURNING
-        found: dict[str, Callable[[Array], Array]] = {
-            first: lambda t: values(self.law, t, 1),
-            second: lambda t: values(self.law, t, 2),
-        }
-        if drive:
-            found[speed] = lambda t: values(self.law, t, 1) * drive.speed * scale
-            found[acceleration] = lambda t: drive.second_derivative(self.law(Jet.variable(t, 2))) * scale
-        return {prefix + name: curve for name, curve in found.items()}
+        jet = self.law(Jet.variable(inputs, 2))
+        names = ("velocity_mm_rad", "acceleration_mm_rad2") if self.straight else ("ratio", "ratio_slope")
+        found = {self.prefix + name: jet.d(order).copy() for order, name in enumerate(names, 1)}
+        return found | {f"{name}_{unit}": real(inputs) for name, unit, real in (self._real(drive) if drive else ())}
 
     def peaks(self, movement: Movement, drive: Drive) -> dict[str, Figure]:
         """The greatest real speed and acceleration, either way."""
-        found: dict[str, Figure] = {}
-        for name, curve in list(self.curves(drive).items())[2:]:
-            stem, unit = name.rsplit("_", 2)[0], "_".join(name.rsplit("_", 2)[1:])
-            found[f"{stem}_max_{unit}"] = maximum(lambda t, f=curve: abs(f(t)), *inner_range(movement)).value  # type: ignore[misc]
-        return found
 
+        def peak(real: Function) -> float:
+            return maximum(lambda t: abs(real(t)), *inner_range(movement)).value
 
-_TURNING = ("angular_speed_rad_s", "angular_acceleration_rad_s2")
+        return {f"{name}_max_{unit}": peak(real) for name, unit, real in self._real(drive)}
+
+    def _real(self, drive: Drive) -> list[tuple[str, str, Function]]:
+        prefix, unit, scale = (self.prefix, "m", 1e-3) if self.straight else (f"{self.prefix}angular_", "rad", 1.0)
+
+        def acceleration(t: Array) -> Array:
+            return drive.second_derivative(self.law(Jet.variable(t, 2))) * scale
+
+        return [
+            (f"{prefix}speed", f"{unit}_s", lambda t: values(self.law, t, 1) * drive.speed * scale),
+            (f"{prefix}acceleration", f"{unit}_s2", acceleration),
+        ]
 
 
 def coordinate_of(movement: Movement, link: str) -> Coordinate:
@@ -92,8 +92,24 @@ def inner_range(movement: Movement) -> tuple[float, float]:
     return movement.start + zone * start, movement.end - zone * end
 
 
-def travel_figures(movement: Movement, link: str) -> dict[str, Figure]:
-    law, straight, _ = coordinate_of(movement, link)
+def lengthwise(movement: Movement, joint: str) -> Coordinate:
+    """How far a joint is along the line through the two points of its path that are farthest apart."""
+    path = movement.path(joint)
+    at = movement.fine_inputs[:: len(movement.fine_inputs) // 700 + 1]
+    rows = [np.append(at, movement.end)] * 2
+    for _ in range(4):
+        chords = values(path, rows[0])[:, None] - values(path, rows[1])
+        best = np.unravel_index(abs(chords).argmax(), chords.shape)
+        rows = [
+            np.linspace(row[max(i - 2, 0)], row[min(i + 2, len(row) - 1)], 65)
+            for row, i in zip(rows, best, strict=True)
+        ]
+    axis = np.exp(1j * ((np.angle(chords[best]) + math.pi / 4) % math.pi - math.pi / 4))  # Rightward, or else upward.
+    return Coordinate(lambda t: (path(t) / axis).real, True)
+
+
+def travel_figures(movement: Movement, coordinate: Coordinate) -> dict[str, Figure]:
+    law, straight, _ = coordinate
     found = travel(movement, law)
     figures: dict[str, Figure] = {}
     if not found.endless:

@@ -95,7 +95,9 @@ def find_levels(layout: Layout, sweeps: Sweeps) -> Levels:
     joined = {pair for plates in joins.values() for pair in combinations(plates, 2)}
     clashes = np.zeros((len(stacked), len(stacked)), dtype=bool)
     for i, j in combinations(range(1, len(stacked)), 2):
-        clashes[j, i] = (i, j) in joined or sweeps.first_meeting(stacked[i], stacked[j]) is not None
+        # A bridge has a level to itself, which leaves it free to reach for its posts.
+        bridge = any(plate.link == FRAME and not plate.slots for plate in (stacked[i], stacked[j]))
+        clashes[j, i] = bridge or (i, j) in joined or sweeps.first_meeting(stacked[i], stacked[j]) is not None
     discs = {pin: disc_of(layout, pin) for pin in layout.pins}
     posts = {}
     for pin, disc in discs.items():

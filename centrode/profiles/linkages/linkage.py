@@ -9,14 +9,13 @@ from pydantic import Field
 
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.linkage import FRAME, Chain, Movement
-from centrode.mechanism import Analysis
 from centrode.profiles.linkages.base import SpannedDesign
-from centrode.profiles.linkages.driven import Driven, is_guided, path_figures, travel_figures, working_joint
+from centrode.profiles.linkages.driven import Coordinate, Driven, coordinate_of, is_guided, lengthwise, working_joint
 from centrode.profiles.linkages.joints import Joint
 from centrode.wording import listing, nearest
 
 _MOST_JOINTS = 40
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,47}")
+_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_-]{0,59}")
 
 
 class Linkage(SpannedDesign):
@@ -49,10 +48,10 @@ class Linkage(SpannedDesign):
             next((link for link in chain.joints[name] if is_guided(chain, link)), chain.joints[name][0]), name
         )
 
-    def measure(self, movement: Movement) -> Analysis:
+    def coordinates(self, movement: Movement) -> list[Coordinate]:
         link, joint = self.driven(movement.chain)
-        free = joint and not is_guided(movement.chain, link)
-        return Analysis((path_figures(movement, joint) if joint and free else {}) | travel_figures(movement, link))
+        free = self.follow != link and not is_guided(movement.chain, link)
+        return [lengthwise(movement, joint) if joint and free else coordinate_of(movement, link)]
 
     def _check_names(self) -> None:
         """Names become files and columns, which must differ on every system."""
@@ -67,7 +66,7 @@ class Linkage(SpannedDesign):
         taken = {FRAME: "the frame"}
         for name, key in named:
             if not _NAME.fullmatch(name):
-                raise InputError(f"{key}: {name!r} should be a letter, then up to 47 letters, digits, - or _.")
+                raise InputError(f"{key}: {name!r} should be a letter, then up to 59 letters, digits, - or _.")
             if name.casefold() in taken:
                 raise InputError(f"{key}: the name {name!r} is taken by {taken[name.casefold()]}. Case does not count.")
             taken[name.casefold()] = key

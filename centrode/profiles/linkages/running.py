@@ -66,7 +66,7 @@ def _change_point_check(movement: Movement) -> Check:
 
 def _transmission_check(movement: Movement, least: Extreme) -> Check:
     angle, state = math.degrees(least.value), movement.state(least.at)
-    worst = min(movement.chain.groups, key=lambda group: float(group.transmission(state)))
+    worst = min(reversed(movement.chain.groups), key=lambda group: float(group.transmission(state)))
     return Check(
         "transmission-angle",
         "pass" if angle >= POOR_TRANSMISSION_DEG - 1e-3 else "warn",

@@ -53,7 +53,7 @@ def choose_sizes(
     chain, state = movement.chain, movement.state(np.linspace(movement.start, movement.end, 91))
     places = np.concatenate([state.joint(joint).value for joint, links in chain.joints.items() if links != ["frame"]])
     extent = abs(complex(np.ptp(places.real), np.ptp(places.imag))) or chain.size
-    room = min(closest_pins(chain) / 2.4, extent / 9)
+    room = min(closest_pins(chain) / 2.999, extent / 9, chain.size / 3)
     if asked.width:
         room = min(room, (asked.width - (asked.fit or 0)) / 1.5)
     pin = asked.pin or usual_bore(room)

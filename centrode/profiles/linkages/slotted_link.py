@@ -59,7 +59,7 @@ class SlottedLink(SpannedDesign):
         return Driven("crank", "A") if self.driver == "slot" else Driven("slot", None)
 
     def coordinates(self, movement: Movement) -> list[Coordinate]:
-        return [*super().coordinates(movement), Coordinate(movement.slide("block"), True, "slide")]
+        return [*super().coordinates(movement), Coordinate(movement.slide("block"), True, "slide_")]
 
     def measure(self, movement: Movement) -> Analysis:
         slide, ends = movement.slide("block"), (movement.start, movement.end)

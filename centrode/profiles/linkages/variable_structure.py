@@ -124,7 +124,7 @@ class VariableStructure(LinkageDesign):
 
     def measure(self, movement: Movement) -> Analysis:
         family, (working, *idle) = self._family(), (mode for mode, _ in movement.modes(movement.fine_inputs[:1]))
-        figures = {**family.figures, **travel_figures(working, "rocker")}
+        figures = {**family.figures, **travel_figures(working, self.coordinates(working)[0])}
         for mode in idle:
             swing = travel(mode, mode.angle("rocker"))
             figures["idle_swing_deg"] = None if swing.endless else math.degrees(swing.extent)
