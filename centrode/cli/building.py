@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from centrode import plugins
-from centrode.cli.terminal import busy, console, guarded, print_files, print_summary, printable
+from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_summary, printable
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
 from centrode.exporters.folder import export, export_failure
@@ -94,13 +94,18 @@ class _Run:
         self.report: dict[str, Any] = {}
         self.folder: Path | None = None
         self.stamps = _stamps([path])
+        self.page: Path | None = None
         self.opened: set[Path] = set()
 
     def attempt(self) -> None:
-        self.stamps = _stamps(self.stamps)
+        self.stamps, self.page = _stamps(self.stamps), None
         # Whatever a plugin prints must not land in the JSON.
         with redirect_stdout(sys.stderr if self.job.json else sys.stdout):
             self.status = guarded(self._run, file=self.path, debug=self.job.debug, on_error=self.record_error)
+        if self.job.show and self.page and self.page not in self.opened:
+            self.opened.add(self.page)
+            if not _open_browser(self.page):
+                complain("warning", f"No browser was found to show {self.page}")
 
     def record_error(self, error: Exception) -> None:
         mechanism = error.mechanism if isinstance(error, MechanismError) else None
@@ -118,24 +123,22 @@ class _Run:
                 mechanism, files = self._build(design)
         if not self.job.json:
             print_summary(mechanism, self.path)
-        if self.folder and files:
-            if not self.job.json:
+            if self.folder:
                 print_files(self.folder, files)
-            self._show(self.folder / "report.html")
         return 1 if mechanism.failures else 0
 
     def _build(self, design: Design) -> tuple[Mechanism, list[Path]]:
         try:
             mechanism = design.build(force=self.job.force)
         except MechanismError as error:
-            page = error.mechanism and self._draw_failure(error.mechanism)
-            if not page:
+            self.page = error.mechanism and self._draw_failure(error.mechanism)
+            if not self.page:
                 raise
-            self._show(page)
-            raise MechanismError(f"{error}\nThe fault is drawn in {page}", mechanism=error.mechanism) from error
+            raise MechanismError(f"{error}\nThe fault is drawn in {self.page}", mechanism=error.mechanism) from error
         folder = self._claim_folder(mechanism)
         files = export(mechanism, folder, to=self.job.formats, force=True)
         self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
+        self.page = folder / "report.html"
         return mechanism, files
 
     def _draw_failure(self, mechanism: Mechanism) -> Path | None:
@@ -155,12 +158,6 @@ class _Run:
                 raise InputError(f"name: {other.path} also builds into {folder}. Give one of them another name.")
         self.folder = folder
         return folder
-
-    def _show(self, page: Path) -> None:
-        if self.job.show and page not in self.opened:
-            self.opened.add(page)
-            if not _open_browser(page):
-                warnings.warn(f"No browser was found to show {page}", stacklevel=1)
 
 
 def _open_browser(page: Path) -> bool:

@@ -23,6 +23,8 @@ _STILL_FILL = "#dde2e7"
 _HARDWARE_FILL = "#8794a1"
 # Traced paths may widen the picture by this share of the parts' own size; a centrode can run to infinity.
 _LONGEST_REACH = 0.6
+# A pose is clear enough if the plates cover this share of the most area that they ever do.
+_CLEAR_ENOUGH = 0.85
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,11 @@ class Body:
     angle: Array
     fill: str
     part: Part | None = None
+
+    @property
+    def is_breached(self) -> bool:
+        """Whether a hole may reach outside the outline, where it must not be filled in as if it were material."""
+        return self.part is not None and len(self.paths) > 1 and not self.part.polygon().is_valid
 
     @property
     def radius(self) -> float:
@@ -127,6 +134,21 @@ def is_closed(drawn: list[Body]) -> bool:
         and (_is_round(body) or abs(math.remainder(np.nan_to_num(body.angle[-1] - body.angle[0]), math.tau)) < 1e-4)
         for body in drawn
     )
+
+
+def clear_row(drawn: list[Body]) -> int:
+    """An early row at which stacked plates do not hide each other, as they do when all links line up."""
+    plates = [body for body in drawn if body.part and body.paths]
+    if len({body.part.z for body in plates if body.part}) < 2:
+        return 0
+    outlines = [flattened(body.paths[:1], max(body.radius, 1e-9) / 100)[0] for body in plates]
+    rows = np.linspace(0, len(plates[0].angle) - 1, 25).astype(int)[:-1]
+    areas = np.zeros(len(rows))
+    for i, row in enumerate(rows):
+        placed = (b.position[row] + np.exp(1j * b.angle[row]) * o for b, o in zip(plates, outlines, strict=True))
+        shapes = [shapely.Polygon(coordinates(loop)) for loop in placed if len(loop) > 3 and np.isfinite(loop).all()]
+        areas[i] = shapely.union_all(shapely.make_valid(shapes)).area
+    return int(rows[np.argmax(areas >= _CLEAR_ENOUGH * areas.max())])
 
 
 def input_of(check: Check, mechanism: Mechanism) -> float | None:

@@ -5,7 +5,10 @@ import pytest
 from PIL import Image, ImageSequence
 
 from centrode.exporters import gif, png
-from centrode.mechanism import cycle
+from centrode.geometry.contour import Region
+from centrode.geometry.motion import turning
+from centrode.geometry.shapes import circle, rectangle
+from centrode.mechanism import Part, cycle
 from tests.exporters.models import WARNING, disc_and_roller
 
 BLUE, ORANGE, RED = (166, 201, 232), (243, 202, 152), (180, 35, 24)
@@ -29,6 +32,22 @@ def test_the_still_is_to_scale_and_has_its_holes(tmp_path):
     assert image.width == 1600
     assert disc_area / roller_area == pytest.approx((400 - 9) / 100, rel=0.01)
     assert (roller - disc) / scale == pytest.approx(36 - 6 * 400 / 391, abs=0.3)
+
+
+def test_a_hole_that_breaks_out_is_not_drawn_as_material(tmp_path):
+    disc, roller, _ = plain().parts
+    png.write(plain(parts=[replace(disc, region=Region(circle(10), [circle(10, -10)])), roller]), tmp_path)
+    image = Image.open(tmp_path / "assembly.png")
+    crescent = 1 / 3 + 3**0.5 / (2 * np.pi)
+    assert patch(image, BLUE)[1] / patch(image, ORANGE)[1] == pytest.approx(crescent, rel=0.02)
+
+
+def test_the_still_avoids_a_pose_in_which_one_plate_hides_another(tmp_path):
+    bar = Region(rectangle(-20 - 2j, 20 + 2j))
+    parts = [Part("under", bar, turning(lambda t: t), 5), Part("over", bar, turning(lambda t: -t), 5, z=6)]
+    png.write(plain(parts=parts, contacts=[]), tmp_path)
+    image = Image.open(tmp_path / "assembly.png")
+    assert patch(image, BLUE)[1] / patch(image, ORANGE)[1] > 0.7
 
 
 def test_the_still_of_a_failure_shows_the_fault(tmp_path):

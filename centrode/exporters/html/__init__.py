@@ -16,7 +16,7 @@ from centrode.exporters.html import tables
 from centrode.exporters.html.animation import animation
 from centrode.exporters.html.charts import charts
 from centrode.exporters.html.text import as_toml, number
-from centrode.exporters.scene import LINE_COLOURS, Body, bodies
+from centrode.exporters.scene import LINE_COLOURS, Body, bodies, clear_row
 from centrode.mechanism import Mechanism
 
 if TYPE_CHECKING:
@@ -55,6 +55,7 @@ def framed(mechanism: Mechanism) -> str:
 def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
     drawn, plots, parts = bodies(mechanism), charts(mechanism), tables.parts(mechanism, files)
     data = animation(mechanism, drawn, room=_ANIMATION_ROOM)
+    opening = clear_row(drawn)
     design = as_toml(dict(sorted(mechanism.design.items(), key=lambda item: item[0] in _SHARED_TABLES)))
     layers = {sketch.layer for sketch in mechanism.sketches}
     return {
@@ -66,25 +67,26 @@ def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
         "charts": plots,
         "figures": tables.figures(mechanism),
         "parts": parts,
-        "poster": _poster(drawn, parts),
+        "poster": _poster(drawn, parts, opening),
         "hardware": tables.hardware(mechanism),
         "cutting": tables.cutting(mechanism),
         "files": tables.other_files(mechanism, files),
         "design": design if sum(len(block.encode("utf-8", "replace")) for block in design) < _DESIGN_ROOM else None,
         "tolerance": number(mechanism.tolerance),
         "drawn_within": number(data["tolerance"]) if data["tolerance"] > mechanism.tolerance else None,
-        "data": data | {"charts": [chart.data for chart in plots]},
+        "data": data
+        | {"charts": [chart.data for chart in plots], "opening": round(math.degrees(mechanism.inputs[opening]), 9)},
         "style": _source("report.css"),
         "script": "\n".join(map(_source, _SCRIPTS)),
     }
 
 
-def _poster(drawn: list[Body], parts: list[tables.Row]) -> list[tuple[int, str, str]]:
-    """Places the parts list's outlines at the first input, for a reader that runs no scripts."""
+def _poster(drawn: list[Body], parts: list[tables.Row], opening: int) -> list[tuple[int, str, str]]:
+    """Places the parts list's outlines as the page opens, for a reader that runs no scripts."""
     rows = {row["name"]: i for i, row in enumerate(parts)}
     placed = []
     for body in drawn:
-        at, angle = body.position[0], -math.degrees(body.angle[0])
+        at, angle = body.position[opening], -math.degrees(body.angle[opening])
         if body.part and np.isfinite(at + angle):
             step = parts[rows[body.name]]["step"]
             transform = f"translate({at.real:.6g} {-at.imag:.6g}) rotate({angle:.6g}) scale({step:.6g})"

@@ -69,6 +69,7 @@ def _body(body: Body, inputs: Array, tolerance: float) -> dict[str, Any]:
         "name": body.name,
         "fill": body.fill,
         "cut": body.part is not None,
+        "breached": body.is_breached,
         "loops": [_loop(path, _ROUNDING_SHARE * tolerance) for path in paths],
         "track": _track(*_closely_sampled(body, inputs, slack), body.radius, slack),
     }

@@ -47,6 +47,7 @@ class Chart:
     up: list[Mark]
     limits: list[Mark]
     spans: list[tuple[float, float]]
+    span_label: str
     data: dict[str, Any]
     """What the cursor needs."""
 
@@ -83,11 +84,14 @@ def _is_flat(low: float, high: float) -> bool:
 
 def _without_spikes(values: Array) -> tuple[float, float]:
     """A radius of curvature runs to infinity at an inflection, which would leave the rest a flat line."""
-    low, lower, upper, high = np.percentile(values, [0, 10, 90, 100]).tolist()
-    body = upper - lower
-    if body < 1e-6 * (high - low) and high - low < 1e6:
-        return low, high
-    return low if lower - low < 20 * body else lower - body, high if high - upper < 20 * body else upper + body
+    return -_top(-values), _top(values)
+
+
+def _top(values: Array) -> float:
+    """The greatest value, unless it is a needle: far above even its neighbours, as a true peak is not."""
+    low, lower, upper, high, greatest = np.percentile(values, [2, 10, 90, 98, 100]).tolist()
+    needle = greatest - upper > 20 * (upper - lower) and greatest - high > 3 * (high - low)
+    return 2 * upper - lower if needle and not _is_flat(lower, upper) else greatest
 
 
 def _chart(series: Series, suffix: str, inputs: Array, values: Array, up: Scale, most: int) -> Chart:
@@ -105,6 +109,7 @@ def _chart(series: Series, suffix: str, inputs: Array, values: Array, up: Scale,
         up=[Mark(up(tick), number(tick, digits=10)) for tick in _ticks(up.end, up.start)],
         limits=[] if _crowd(limits, up) else [Mark(up(x), number(x)) for x in limits if 0 <= up(x) <= 100],
         spans=[(across(start), across(end)) for start, end in _spans(series, *across)],
+        span_label=series.span_label,
         data={
             "top": up.start,
             "bottom": up.end,

@@ -14,7 +14,7 @@ const size = Math.hypot(scene.box[2] - scene.box[0], scene.box[3] - scene.box[1]
 const stage = new Stage(byId("stage"), scene), lens = new Stage(byId("lens"), scene);
 const charts = all(".chart").map((figure, i) => ({ figure, ...scene.charts[i] }));
 const state = {
-  input: scene.first,
+  input: scene.opening,
   direction: Math.sign(scene.last - scene.first),
   frame: null, // The request for the next frame, while playing.
   hidden: new Set(),

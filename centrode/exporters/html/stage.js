@@ -15,12 +15,15 @@ class Stage {
     this.scene = scene;
     this.view = { x: 0, y: 0, scale: 1, width: 1, height: 1 };
     const [solids, edges, lines, labels] = [0, 1, 2, 3].map(() => addShape(svg, "g"));
-    this.bodies = scene.bodies.map((body) => {
+    this.bodies = scene.bodies.map((body, i) => {
       const shape = addShape(solids, "path", { class: body.cut ? "body" : "item", fill: body.fill });
       if (body.cut) shape.dataset.part = body.name;
       addShape(shape, "title").textContent = body.name;
       // Drawn again over everything, faintly, so that a plate low in the stack still shows its edge.
-      return { body, shape, edge: body.cut ? addShape(edges, "path", { class: "edge" }) : null };
+      const edge = body.cut && addShape(edges, "path", { class: body.breached ? "edge breached" : "edge" });
+      const clip = body.breached && addShape(addShape(svg, "clipPath", { id: `${svg.id}-${i}` }), "path");
+      if (clip) shape.setAttribute("clip-path", `url(#${svg.id}-${i})`);
+      return { body, shape, edge, clip };
     });
     this.sketches = scene.sketches.map((sketch) => ({
       sketch,
@@ -51,13 +54,14 @@ class Stage {
 
   draw({ input, hidden, layers, emphasis, place }) {
     const poses = new Map([[null, STILL]]);
-    for (const { body, shape, edge } of this.bodies) {
+    for (const { body, shape, edge, clip } of this.bodies) {
       const pose = body.cut && hidden.has(body.name) ? null : body.at(input);
       const outline = pathData(this.view, pose, body.loops);
       shape.setAttribute("d", outline);
       if (!edge) continue;
+      if (clip) clip.setAttribute("d", pathData(this.view, pose, body.loops.slice(0, 1)));
       poses.set(body.name, body.at(input));
-      edge.setAttribute("d", this.scene.stacked || body.name === emphasis ? outline : "");
+      edge.setAttribute("d", this.scene.stacked || clip || body.name === emphasis ? outline : "");
       edge.classList.toggle("emphasis", body.name === emphasis);
     }
     for (const { sketch, shape } of this.sketches) {

@@ -68,7 +68,7 @@ def _check(check: Check, mechanism: Mechanism) -> Row:
     return {
         "message": check.message,
         "remedy": check.remedy if check.status != "pass" else "",
-        "value": number(round(check.value, 9), digits=4) if measured and check.value is not None else None,
+        "value": number(round(check.value, 6), digits=4) if measured and check.value is not None else None,
         "limit": number(check.limit, digits=4) if measured and check.limit is not None else None,
         "angle": None if angle is None else number(round(angle, 1)),
         "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,

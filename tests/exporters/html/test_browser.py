@@ -188,9 +188,9 @@ def test_the_wheel_zooms_about_the_pointer_and_a_drag_pans(visit):
 
 def test_layers_and_parts_can_be_switched(visit):
     page = visit(disc_and_roller())
-    assert page.get_attribute("#stage .centrode", "d") == ""
-    page.check("[data-layer=centrode]")
     assert page.get_attribute("#stage .centrode", "d").count("M") == 2
+    page.uncheck("[data-layer=centrode]")
+    assert page.get_attribute("#stage .centrode", "d") == ""
     page.uncheck("input[data-part=roller]")
     assert loops(page, "roller") == []
 

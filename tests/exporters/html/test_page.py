@@ -99,7 +99,7 @@ def test_outlines_too_fine_for_the_room_are_coarsened_and_the_page_says_so(monke
 def test_the_same_mechanism_gives_the_same_bytes_and_names_no_address():
     page = html.page(disc_and_roller())
     assert page == html.page(disc_and_roller())
-    assert not re.search(r"https?:|src=|@import|url\(", page)
+    assert not re.search(r"https?:|src=|@import|url\((?!#)", page)
 
 
 def test_every_file_is_linked_and_every_link_is_a_file(tmp_path):
@@ -172,6 +172,11 @@ def test_a_pole_does_not_flatten_a_chart_and_a_gap_breaks_its_line():
     assert 3 < chart.data["top"] < 20
     assert "run off the chart" in chart.summary
     assert chart.line.count("M") == 2
+
+
+def test_a_short_true_peak_is_shown_whole():
+    (chart,) = chart_of(np.sin(cycle()) + 100 * np.exp(-(((cycle() - 1) / 0.1) ** 2)))
+    assert chart.data["top"] > 100
 
 
 def test_rounding_noise_is_a_flat_line():
