@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
-from importlib.metadata import EntryPoint, entry_points
+from functools import lru_cache
+from importlib.metadata import EntryPoint, EntryPoints, distributions
 from typing import Any
 
 from centrode.errors import InputError
@@ -20,8 +22,15 @@ class PluginWarning(UserWarning):
 
 def registered(group: str) -> dict[str, EntryPoint]:
     """By name. A plugin cannot take a built-in name, because that would change what a design builds."""
-    points = sorted(entry_points(group=group), key=lambda point: point.module.startswith("centrode."))
+    points = sorted(_installed(*sys.path).select(group=group), key=lambda point: point.module.startswith("centrode."))
     return dict(sorted({point.name: point for point in points}.items()))
+
+
+@lru_cache(maxsize=1)
+def _installed(*search_path: str) -> EntryPoints:
+    """Read once for each search path: going through every installed package takes as long as writing the DXF."""
+    # Of two copies of a package, the earlier on the path must win, as it does for an import.
+    return EntryPoints(point for package in reversed(list(distributions())) for point in package.entry_points)
 
 
 def find(group: str, name: str) -> Any:
@@ -29,7 +38,10 @@ def find(group: str, name: str) -> Any:
     if name not in known:
         raise InputError(f"{_NOUNS[group]} = {name!r}: there is no such {_NOUNS[group]}. {nearest(name, known)}")
     try:
-        return known[name].load()
+        loaded = known[name].load()
+        if not callable(loaded) or (group == KINDS and not hasattr(loaded, "assemble")):
+            raise TypeError(f"it is not a {'subclass of Design' if group == KINDS else 'function'}")
+        return loaded
     except (Exception, SystemExit) as error:
         raise InputError(f"The {_NOUNS[group]} {name!r} from {known[name].value} fails to load: {error!r}") from error
 

@@ -14,7 +14,7 @@ from centrode.exporters.dxf_file import Drawing, dxf_file
 from centrode.exporters.outlines import cut_paths, moved, straight_path, subfolder
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline, fit_splines
-from centrode.geometry.contour import Contour, Trace
+from centrode.geometry.contour import Arc, Contour, Line, Trace
 from centrode.mechanism import Mechanism, Part
 from centrode.shop.sheet import Layout, lay_out
 
@@ -53,7 +53,7 @@ class _Cut:
         drawing.include(self.part.boundary.loops[0] * turn + shift)
 
 
-def _splines(contour: Contour, tolerance: float) -> list:  # type: ignore[type-arg]
+def _splines(contour: Contour, tolerance: float) -> list[Line | Arc | BSpline]:
     """Nothing for a contour of lines and circles alone, which stays one closed polyline."""
     if not any(isinstance(piece, Trace) for piece in contour.pieces):
         return []
@@ -66,13 +66,14 @@ def _splines(contour: Contour, tolerance: float) -> list:  # type: ignore[type-a
 def _write_sheets(mechanism: Mechanism, cuts: Mapping[str, _Cut], folder: Path) -> None:
     """One sheet is ready to cut. Several stand side by side in frames, and each has a file of its own to cut."""
     layouts = lay_out(mechanism)
+    spacing = 0.1 * max(abs(layout.size) for layout in layouts)
     with dxf_file(mechanism, folder / "sheet.dxf") as drawing:
         left = 0.0
         for layout in layouts:
             _draw_sheet(drawing, mechanism, layout, cuts, left)
             if len(layouts) > 1:
-                _draw_frame(drawing, mechanism, layout, left)
-            left += layout.size.real + 0.1 * max(abs(other.size) for other in layouts)
+                _draw_frame(drawing, mechanism, layout, left, spacing / 6)
+            left += layout.size.real + spacing
     for i, layout in enumerate(layouts if len(layouts) > 1 else ()):
         number = sum(other.thickness == layout.thickness for other in layouts[: i + 1])
         with dxf_file(mechanism, subfolder(folder, "sheets") / f"{layout.thickness:.9g}mm-{number}.dxf") as drawing:
@@ -97,8 +98,7 @@ def _label_place(part: Part) -> tuple[complex, float]:
     return complex(*radius.coords[0]), min(_TALLEST_LABEL, 1.8 * radius.length / np.hypot(len(part.name), 1))
 
 
-def _draw_frame(drawing: Drawing, mechanism: Mechanism, layout: Layout, left: float) -> None:
+def _draw_frame(drawing: Drawing, mechanism: Mechanism, layout: Layout, left: float, height: float) -> None:
     layer, size = drawing.layer(*mechanism.output.layers.resolved()["sheet"]), layout.size
     drawing.polyline(left + np.array([0, size.real, size, 1j * size.imag]), layer, closed=True)
-    height = size.real / 25
     drawing.text(f"{layout.thickness:g} mm thick", complex(left + size.real / 2, -1.5 * height), height, layer)

@@ -30,7 +30,8 @@ def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
     for sketch in mechanism.sketches:
         if sketch.part is None or sketch.part in places:
             shift, turn = places[sketch.part] if sketch.part else (0j, 1 + 0j)
-            _draw_sketch(drawing, sketch.points * turn + shift, sketch.layer.upper(), mechanism.tolerance)
+            with np.errstate(invalid="ignore"):
+                _draw_sketch(drawing, sketch.points * turn + shift, sketch.layer.upper(), mechanism.tolerance)
     _draw_centers(drawing, mechanism, lettering)
     for dimension in mechanism.dimensions:
         start, end = complex(dimension.start), complex(dimension.end)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from centrode.exporters.outlines import output_unit, polyline, subfolder
+from centrode.exporters.outlines import output_unit, polyline, rows_of, subfolder
 from centrode.geometry.contour import ragged
 from centrode.geometry.jet import Array
 from centrode.mechanism import Mechanism, Part
@@ -28,19 +28,14 @@ def write(mechanism: Mechanism, folder: Path) -> None:
         _write_table(Path(f"{stem}.polar.csv"), numbers, points / unit, name)
         for i, loop in enumerate(loops, 1):
             closed = _graded(np.append(loop, loop[0])) / unit
-            text = _rows("%.7f\t%.7f\t0\n", closed.real, closed.imag)
+            text = rows_of("%.7f\t%.7f\t0\n", [closed.real, closed.imag], 7)
             Path(f"{stem}.{i}.txt").write_text(text, encoding="ascii", newline="\n")
 
 
 def _write_table(file: Path, numbers: Array, points: Array, unit: str) -> None:
     angles = np.round(np.degrees(np.angle(points)), 7) % 360
-    body = _rows("%d,%.7f,%.7f,%.7f,%.7f\n", numbers, points.real, points.imag, abs(points), angles)
+    body = rows_of("%d,%.7f,%.7f,%.7f,%.7f\n", [numbers, points.real, points.imag, abs(points), angles], 7)
     file.write_text(f"contour,x_{unit},y_{unit},radius_{unit},angle_deg\n{body}", encoding="ascii", newline="\n")
-
-
-def _rows(row: str, *columns: Array) -> str:
-    table = np.round(np.column_stack(columns), 7) + 0.0
-    return row * len(table) % tuple(table.ravel().tolist())
 
 
 def _on_rays(part: Part) -> tuple[Array, Array]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from centrode.exporters.outlines import rows_of
 from centrode.mechanism import Check, Mechanism, Part
 from centrode.shop.mass import mass_properties
 
@@ -60,10 +61,8 @@ def write_motion(mechanism: Mechanism, folder: Path) -> None:
     for name, place in mechanism.joints.items():
         columns |= {f"{name}.x_mm": place.real, f"{name}.y_mm": place.imag}
     columns |= {series.name: series.values for series in mechanism.curves}
-    table = np.round(np.column_stack(list(columns.values())), 9) + 0.0
-    table[~np.isfinite(table)] = np.nan
-    row = ",".join(["%.9f"] * len(columns)) + "\n"
-    body = (row * len(table) % tuple(table.ravel().tolist())).replace("nan", "")
+    finite = [np.where(np.isfinite(column), column, np.nan) for column in columns.values()]
+    body = rows_of(",".join(["%.9f"] * len(columns)) + "\n", finite, 9).replace("nan", "")
     (folder / "motion.csv").write_text(",".join(columns) + "\n" + body, encoding="utf-8", newline="\n")
 
 

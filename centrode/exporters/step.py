@@ -12,6 +12,7 @@ from centrode.mechanism import Mechanism
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
+    # In this order, because the first says what to install if the kernel does not load.
     from centrode.assembly import assemble, body_solid
     from centrode.geometry.step_text import assembly_text, solid_text
 

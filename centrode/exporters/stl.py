@@ -57,7 +57,7 @@ def _loop(points: Array) -> Array:
 
 def _face(outer: Array, holes: Sequence[Array]) -> Array:
     """Counter-clockwise triangles that have only the loops' own corners."""
-    mesh = shapely.constrained_delaunay_triangles(shapely.Polygon(coordinates(outer), map(coordinates, holes)))
+    mesh = shapely.constrained_delaunay_triangles(shapely.Polygon(coordinates(outer), [*map(coordinates, holes)]))
     corners = (shapely.get_coordinates(mesh) @ np.array([1, 1j])).reshape(-1, 4)[:, :3]
     clockwise = ((corners[:, 1] - corners[:, 0]).conjugate() * (corners[:, 2] - corners[:, 0])).imag < 0
     return np.where(clockwise[:, None], corners[:, ::-1], corners)

@@ -13,16 +13,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
-from centrode.errors import ExportError
-from centrode.geometry.solids import cadquery
-
-# isort: split
+import cadquery
 from cadquery.occ_impl.assembly import toCAF
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
 from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
+
+from centrode.errors import ExportError
 
 _END = "ENDSEC;\nEND-ISO-10303-21;\n"
 _SOLID = re.compile(r"ADVANCED_BREP_SHAPE_REPRESENTATION\('',\s*\(\s*#\d+\s*,\s*(#\d+)\s*\)\s*,\s*(#\d+)\s*\)")
@@ -61,7 +60,7 @@ def assembly_text(assembly: cadquery.Assembly, name: str, layers: Mapping[str, S
         _use_millimetres()
         text = _written(writer, writer.Transfer(document, STEPControl_AsIs), len(components))
     usages, numbers = count(1), count(int(text[text.rindex("\n#") + 2 :].partition(" ")[0]) + 1)
-    text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(\s*)'\d+'", lambda m: f"{m[1]}'{next(usages)}'", text)
+    text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(\s*)'\d+'", lambda m: f"{m[1]}'@{next(usages)}@'", text)
     styles = ""
     for component, (solid, context) in zip(components, _SOLID.findall(text), strict=True):
         color = component.color.toTuple()

@@ -1,0 +1,140 @@
+"""Other programs read the files back, and what they see is measured. Run by `make readers`.
+
+In Debian they are in gdal-bin, gmsh, linuxcnc-uspace, poppler-utils and librsvg2-bin.
+"""
+
+import json
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+
+import centrode
+from tests.reading import SAMPLES, distances
+from tests.shop.plates import apart, arc_points, built, lobe, stray, true_lobe
+
+pytestmark = pytest.mark.readers
+
+FITTED = {"parts.driver": {"bore": 10, "keyway": True, "flat": 1, "bolt_circle": {"diameter": 26, "hole": 4}}}
+
+
+def run(program, *arguments, folder=None):
+    if not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+    return subprocess.run(
+        [program, *map(str, arguments)], cwd=folder, capture_output=True, text=True, check=True
+    ).stdout
+
+
+@pytest.fixture(params=["lobe", "gear"])
+def exported(request, tmp_path):
+    """Writes a part with given `[output]` settings, and gives its name and its true edges."""
+
+    def write(to, **output):
+        if request.param == "lobe":
+            mechanism, edges = built(lobe(), output=output), true_lobe()
+        else:
+            mechanism = centrode.load(SAMPLES / "elliptical-gears.toml", changes=FITTED | {"output": output}).build()
+            loops = [contour.points(5e-5) for contour in mechanism.parts[0].region.contours]
+            edges = shapely.MultiLineString([np.column_stack([loop.real, loop.imag]) for loop in loops])
+        centrode.export(mechanism, tmp_path, to=to)
+        return mechanism.parts[0].name, edges
+
+    return write
+
+
+def read_with_gdal(file):
+    options = ["--config", "OGR_ARC_STEPSIZE", "0.2", "-dim", "XY"]
+    return json.loads(run("ogr2ogr", *options, "-f", "GeoJSON", "/vsistdout/", file))["features"]
+
+
+@pytest.mark.parametrize("units", ["mm", "in"])
+@pytest.mark.parametrize("form", ["arcs", "lines", "splines", "r12"])
+def test_gdal_reads_dxf(exported, form, units, tmp_path):
+    name, edges = exported("dxf", dxf=form, units=units, sheet={"labels": True})
+    features = read_with_gdal(tmp_path / "dxf" / f"{name}.dxf")
+    lines = [np.array(f["geometry"]["coordinates"]) @ [1, 1j] * (25.4 if units == "in" else 1) for f in features]
+    if form == "splines":  # GDAL draws a spline with a fixed number of chords, so only their ends are on it.
+        assert distances(np.concatenate(lines)[::5], edges).max() < 0.005
+        assert sum(abs(np.diff(line)).sum() for line in lines) == pytest.approx(edges.length, rel=1e-3)
+    else:
+        assert apart(lines, edges) < 0.005
+    assert name in {feature["properties"].get("Text") for feature in read_with_gdal(tmp_path / "sheet.dxf")}
+    layers = {feature["properties"]["Layer"].lower() for feature in read_with_gdal(tmp_path / "assembly.dxf")}
+    assert {f"part-{name}", "center"} <= layers
+
+
+def read_mesh(file):
+    """The nodes of a mesh in Gmsh's format 2, and its lines as pairs of them."""
+    text = file.read_text()
+    rows = np.array([row.split() for row in text.split("$Nodes\n")[1].split("$End")[0].splitlines()[1:]], float)
+    nodes = dict(zip(rows[:, 0].astype(int), rows[:, 1:], strict=True))
+    elements = [row.split() for row in text.split("$Elements\n")[1].split("$End")[0].splitlines()[1:]]
+    return rows[:, 1:], np.array([[nodes[int(n)] for n in row[-2:]] for row in elements if row[1] == "1"])
+
+
+def test_gmsh_reads_step(exported, tmp_path):
+    name, edges = exported("step")
+    run("gmsh", tmp_path / "step" / f"{name}.step", "-1", "-clmax", 0.04, "-format", "msh2", "-o", tmp_path / "a.msh")
+    nodes, lines = read_mesh(tmp_path / "a.msh")
+    base = lines[(abs(lines[..., 2]) < 1e-6).all(axis=1)]
+    assert apart(base[..., 0] + 1j * base[..., 1], edges) < 0.005
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert nodes[:, 2].max() == pytest.approx(report["parts"][0]["thickness_mm"])
+    run("gmsh", tmp_path / "assembly.step", "-3", "-format", "msh4", "-o", tmp_path / "b.msh")
+    volumes = re.search(r"\$Entities\n\d+ \d+ \d+ (\d+)", (tmp_path / "b.msh").read_text())[1]
+    assert int(volumes) == len(report["parts"]) + len(report["hardware"])
+
+
+def test_gmsh_reads_stl(exported, tmp_path):
+    name, edges = exported("stl")
+    run("gmsh", tmp_path / "stl" / f"{name}.stl", "-0", "-format", "msh2", "-o", tmp_path / "a.msh")
+    nodes, _ = read_mesh(tmp_path / "a.msh")
+    assert distances(nodes[::3] @ [1, 1j, 0], edges).max() < 0.005
+    assert (*nodes.min(axis=0)[:2], *nodes.max(axis=0)[:2]) == pytest.approx(edges.bounds, abs=0.005)
+
+
+@pytest.mark.parametrize("units", ["mm", "in"])
+def test_linuxcnc_runs_gcode(exported, units, tmp_path):
+    name, edges = exported("gcode", units=units, gcode={"tool": 0, "pass_depth": 10})
+    output = run("rs274", "-g", tmp_path / "gcode" / f"{name}.nc", folder=tmp_path)
+    assert "PROGRAM_END" in output
+    unit, paths = 25.4 if units == "in" else 1, []
+    for call, numbers in re.findall(r"(STRAIGHT_TRAVERSE|STRAIGHT_FEED|ARC_FEED)\((.*)\)", output):
+        x, y, *rest = (float(number) for number in numbers.split(","))
+        end = complex(x, y) * unit
+        if call == "ARC_FEED":
+            paths[-1].extend(arc_points(paths[-1][-1], end, complex(*rest[:2]) * unit, clockwise=rest[2] < 0))
+        elif call == "STRAIGHT_FEED":
+            paths[-1].append(end)
+        else:
+            paths.append([end])
+    # rs274 prints four decimals, which in inches is up to 0.002 mm off.
+    assert stray(edges, [path for path in paths if len(path) > 1]) < 0.005 + 0.002 * (units == "in")
+
+
+def test_poppler_reads_pdf(exported, tmp_path):
+    name, edges = exported("pdf")
+    drawing = run("pdftocairo", "-svg", tmp_path / "pdf" / f"{name}.pdf", "-")
+    strokes = re.findall(r'<path[^>]*stroke-width[^>]* d="([^"]*)"', drawing)
+    lines = [np.array(re.findall(r"[ML] (\S+) (\S+)", d), float) @ [1, 1j] * 25.4 / 72 for d in strokes]
+    loops = lines[: len(edges.geoms)]
+    corner = complex(loops[0].real.min(), loops[0].imag.min()) - complex(*edges.bounds[:2])
+    # Cairo rounds to 1/256 of a point, and the corner is itself only within the tolerance.
+    assert apart([loop - corner for loop in loops], edges) < 0.01
+    assert "100 mm" in run("pdftotext", tmp_path / "pdf" / f"{name}.pdf", "-")
+
+
+def test_librsvg_draws_svg_at_true_size(exported, tmp_path):
+    name, edges = exported("svg")
+    file, pixel = tmp_path / "svg" / f"{name}.svg", 25.4 / 1270
+    run("rsvg-convert", "--dpi-x", 1270, "--dpi-y", 1270, "-o", tmp_path / "a.png", file)
+    left, top = map(float, re.search(r'viewBox="(\S+) (\S+)', file.read_text()).groups())
+    rows, columns = np.nonzero(np.array(Image.open(tmp_path / "a.png"))[..., 3] > 127)
+    ink = left + (columns + 0.5) * pixel - 1j * (top + (rows + 0.5) * pixel)
+    assert distances(ink[::11], edges).max() < 0.005 + pixel
+    assert len(ink) * pixel > 0.8 * edges.length
