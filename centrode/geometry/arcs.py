@@ -20,10 +20,10 @@ SHORTEST_SEGMENT = 0.0021
 """In mm. Controllers stall on shorter moves."""
 
 # The rest of the tolerance is for dropping short segments, straightening flat arcs and rounding.
-_FIT_SHARE = 0.8
+_FIT_SHARE = 0.85
 _LONGEST_SWEEP = math.radians(150)
 # One arc stands for a pair when that bends the ends by less than this.
-_UNSEEN_KINK = 2e-4
+_UNSEEN_KINK = 4e-4
 _LARGEST_RADIUS = 1e5
 
 

@@ -25,16 +25,18 @@ def solve(function: Function, low: ArrayLike, high: ArrayLike, *, within: float 
     """The root in each bracket, to `within` of the bracket's first width (Illinois method)."""
     a, b = (np.array(end, dtype=float) for end in np.broadcast_arrays(low, high))
     fa, fb = function(a), function(b)
-    enough = within * abs(b - a)
+    enough = within * abs(b - a) + 4 * np.spacing(np.maximum(abs(a), abs(b)))
     for step in range(200):
-        going = (abs(b - a) > enough + 4 * np.spacing(abs(b))) & (fb != 0)
+        going = (abs(b - a) > enough) & (fb != 0)
         if not going.any():
             break
         with np.errstate(all="ignore"):
-            c = b - fb * (b - a) / (fb - fa)
+            share = fb / (fb - fa)
+            # The least step lands beyond a root that is all but found, and so closes the bracket.
+            least = 0.5 * enough / abs(b - a)
         # A secant step crawls beside a pole or a jump, so halving takes turns with it after a while.
-        usable = ((c - a) * (c - b) <= 0) & (step < 12 or step % 2 == 0)
-        c = np.where(going, np.where(usable, c, (a + b) / 2), b)
+        usable = (share >= 0) & (share <= 1) & (step < 12 or step % 2 == 0)
+        c = b + (a - b) * np.where(going, np.where(usable, np.maximum(share, least), 0.5), 0)
         fc = function(c)
         crossed = (fc < 0) != (fb < 0)
         a, fa = np.where(crossed, b, a), np.where(crossed, fb, fa / 2)

@@ -96,7 +96,7 @@ def _fit_circles(flanks: Flanks, hollow: Array, fillets: Fillets) -> None:
     """Where a gap is too narrow for its fillets they shrink, and where its flanks meet early its floor rises."""
     rack = flanks.rack
     radius, depth = np.full(len(flanks), rack.fillet), np.full(len(flanks), rack.dedendum)
-    across = (np.arange(len(flanks)) + flanks.side.astype(int)) % len(flanks)
+    across = (np.arange(len(flanks)) + flanks.side) % len(flanks)
     for attempt in range(40):
         some = flanks[hollow]
         form, center, foot = _circles(some, radius[hollow], depth[hollow])

@@ -43,37 +43,44 @@ class ToothedPair:
     def wheels(self) -> tuple[Teeth, Teeth]:
         return self.first, self.second
 
+    def handovers(self, wheel: int) -> tuple[Array, Array]:
+        """For each flank of a wheel, at the tip's end of its contact: the length rolled, and the contact ratio.
+
+        That is one plus the overlap, in pitches, with the neighbouring pair of flanks, which on round
+        gears is the textbook figure. It is infinite where the wheels never roll so far.
+        """
+        teeth, mate = self.wheels[wheel], self.wheels[1 - wheel]
+        numbers, side, rack = np.repeat(teeth.numbers, 2), teeth.flanks.side, teeth.flanks.rack
+        low = np.maximum(teeth.tips.depth, -_pick(mate.fillets.form, _mates(mate.numbers, mate.closed, numbers, side)))
+        high = np.minimum(
+            _pick(teeth.fillets.form, _flank_index(teeth.numbers, teeth.closed, numbers - side, side)),
+            -_pick(mate.tips.depth, _mates(mate.numbers, mate.closed, numbers - side, side)),
+        )
+        ratio, where = (high - low) * rack.roll_per_depth / rack.pitch, (1 - 2 * wheel) * teeth.flanks.rolled(low)
+        if teeth.closed:
+            where = self.start + (where - self.start) % (len(teeth.numbers) * rack.pitch)
+        return where, np.where(~np.isnan(ratio) & (where >= self.start) & (where <= self.end), ratio, np.inf)
+
     def least_contact_ratio(self) -> Extreme:
-        """One plus the shortest overlap, in pitches, of a pair of flanks with the next; and the length rolled there."""
-        teeth, mate, rack = self.first, self.second, self.first.flanks.rack
-        count = max(len(teeth.numbers), len(mate.numbers)) + 1
-        numbers = np.arange(count) + (teeth.numbers[0] if not teeth.closed else mate.closed - 1)
-        least = Extreme(self.start, math.inf)
-        for side in (-1, 1):
-            own, other = (
-                _flank_index(teeth.numbers, teeth.closed, numbers, side),
-                _mates(mate.numbers, mate.closed, numbers, side),
-            )
-            high = np.minimum(_pick(teeth.fillets.form, own), -_pick(mate.tips.depth, other))
-            low = np.maximum(_pick(teeth.tips.depth, own), -_pick(mate.fillets.form, other))
-            leaving, entering = (high[:-1], low[1:]) if side > 0 else (low[:-1], high[1:])
-            ratio = side * (leaving - entering) * rack.roll_per_depth / rack.pitch
-            where = self.start + numbers[:-1] * rack.pitch + side * (rack.thickness / 2 + leaving * rack.roll_per_depth)
-            passed = (teeth.closed and mate.closed) | ((where >= self.start) & (where <= self.end))
-            ratio = np.where(passed & ~np.isnan(ratio), ratio, np.inf)
-            if ratio.min() < least.value:
-                least = Extreme(float(where[ratio.argmin()]), float(ratio.min()))
-        return least
+        where, ratio = self.handovers(0)
+        return Extreme(float(np.nan_to_num(where[ratio.argmin()], nan=self.start)), float(ratio.min()))
 
 
 def cut_pair(
-    first: Wheel, second: Wheel, start: float, end: float, *, relief: tuple[Array, Array] | None = None
+    first: Wheel,
+    second: Wheel,
+    start: float,
+    end: float,
+    *,
+    phase: float = 0,
+    relief: tuple[Array, Array] | None = None,
 ) -> ToothedPair:
-    """At `start`, the middle of the first wheel's tooth 0 is in a gap of the second. `relief` lowers single tips."""
+    """The middle of the first wheel's tooth 0 is `phase` pitches past `start`. `relief` lowers single tips."""
     pitch = first.rack.pitch
+    origin, pitches = start + phase * pitch, (end - start) / pitch
     rows = [
-        _row(first, start, 0.0, (end - start) / pitch),
-        _row(second, pitch / 2 - start, (start - end) / pitch - 0.5, -0.5),
+        _row(first, origin, -phase, pitches - phase),
+        _row(second, pitch / 2 - origin, phase - pitches - 0.5, phase - 0.5),
     ]
     wheels = []
     for i, (row, mate) in enumerate((rows, rows[::-1])):
@@ -101,17 +108,17 @@ def _row(wheel: Wheel, origin: float, low: float, high: float) -> _Row:
         np.arange(wheel.count or 0) if closed else np.arange(math.ceil(low - _OVERRUN), math.floor(high + _OVERRUN) + 1)
     )
     centers = np.repeat(origin + numbers * wheel.rack.pitch, 2)
-    flanks = Flanks(wheel.pitch, wheel.rack, centers, np.tile([-1.0, 1.0], len(numbers)))
+    flanks = Flanks(wheel.pitch, wheel.rack, centers, np.tile([-1, 1], len(numbers)))
     return _Row(numbers, closed, flanks, cut_fillets(flanks))
 
 
-def _flank_index(numbers: Array, closed: bool, wanted: Array, side: Array | int) -> Array:
+def _flank_index(numbers: Array, closed: bool, wanted: Array, side: Array) -> Array:
     """Where the flanks of the teeth `wanted` stand in a wheel's arrays, or -1."""
     tooth = wanted % len(numbers) if closed else wanted - numbers[0]
     return np.where((tooth >= 0) & (tooth < len(numbers)), 2 * tooth + (side > 0), -1)
 
 
-def _mates(numbers: Array, closed: bool, teeth: Array, side: Array | int) -> Array:
+def _mates(numbers: Array, closed: bool, teeth: Array, side: Array) -> Array:
     """The flanks of a wheel that meet the given ones of the other. The two count their teeth in opposite directions."""
     return _flank_index(numbers, closed, -teeth - (side > 0), side)
 

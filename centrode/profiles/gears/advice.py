@@ -1,67 +1,83 @@
-"""Finds the tooth count or the profile shift that would end a fault."""
+"""Finds the tooth count, the profile shift or the gentler motion that would end a fault."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
-from centrode.mechanism import Mechanism
+from centrode.errors import CentrodeError
+from centrode.mechanism import Check, Mechanism
 from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
 from centrode.profiles.gears.toothing import Toothing
 from centrode.wording import rounded_down, rounded_up
 
-_CURABLE = {"contact-ratio", "collision", "play", "drive", "one-piece", "tolerance"}
+Change: TypeAlias = dict[str, Any]
+
+GENTLER = (0.7, 0.5, 0.3, 0.15)
+_CURABLE = {"collision", "play", "drive", "one-piece", "tolerance"}
 _MORE_TEETH = (1.15, 1.3, 1.5, 2, 3, 5)
-_SHIFTS = (0.2, -0.2, 0.4, -0.4, 0.6, -0.6)
-# Each trial is a build, so larger pairs are not tried.
-_LARGEST_TRIAL = 800
+_SHAPES: list[Change] = [
+    dict.fromkeys(("addendum", "dedendum", "fillet", "backlash")),
+    *({"profile_shift": shift} for shift in (0.2, -0.2, 0.4, -0.4, 0.6, -0.6)),
+    *({"pressure_angle": angle} for angle in (20, 25, 30)),
+]
+# These two keep a refusal to a few seconds, since each trial is a build.
+_LARGEST_TRIAL = 600
+_TRIALS_OF_A_SORT = 2
+
+
+class Trial(NamedTuple):
+    """A changed design whose contact ratio is 1 or more, ready to be checked."""
+
+    teeth: int
+    build: Callable[[], Mechanism]
 
 
 @dataclass(frozen=True)
 class Advisor:
     teeth: Teeth
-    builds: Callable[[Teeth], bool]
-
-    def on_refusal(self) -> str:
-        change = self._first_that_builds(map(self._finer, _MORE_TEETH))
-        return f"It builds with {change}." if change else ""
+    trial: Callable[[Teeth, float], Trial | None]
+    """From other teeth, and a factor for the swing of the pitch law."""
 
     def advised(self, mechanism: Mechanism, toothing: Toothing) -> Mechanism:
-        """With tried values in the remedies of the teeth's failures, and computed ones in those of undercuts."""
-        cure = ""
-        if any(check.code in _CURABLE for check in mechanism.failures):
-            cure = self._cure(max(len(teeth.numbers) for teeth in toothing.cut.wheels))
+        """With tried values in the remedies of the teeth's faults, and computed ones in those of undercuts."""
+        cure = self.cure() if any(map(_needs_cure, mechanism.checks)) else ""
         checks = []
         for check in mechanism.checks:
-            if check.status == "fail" and check.code in _CURABLE:
+            if _needs_cure(check):
                 check = replace(check, remedy=cure)
             elif check.status == "warn" and check.code == "undercut":
                 check = replace(check, remedy=self._against_undercut(toothing))
             checks.append(check)
         return replace(mechanism, checks=checks)
 
-    def _cure(self, teeth: int) -> str:
-        if teeth > _LARGEST_TRIAL:
-            return "Try other tooth proportions, or a gentler motion."
-        shapes: list[dict[str, Any]] = [{"profile_shift": shift} for shift in _SHIFTS]
-        shapes += [{"pressure_angle": angle} for angle in (20, 25) if angle != self.teeth.pressure_angle]
-        shapes += [dict.fromkeys(("addendum", "dedendum", "fillet", "backlash"))]
-        more = (self._finer(times) for times in _MORE_TEETH if times * teeth <= _LARGEST_TRIAL)
-        found = [change for change in (self._first_that_builds(more), self._first_that_builds(iter(shapes))) if change]
-        if found:
-            return f"It builds with {', or with '.join(found)}."
-        return "No tooth count or profile shift that was tried helps: the wheels need a gentler motion, or more room."
+    def cure(self) -> str:
+        found = [self._first_that_builds(map(self._finer, _MORE_TEETH)), self._first_that_builds(_SHAPES)]
+        if not any(found):
+            found = [self._first_that_builds({"swing": swing} for swing in GENTLER)]
+        if not any(found):
+            return "No other count, shift or pressure angle that was tried helps: change the shape or the turns."
+        return f"That ends with {', or with '.join(filter(None, found))}."
 
-    def _first_that_builds(self, changes: Iterator[dict[str, Any]]) -> str:
+    def _first_that_builds(self, changes: Iterable[Change]) -> str:
+        left = _TRIALS_OF_A_SORT
         for change in changes:
-            teeth = self.teeth.model_copy(update=change)
-            if teeth != self.teeth and self.builds(teeth):
-                return _worded(change)
+            teeth = self.teeth.model_copy(update={key: value for key, value in change.items() if key != "swing"})
+            try:
+                trial = (teeth != self.teeth or "swing" in change) and self.trial(teeth, change.get("swing", 1.0))
+                if not trial:
+                    continue
+                if trial.teeth <= _LARGEST_TRIAL and not any(map(_needs_cure, trial.build().checks)):
+                    return _worded(change)
+            except CentrodeError:
+                continue
+            if not (left := left - 1):
+                break
         return ""
 
-    def _finer(self, times: float) -> dict[str, Any]:
+    def _finer(self, times: float) -> Change:
         """So many times the teeth on the same shapes."""
         count = self.teeth.count
         if count is None:
@@ -80,8 +96,20 @@ class Advisor:
         return f"It weakens their roots. There is none with {', or with '.join(map(_worded, choices))}."
 
 
-def _worded(change: dict[str, Any]) -> str:
+def gentler_by(swing: float) -> str:
+    return f"the pitch law's swing about its mean multiplied by {swing:g}"
+
+
+def _needs_cure(check: Check) -> bool:
+    if check.code == "contact-ratio":
+        return (check.value or 0) < 1
+    return check.status == "fail" and check.code in _CURABLE
+
+
+def _worded(change: Change) -> str:
     (key, value), *others = change.items()
     if others:
         return f"the usual {', '.join(change)}"
-    return f"teeth.{key} = {list(value) if isinstance(value, tuple) else value}"
+    return (
+        gentler_by(value) if key == "swing" else f"teeth.{key} = {list(value) if isinstance(value, tuple) else value}"
+    )

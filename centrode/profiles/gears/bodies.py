@@ -23,6 +23,10 @@ from centrode.wording import rounded_down, rounded_up
 _SMALLEST_MARK = 0.1
 
 
+class CrampedError(MechanismError):
+    """The teeth are too large for the shape that is to carry them."""
+
+
 class Rim(Table):
     """The body behind the edge of a ring or a rack."""
 
@@ -88,9 +92,9 @@ def wheel(edge: Edge, *, bore: float | None, mark: float) -> Body:
     """A disc, or a sector with a hub round its pivot."""
     room = float(edge.clearance(np.zeros(1, dtype=complex))[0])
     if room <= 0:
-        raise MechanismError(
-            f"The {edge.name}'s pitch curve comes within {room + edge.depth:.3g} mm of its pivot, so that the roots, "
-            f"{edge.depth:.3g} mm deep, reach it. Use at least {rounded_up(2 * edge.depth / (room + edge.depth), 2):g} times the teeth."
+        raise CrampedError(
+            f"The {edge.name}'s pitch curve comes within {room + edge.depth:.3g} mm of its pivot, "
+            f"so that the roots, {edge.depth:.3g} mm deep, reach it."
         )
     shaft = usual_bore(room) if bore is None else bore
     pieces = list(edge.pieces)

@@ -14,6 +14,7 @@ from centrode.geometry.jet import Curve, values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum, spans
 from centrode.mechanism import Analysis, Check, Contact, Figure, Mechanism, Series, cycle
+from centrode.profiles.gears.advice import GENTLER, gentler_by
 from centrode.profiles.gears.bodies import Edge
 from centrode.profiles.gears.layout import Layout
 from centrode.profiles.gears.pair import Pair
@@ -58,6 +59,16 @@ class FrictionPair(Pair):
             mechanism, curves=[*mechanism.curves, Series("radius_mm", values(pair.radius, inputs), spans_deg=pushing)]
         )
 
+    def checked(self) -> Mechanism:
+        mechanism = self.finish(self.assemble())
+        if not _collides(mechanism):
+            return mechanism
+        trials = ((swing, self.gentler(swing)) for swing in GENTLER)
+        swing = next((swing for swing, design in trials if not _collides(design.finish(design.assemble()))), None)
+        remedy = f"That ends with {gentler_by(swing)}." if swing else "No gentler motion helps: change turns or span."
+        checks = [replace(check, remedy=remedy) if check.code == "collision" else check for check in mechanism.checks]
+        return replace(mechanism, checks=checks)
+
     def _rolling(self) -> tuple[Layout, RollingPair]:
         mean_ratio = Fraction(self.turns[1], self.turns[0]) if self.turns else None
         layout = self.lay_out(mean_ratio, None, lambda ratio: f"turns = [{ratio.denominator}, {ratio.numerator}]")
@@ -89,6 +100,10 @@ class FrictionPair(Pair):
                 Check("scale", "warn", message, layout.scale, 1, "Leave center_distance out to keep the size given.")
             )
         return Analysis(figures, checks)
+
+
+def _collides(mechanism: Mechanism) -> bool:
+    return any(check.code == "collision" for check in mechanism.failures)
 
 
 def _pushing(pair: RollingPair, start: float, end: float) -> list[tuple[float, float]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, Self
@@ -11,19 +11,20 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.errors import CentrodeError, InputError, MechanismError
+from centrode.errors import InputError, MechanismError
 from centrode.geometry.curves import find_corners
 from centrode.geometry.jet import values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.mesh import RUN_OUT_MODULES
 from centrode.mechanism import Analysis, Check, Contact, Mechanism, Mesh, Series, cycle
-from centrode.profiles.gears.advice import Advisor
-from centrode.profiles.gears.bodies import Edge
+from centrode.profiles.gears.advice import Advisor, Trial
+from centrode.profiles.gears.bodies import CrampedError, Edge
 from centrode.profiles.gears.layout import Layout
 from centrode.profiles.gears.pair import Pair
 from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
-from centrode.profiles.gears.toothing import Toothing, with_tips_relieved
+from centrode.profiles.gears.toothing import Toothing
+from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.wording import at_angle
 
 # A tip passes a corner of its mate in about a quarter of a pitch.
@@ -71,31 +72,32 @@ class GearPair(Pair):
         return self._assembled(self.gearing())
 
     def checked(self) -> Mechanism:
-        advisor = Advisor(self.teeth, self._with_teeth)
+        advisor = Advisor(self.teeth, self._trial)
         try:
             gearing = self.gearing()
-            mechanism = self.unadvised(gearing)
-        except MechanismError as error:
-            raise MechanismError(f"{error} {advisor.on_refusal()}".strip()) from None
+            mechanism = self._relieved(gearing, RELIEF_STEPS)
+        except CrampedError as error:
+            raise MechanismError(f"{error} {advisor.cure()}") from None
         return advisor.advised(mechanism, gearing.toothing)
 
-    def unadvised(self, gearing: Gearing) -> Mechanism:
-        return with_tips_relieved(
-            gearing.toothing, lambda teeth: self.finish(self._assembled(replace(gearing, toothing=teeth)))
+    def _relieved(self, gearing: Gearing, steps: Sequence[float]) -> Mechanism:
+        def build(toothing: Toothing) -> Mechanism:
+            return self.finish(self._assembled(replace(gearing, toothing=toothing)))
+
+        return with_tips_relieved(gearing.toothing, build, steps)
+
+    def _trial(self, teeth: Teeth, swing: float) -> Trial | None:
+        design = self.gentler(swing).model_copy(update={"teeth": teeth})
+        gearing = design.gearing(phased=False)
+        if gearing.toothing.cut.least_contact_ratio().value < 1:
+            return None
+        # The first steps are those of a real build, so what passes here passes there.
+        return Trial(
+            max(len(each.numbers) for each in gearing.toothing.cut.wheels),
+            lambda: design._relieved(gearing, RELIEF_STEPS[:3]),
         )
 
-    def _with_teeth(self, teeth: Teeth) -> bool:
-        """Whether the pair would build with other teeth."""
-        design = self.model_copy(update={"teeth": teeth})
-        try:
-            gearing = design.gearing()
-            if any(check.status == "fail" for check in design._analysis(gearing).checks):
-                return False
-            return not design.unadvised(gearing).failures
-        except CentrodeError:
-            return False
-
-    def gearing(self) -> Gearing:
+    def gearing(self, *, phased: bool = True) -> Gearing:
         layout, module, counts = self._sizes()
         rack = self.teeth.rack(module, self.tolerance)
         pair = layout.pair(RUN_OUT_MODULES * module)
@@ -104,9 +106,8 @@ class GearPair(Pair):
         laps = np.floor(np.array([first, last]) / math.tau) * pair.periodic
         start, end = values(pair.rolled, np.array([first, last]) - laps * math.tau) + laps * pair.length
         shift = self.teeth.profile_shift * module
-        return Gearing(
-            layout, pair, Toothing(("driver", "driven"), pair.by_length, counts, rack, shift, start, end, pair.input_at)
-        )
+        toothing = Toothing(("driver", "driven"), pair.by_length, counts, rack, shift, start, end, pair.input_at)
+        return Gearing(layout, pair, toothing.well_phased() if phased else toothing)
 
     def _sizes(self) -> tuple[Layout, float, tuple[int | None, int | None]]:
         """The centrodes, the module, and the teeth of each wheel that is whole."""

@@ -101,6 +101,15 @@ def lay_out(source: Source, demands: Demands) -> Layout:
     )
 
 
+def with_swing(source: Source, swing: float, demands: Demands) -> Source:
+    def fit(within: float | None) -> tuple[Law, float | None]:
+        law, error = source.fit(within)
+        mean = _mean(law, demands)
+        return lambda phi: (law(phi) - mean) * swing + mean, error
+
+    return replace(source, fit=fit)
+
+
 def _fitted(source: Source, demands: Demands, within: float | None) -> Layout:
     law, error = source.fit(within)
     _require_usable(source, law, demands)

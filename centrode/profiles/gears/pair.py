@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from centrode.design import Design
 from centrode.fields import Count, Degrees, Length, LengthOrZero
@@ -20,7 +20,7 @@ from centrode.geometry.roots import maximum, minimum
 from centrode.mechanism import Analysis, Check, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.blank import Blank, blank_part
 from centrode.profiles.gears import bodies
-from centrode.profiles.gears.layout import Demands, Layout, lay_out
+from centrode.profiles.gears.layout import Demands, Layout, lay_out, with_swing
 from centrode.profiles.gears.pitch import Pitch, read_source
 
 Turns = Annotated[Count, Field(le=200)]
@@ -41,6 +41,8 @@ class Pair(Design):
     """The diameter of the two holes that face each other at the first input; 0 for none."""
     rim: bodies.Rim | None = None
     blank: Blank | None = None
+
+    _swing: float = PrivateAttr(1.0)
 
     @model_validator(mode="after")
     def _keys_suit_the_mesh(self) -> Self:
@@ -65,7 +67,14 @@ class Pair(Design):
         demands = Demands(
             self.mesh, span, mean_ratio, self.center_distance, length, self.pitch.smooth, self.tolerance, advise
         )
-        return lay_out(read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap), demands)
+        source = read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap)
+        return lay_out(source if self._swing == 1 else with_swing(source, self._swing, demands), demands)
+
+    def gentler(self, swing: float) -> Self:
+        """The same pair with the swing of its pitch law about the mean multiplied, to try for advice."""
+        design = self.model_copy()
+        design._swing = swing
+        return design
 
     def input_range(self, layout: Layout) -> tuple[float, float]:
         if self.span:

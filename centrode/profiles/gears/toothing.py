@@ -1,4 +1,4 @@
-"""Teeth on two centrodes: their edges, figures and checks, and the relief of tips that would touch."""
+"""Teeth on two centrodes: their figures and checks."""
 
 from __future__ import annotations
 
@@ -8,18 +8,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import shapely
 
-from centrode.checks import PLAY_SLACK, meeting
-from centrode.errors import MechanismError
-from centrode.geometry.contour import coordinates
 from centrode.geometry.curves import curvature
-from centrode.geometry.jet import Array, Curve, Jet, values
+from centrode.geometry.jet import Array, Curve, values
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.flanks import Rack
 from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
 from centrode.geometry.teeth.outline import Teeth
-from centrode.mechanism import Analysis, Check, Figure, Mechanism
+from centrode.mechanism import Analysis, Check, Figure, Status
+from centrode.profiles.gears.bodies import CrampedError
 from centrode.wording import at_angle, rounded_up
 
 _COMFORTABLE_CONTACT_RATIO = 1.1
@@ -27,8 +24,7 @@ _COMFORTABLE_CONTACT_RATIO = 1.1
 _THIN_TIP = 0.2
 # A root or a tip parallel to a tighter bend would fold over itself.
 _TIGHTEST_BEND = 0.95
-_RELIEF_STEP = 0.06
-_MOST_RELIEFS = 8
+_PHASES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +41,7 @@ class Toothing:
     end: float
     input_at: Callable[[float], float]
     """From the length rolled to the input angle."""
+    phase: float = 0.0
     relief: tuple[Array, Array] | None = None
 
     @cached_property
@@ -55,7 +52,15 @@ class Toothing:
         ]
         for name, wheel, way in zip(self.names, wheels, (1, -1), strict=True):
             self._require_room(name, wheel, way)
-        return cut_pair(wheels[0], wheels[1], self.start, self.end, relief=self.relief)
+        return cut_pair(wheels[0], wheels[1], self.start, self.end, phase=self.phase, relief=self.relief)
+
+    def well_phased(self) -> Toothing:
+        """Where the contact ratio is under 1, with the teeth slid along to where it is greatest."""
+        ratios = self.cut.handovers(0)[1]
+        if ratios.min() >= 1 or np.ptp(ratios[np.isfinite(ratios)]) < 1e-3:
+            return self
+        choices = [self, *(replace(self, phase=step / _PHASES) for step in range(1, _PHASES))]
+        return max(choices, key=lambda choice: round(choice.cut.least_contact_ratio().value, 3))
 
     def _require_room(self, name: str, wheel: Wheel, way: int) -> None:
         def fold(rolled: Array) -> Array:
@@ -65,7 +70,7 @@ class Toothing:
         at, worst = maximum(fold, self.start, self.end)
         if not worst < _TIGHTEST_BEND:
             radius = 1 / abs(float(curvature(wheel.pitch, way * at)))
-            raise MechanismError(
+            raise CrampedError(
                 f"The {name}'s pitch curve bends at a radius of {radius:.3g} mm at input {at_angle(self.input_at(at))}, too "
                 f"tightly for teeth of module {self.rack.module:.3g}: it needs {rounded_up(worst / _TIGHTEST_BEND * radius):g} mm."
             )
@@ -92,11 +97,11 @@ class Toothing:
         message = f"The least contact ratio is {ratio:.3f}, at input {at_angle(angle)}."
         place = complex(values(self.curves[0], at))
         if ratio < 1:
-            message += " Under 1, one pair of teeth lets go before the next takes over."
-        status = "fail" if not ratio >= 1 else "warn" if ratio < _COMFORTABLE_CONTACT_RATIO else "pass"
-        limit = 1 if ratio < 1 else _COMFORTABLE_CONTACT_RATIO
-        remedy = "More teeth or a gentler motion raise it."
-        return Check("contact-ratio", status, message, ratio, limit, remedy, math.degrees(angle), self.names[0], place)  # type: ignore[arg-type]
+            # Whether that is within the tolerance is measured on the outlines, by the `drive` check.
+            message += " Under 1, the edge of a tooth carries the drive until the next flank takes over, and wears."
+        status: Status = "pass" if ratio >= _COMFORTABLE_CONTACT_RATIO else "warn"
+        remedy, where = "More teeth or a gentler motion raise it.", (math.degrees(angle), self.names[0], place)
+        return Check("contact-ratio", status, message, ratio, _COMFORTABLE_CONTACT_RATIO, remedy, *where)
 
     def _wheel_checks(self, name: str, teeth: Teeth, way: int, undercut: Array) -> Iterator[Check]:
         def input_deg(flank: int) -> float:
@@ -146,54 +151,7 @@ class Toothing:
         first, last = teeth.flanks.center[[0, -1]] + np.array([-0.5, 0.5]) * self.rack.pitch
         return values(self.curves[wheel], np.linspace(first, last, max(8 * len(teeth.numbers), 360) + 1))
 
-    def tangent(self, rolled: Array) -> Array:
-        return self.curves[0](Jet.variable(rolled, 1)).d(1)
-
 
 def _shortened(teeth: Teeth) -> int:
     rack = teeth.flanks.rack
     return int((rack.addendum + teeth.tips.foot.depth > 0.01 * rack.module).reshape(-1, 2).any(axis=1).sum())
-
-
-def with_tips_relieved(toothing: Toothing, build: Callable[[Toothing], Mechanism]) -> Mechanism:
-    """The checked mechanism. Tips that touch the mate away from the line of action are lowered until they clear it.
-
-    If that does not succeed, the mechanism with whole tips is returned with its failures.
-    """
-    first = mechanism = build(toothing)
-    for _ in range(_MOST_RELIEFS):
-        codes = {check.code for check in mechanism.failures}
-        if not codes & {"collision", "play"} or codes & {"contact-ratio", "one-piece"}:
-            break
-        toothing = replace(toothing, relief=_more_relief(toothing, mechanism))
-        mechanism = build(toothing)
-    return first if mechanism.failures else mechanism
-
-
-def _more_relief(toothing: Toothing, mechanism: Mechanism) -> tuple[Array, Array]:
-    """Lowers the tip corner nearest to each place where the teeth collide or the play is short."""
-    found = meeting(mechanism, *map(mechanism.part, toothing.names))
-    mesh = mechanism.contacts[0].mesh
-    assert mesh
-    tight = found.travel < mesh.backlash / 2 - PLAY_SLACK * mechanism.tolerance
-    places = np.vstack([found.crossing, np.where(tight, found.stop, np.nan)])
-    row, pose = np.nonzero(~np.isnan(places))
-    (origin, turn), (position, angle) = (mechanism.poses[name] for name in toothing.names)
-    in_first = places[row, pose]
-    in_second = (in_first * np.exp(1j * turn[pose]) + origin[pose] - position[pose]) * np.exp(-1j * angle[pose])
-    nearest = [
-        _nearest(teeth.tips.corner, points)
-        for teeth, points in zip(toothing.cut.wheels, (in_first, in_second), strict=True)
-    ]
-    relief = []
-    for wheel, (corner, distance) in enumerate(nearest):
-        lowered = np.zeros(len(toothing.cut.wheels[wheel].flanks))
-        lowered[corner[distance <= nearest[1 - wheel][1]]] = _RELIEF_STEP * toothing.rack.module
-        relief.append(lowered + (toothing.relief[wheel] if toothing.relief else 0))
-    return relief[0], relief[1]
-
-
-def _nearest(corners: Array, points: Array) -> tuple[Array, Array]:
-    tree = shapely.STRtree(shapely.points(coordinates(corners)))
-    index, distance = tree.query_nearest(shapely.points(coordinates(points)), all_matches=False, return_distance=True)
-    return index[1], distance
