@@ -62,10 +62,14 @@ def drawable(paths: tuple[ArcPath, ...]) -> tuple[ArcPath, ...]:
 
 
 def fills(mechanism: Mechanism) -> dict[str, str]:
-    """Parts that move take the colours in turn. The others are grey, and the plates of a body are alike."""
+    """Parts that move take the colours in turn, and the others are grey. A body's lower plates are in its shade."""
     moving = [part for part in mechanism.assembled if not all(map(_is_constant, mechanism.poses[part.name]))]
     colours = dict(zip(dict.fromkeys(part.body or part.name for part in moving), cycle(_FILLS)))
-    return {part.name: colours.get(part.body or part.name, _STILL_FILL) for part in mechanism.parts}
+    found = {part.name: colours.get(part.body or part.name, _STILL_FILL) for part in mechanism.parts}
+    for plates in mechanism.bodies.values():
+        top = max(plate.z for plate in plates)
+        found |= {plate.name: _shaded(found[plate.name]) for plate in plates if plate.z < top}
+    return found
 
 
 def bodies(mechanism: Mechanism) -> list[Body]:
@@ -159,6 +163,10 @@ def input_of(check: Check, mechanism: Mechanism) -> float | None:
     turned = low + (check.input_deg - low) % 360
     angle = turned if turned <= high and not low - 1e-6 <= check.input_deg <= high + 1e-6 else check.input_deg
     return float(min(max(angle, low), high))
+
+
+def _shaded(colour: str) -> str:
+    return "#" + bytes(round(0.8 * level) for level in bytes.fromhex(colour[1:])).hex()
 
 
 def _is_constant(values: Array) -> bool:

@@ -149,9 +149,12 @@ def _with_damaged_ends(rows: list[Row], first: int, last: int, places: tuple[int
 
     def damaged(row: Row) -> bool:
         start = row.cells[places[0]] if places[0] < len(row.cells) else ""
+        if row.is_comment or re.match(r"\d+([-/.])\d+\1\d", start):  # The second is a date.
+            return False
+        if places[-1] in row.numeric:
+            return len(start) < 4 or bool(re.search("[0-9#]", start))
         worded = re.search(r"[^\W\d]{4}", " ".join(row.cells)) and places[0] not in row.numeric
-        has_number = re.match(r"[-+]?[.,]?[0-9]", start) or (len(start) < 4 and places[-1] in row.numeric)
-        return bool(has_number and not worded and not row.is_comment and not re.match(r"\d+([-/.])\d+\1\d", start))
+        return bool(re.match(r"[-+(]?[.,]?[0-9]", start) and not worded)
 
     # A number alone above the data is a count of the rows, as many programs write.
     while first and damaged(rows[first - 1]) and rows[first - 1].cells != [str(last - first + 1)]:
@@ -167,14 +170,20 @@ def _header(above: list[Row], places: tuple[int, ...]) -> dict[int, str]:
     for row in reversed(above):
         names = {place: row.cells[place] for place in places if place < len(row.cells) and row.cells[place]}
         headings = [read_heading(name) for name in names.values()]
-        known = any(heading.quantity or heading.unit for heading in headings)
-        is_prose = len(row.cells) > places[-1] + 1 and not all(heading.quantity for heading in headings)
-        only_units = known and not any(heading.quantity for heading in headings)
-        if (len(names) > 1 or only_units) and (known or not row.is_comment) and not (row.is_comment and is_prose):
+        quantities = sum(heading.quantity is not None for heading in headings)
+        has_units = any(heading.unit for heading in headings)
+        is_prose = row.is_comment and quantities < 2 and (len(row.cells) > places[-1] + 1 or not (quantities or has_units))
+        # Above a row that is already taken, only one that plainly names the columns is more than a title.
+        wanted = quantities > 1 or (len(names) > 1 and not header) or (has_units and not quantities and not header)
+        if (wanted or (quantities and len(names) > 1 and _only_units(header))) and not is_prose:
             header = {place: f"{names.get(place, '')} {header.get(place, '')}".strip() for place in places}
-            if not only_units:
+            if quantities:
                 break
     return header
+
+
+def _only_units(header: dict[int, str]) -> bool:
+    return any(read_heading(name).unit for name in header.values())
 
 
 def _require_even_rows(

@@ -68,7 +68,7 @@ def _document(data: bytes) -> Any:
 
     if data.startswith(_BINARY_MARK):
         return Document.load(binary_tags_loader(data))
-    text = decoded(data)[0].strip() + "\n"
+    text = "".join(line.rstrip() + "\n" for line in decoded(data)[0].strip().split("\n"))
     if not re.search(r"\bEOF\s", text[-2000:]):
         raise InputError("the drawing is cut short: it does not end with EOF. Save it again.")
     try:

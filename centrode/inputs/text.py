@@ -67,6 +67,9 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Lone accents and signs are Western. Whole words outside ASCII are enough to tell another alphabet by."""
+    letters = re.sub("[\0-\x7f]+", "", data.decode("utf-8", errors="replace"))
+    if letters.count("\ufffd") < len(letters) / 3:  # UTF-8 after all, with a stray byte.
+        return "utf-8"
     if not re.search(rb"[\x80-\xff]{3}", data):
         return "cp1252"
     # Two words of a heading are too few for statistics, but small Cyrillic letters have a range to themselves.

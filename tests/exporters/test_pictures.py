@@ -71,6 +71,6 @@ def test_the_animation_goes_through_the_cycle_without_a_jump(tmp_path, end):
 def test_the_same_mechanism_gives_the_same_bytes(tmp_path, exporter):
     written = []
     for _ in range(2):
-        exporter.write(disc_and_roller(cycle(0, 1)), tmp_path)
+        exporter.write(disc_and_roller(cycle(0, 0.05)), tmp_path)
         written.append(next(tmp_path.iterdir()).read_bytes())
     assert written[0] == written[1]

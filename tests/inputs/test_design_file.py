@@ -21,6 +21,8 @@ def test_reads_every_unicode_form(tmp_path, encoding, line_end):
 def test_a_guessed_code_page_is_told_unless_only_comments_depend_on_it(tmp_path):
     with pytest.warns(UnicodeWarning, match="cp1252"):
         assert read(tmp_path, TEXT.encode("cp1252")) == DATA
+    with pytest.warns(UnicodeWarning, match="utf-8"):
+        assert read(tmp_path, TEXT.encode() + b"# \xe9") == DATA
     assert read(tmp_path, "# колесо\na = 1".encode("cp1251")) == {"a": 1}
 
 

@@ -80,6 +80,9 @@ def test_reads_a_workbook(tmp_path):
         ("driver angle (deg),driven angle (rad)", "motion", "rad"),
         ("φ,s [mm]", "lift", "mm"),
         ("угол,радиус", "radius", None),
+        ("angle,lift\n[-],[-]", "lift", None),
+        ("Radius table,draft\na,b", None, None),
+        ("a,lift\ndeg,inch", "lift", "in"),
     ],
 )
 def test_the_header_tells_quantity_and_unit(read, header, quantity, unit):
@@ -94,6 +97,8 @@ def test_the_header_tells_quantity_and_unit(read, header, quantity, unit):
         ("", "empty"),
         (lines().replace("\n45,", "\n4S,"), "row 4 .*'4S' is not a number"),
         (lines().replace("0,52.0", "0,5Z.0", 1), "row 1 .*not a number"),
+        ("(15),51.591\n" + lines(), "row 1 .*not a number"),
+        ("#DIV/0!,51.591\n" + lines(), "row 1 .*not a number"),
         (lines().replace("360,52.0", "360,"), "row 25 .*missing"),
         (lines().replace("48.485", "#DIV/0!", 1), "row 4 .*not a number"),
         (lines().replace("48.485", "48,485", 1), "row 4 .*semicolons"),

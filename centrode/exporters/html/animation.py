@@ -134,7 +134,7 @@ def _contact(contact: Contact, first: Body, second: Body, inputs: Array, size: f
         place, width = _nearest_places(first, second, rows, size), size / 12
     place = first.position[rows] + np.exp(1j * first.angle[rows]) * place
     return {
-        "name": f"{contact.first} and {contact.second}",
+        "parts": [contact.first, contact.second],
         "width": float(f"{min(width, size / 4):.3g}"),
         "track": _track(inputs[rows], place, 0 * inputs[rows], 0, width / 50),
     }

@@ -78,7 +78,8 @@ function draw() {
   const place = markedPlace(), centre = camera.following?.at(state.input);
   if (camera.isWhole) Object.assign(stage.view, stage.whole());
   else if (centre) Object.assign(stage.view, { x: centre[0], y: centre[1] });
-  const picture = { ...state, place, emphasis: state.pointedAt ?? (place ? null : state.target?.part) };
+  const emphasis = state.pointedAt ?? (place ? null : state.target?.part);
+  const picture = { ...state, place, emphasis, touching: camera.following?.parts };
   stage.draw(picture);
   drawLens(picture);
   drawRuler();

@@ -52,12 +52,13 @@ class Stage {
     return { x: (left + right) / 2, y: (bottom + top) / 2, scale: Math.max(scale, 1e-9) };
   }
 
-  draw({ input, hidden, layers, emphasis, place }) {
+  draw({ input, hidden, layers, emphasis, touching, place }) {
     const poses = new Map([[null, STILL]]);
     for (const { body, shape, edge, clip } of this.bodies) {
       const pose = body.cut && hidden.has(body.name) ? null : body.at(input);
       const outline = pathData(this.view, pose, body.loops);
       shape.setAttribute("d", outline);
+      shape.classList.toggle("ghost", Boolean(touching) && !touching.includes(body.name));
       if (!edge) continue;
       if (clip) clip.setAttribute("d", pathData(this.view, pose, body.loops.slice(0, 1)));
       poses.set(body.name, body.at(input));

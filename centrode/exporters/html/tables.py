@@ -63,13 +63,14 @@ def _check(check: Check, mechanism: Mechanism) -> Row:
     part = check.part if check.part in mechanism.poses else None
     place = complex(check.place) if check.place is not None and part == check.part else cmath.nan
     target = {"input": angle, "part": part, "place": [place.real, place.imag] if cmath.isfinite(place) else None}
-    # "0 of 0 allowed" adds nothing to a tick.
-    measured = check.status != "pass" or check.value or check.limit
+    numbers = {"value": check.value, "limit": check.limit}
+    if check.status == "pass":  # Beside a tick, rounding noise and "0 of 0 allowed" say nothing.
+        numbers = {key: x and round(x, 6) for key, x in numbers.items()}
+        numbers = numbers if any(numbers.values()) else dict.fromkeys(numbers)
     return {
         "message": check.message,
         "remedy": check.remedy if check.status != "pass" else "",
-        "value": number(round(check.value, 6), digits=4) if measured and check.value is not None else None,
-        "limit": number(check.limit, digits=4) if measured and check.limit is not None else None,
+        **{key: None if x is None else number(x, digits=4) for key, x in numbers.items()},
         "angle": None if angle is None else number(round(angle, 1)),
         "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,
     }

@@ -293,6 +293,8 @@ class Cam(FollowerDesign):
             )
         if self.form == "groove":
             return plates.groove(layout, self.tolerance, roller=self.follower.radius, taken=taken)
+        if self.form == "conjugate":
+            return plates.pair(layout, self.tolerance, taken=taken)
         return plates.discs(layout, self.tolerance)
 
     def _stacked(self, layout: Layout, shaped: Plates) -> list[Part]:

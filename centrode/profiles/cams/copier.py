@@ -16,7 +16,7 @@ from centrode.fields import DataFile, Degrees, Length, LengthOrZero, Number, Poi
 from centrode.geometry.arcs import ArcPath, fit_arcs
 from centrode.geometry.contour import Contour, Region
 from centrode.geometry.jet import Array, values
-from centrode.geometry.motion import carried, fixed
+from centrode.geometry.motion import Motion, carried, fixed, poses
 from centrode.geometry.routes import route, tightest_bend
 from centrode.geometry.shapes import circle
 from centrode.mechanism import Check, Contact, Figure, Mechanism, Part, Series, Sketch
@@ -94,7 +94,7 @@ class Copier(Design):
         timing = machine.course.timing(machine.inputs, by_feed=by_feed, backward=machine.backward)
         rows = values(timing, machine.inputs)
         carrier, tracer = machine.motions(timing)
-        parts, datums, blank_figures = self._plates(Part("copier", region, carrier, self.thickness("copier")), edge)
+        parts, datums, blank_figures = self._plates(region, carrier, machine.inputs, edge)
         stylus = Region(circle(self.stylus_radius))
         parts.insert(1, Part("stylus", stylus, tracer, self.thickness("stylus"), bore=usual_bore(self.stylus_radius)))
         return Mechanism(
@@ -153,15 +153,16 @@ class Copier(Design):
         """The working edge as it will be written."""
         return fit_arcs(region.contours[-1], self.tolerance)
 
-    def _plates(self, copier: Part, edge: ArcPath) -> tuple[list[Part], list[Contour], dict[str, Figure]]:
+    def _plates(self, region: Region, motion: Motion, inputs: Array, edge: ArcPath) -> tuple[list[Part], list[Contour], dict[str, Figure]]:
         """The copier with its bore and datum holes, and its blank."""
-        room = float(abs(edge.points(self.tolerance)).min())
-        usual = usual_bore(room) if self.motion == "rotating" and not copier.region.holes else None
+        position, angle = poses(motion, inputs)
+        on_shaft = np.ptp(angle) > math.pi and abs(position - position[0]).max() < self.tolerance and not region.holes
+        usual = usual_bore(float(abs(edge.points(self.tolerance)).min())) if on_shaft else None
         taken = shaft_room(self.parts.get("copier", PartOptions()), self.bore("copier", usual or 0.0))
-        centers, diameter = datum_holes(copier.region, taken=taken, diameter=self.datum_diameter)
+        centers, diameter = datum_holes(region, taken=taken, diameter=self.datum_diameter)
         centers = centers if self.datums is None else [complex(*point) for point in self.datums]
         datums = [circle(diameter / 2, center) for center in centers]
-        copier = replace(copier, region=copier.region.with_holes(*datums), bore=usual)
+        copier = Part("copier", region.with_holes(*datums), motion, self.thickness("copier"), bore=usual)
         if self.blank is None:
             return [copier], datums, {}
         thickness = self.parts.get("blank", PartOptions()).thickness or copier.thickness
@@ -243,7 +244,8 @@ class Copier(Design):
         limit = Limit(self.max_pressure_angle or _USUAL_PRESSURE_ANGLE, self.max_pressure_angle is not None)
         status = "fail" if angle > _SQUARE else limit.status(min(angle, 90) / limit.value - 1)
         message = f"The pressure angle reaches {angle:.1f}° at input {at_angle(at)}; the limit is {limit.value:g}°."
-        remedy = 'The feed must slow or pause there. A longer travel eases a slope, and motion = "fixed" has no slide.'
+        easier = "A longer travel eases the slope; with" if self.motion == "sliding" else "With"
+        remedy = f'The feed must slow or pause there. {easier} motion = "fixed" there is no slide to jam.'
         if angle > _SQUARE:
             remedy = 'The edge overhangs there, so a stylus on a slide cannot follow it. Use motion = "fixed".'
         return Check("pressure-angle", status, message, angle, limit.value, remedy, math.degrees(at), "copier")

@@ -45,6 +45,9 @@ def datum_holes(region: Region, *, taken: float = 0.0, diameter: float | None = 
     for fineness in (1, 4):
         spots = _grid_in(free, fineness, diameter)
         pair = _far_pair(spots) if len(spots) else [0j, 0j]
+        if (taken or region.holes) and len(spots) and abs(sum(pair)) < diameter:
+            # Holes straight across the pivot would let the plate go on half a turn wrong.
+            pair[1] = complex(spots[abs(spots - pair[1] * np.exp(0.5j)).argmin()])
         if abs(pair[1] - pair[0]) >= 2 * diameter:
             return pair, diameter
     return [], diameter

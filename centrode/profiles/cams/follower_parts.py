@@ -49,7 +49,9 @@ class FollowerParts:
     @cached_property
     def pin(self) -> float:
         """The diameter of the guide pins, or of a rocker's pivot."""
-        usual = usual_bore(max(getattr(self.readings[0].track.tip, "radius", 0.0), self.reach / 6))
+        # Where the cam's size allows, holes are about as wide as the plate is thick, so that a beam can cut them.
+        stout = min(1.7 * self.design.thickness("follower"), self.reach / 2.5)
+        usual = usual_bore(max(getattr(self.readings[0].track.tip, "radius", 0.0), self.reach / 6, stout))
         return (self.design.bore("follower", usual) or usual) if isinstance(self.layout.guide, Rocker) else usual
 
     @cached_property

@@ -56,6 +56,15 @@ def discs(layout: Layout, tolerance: float) -> Plates:
     return Plates({track.part: _enclosed(layout, surface(layout, track), tolerance) for track in layout.tracks}, {})
 
 
+def pair(layout: Layout, tolerance: float, *, taken: float) -> Plates:
+    """Conjugate discs, with holes through both by which they are set in step on their shaft."""
+    common = min(float(abs(reading.touch.point).min()) for reading in layout.readings)
+    centers, diameter = datum_holes(Region(circle(common)), taken=taken)
+    holes = dict.fromkeys(centers, diameter)
+    regions = discs(layout, tolerance).regions
+    return Plates({name: region.with_holes(*_circles(holes)) for name, region in regions.items()}, holes)
+
+
 def groove(layout: Layout, tolerance: float, *, roller: float, taken: float) -> Plates:
     """The island and the ring that wall the groove, and the back that both are dowelled to."""
     island, opening = discs(layout, tolerance).regions.values()

@@ -23,12 +23,10 @@ from centrode.profiles.gears.bodies import CrampedError, Edge
 from centrode.profiles.gears.layout import Layout
 from centrode.profiles.gears.pair import Pair
 from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
-from centrode.profiles.gears.toothing import Toothing
+from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
 from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.wording import at_angle
 
-# A tip passes a corner of its mate in about a quarter of a pitch.
-_POSES_A_TOOTH = 6
 _STEEP_DEG = 50
 # Beyond this, friction alone locks even oiled flanks.
 _JAMMING_DEG = 85
@@ -185,7 +183,7 @@ class GearPair(Pair):
             for i, (name, teeth, way) in enumerate(zip(toothing.names, toothing.cut.wheels, (1, -1), strict=True))
         ]
         fastest = maximum(lambda phi: abs(values(pair.driver_curve, phi, 1)), *gearing.layout.demands.range).value
-        inputs = cycle(*self.input_range(gearing.layout), step=rack.pitch / _POSES_A_TOOTH / fastest)
+        inputs = cycle(*self.input_range(gearing.layout), step=rack.pitch / POSES_A_TOOTH / fastest)
         mesh = Mesh(self.teeth.play(rack.module), lambda phi: 1j * np.exp(1j * (phi - pair.obliquity(phi))))
         mechanism = self.put_together(
             pair, edges, Contact("driver", "driven", mesh=mesh), inputs, analysis, mark=max(round(rack.module, 1), 2.0)

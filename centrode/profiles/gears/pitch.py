@@ -67,15 +67,18 @@ class Pitch(Table):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        source = self.source
-        for key, sources in {"quantity": ["table"], "pivot": ["outline"], "smooth": ["table", "outline"]}.items():
-            if getattr(self, key) is not None and source not in sources:
-                raise ValueError(f"has {key}, which needs a {' or an '.join(sources)}")
+        require_source_of_options(self, self.source)
         return self
 
     @property
     def source(self) -> str:
         return self.one_of(*_SOURCES)
+
+
+def require_source_of_options(table: Table, source: str) -> None:
+    for key, sources in {"quantity": ["table"], "pivot": ["outline"], "smooth": ["table", "outline"]}.items():
+        if getattr(table, key, None) is not None and source not in sources:
+            raise ValueError(f"has {key}, which needs {' or '.join(sources)}")
 
 
 @dataclass(frozen=True)
@@ -90,13 +93,19 @@ class Source:
 
 
 def read_source(
-    pitch: Pitch, design: Design, span: tuple[float, float] | None, *, rack: bool, lap: float | None
+    pitch: Pitch,
+    design: Design,
+    span: tuple[float, float] | None,
+    *,
+    rack: bool = False,
+    lap: float | None = None,
+    table: str = "pitch",
 ) -> Source:
     """`span` is None for a whole turn, and `lap` is then the driven angle in one turn of the driver, if it is known."""
     name = pitch.source
-    given, key = getattr(pitch, name), f"pitch.{name}"
+    given, key = getattr(pitch, name), f"{table}.{name}"
     if name == "table":
-        return _table(pitch, design, span, rack, lap)
+        return _table(pitch, design, key, span, rack, lap)
     if name == "outline":
         from centrode.inputs.outline import read_outline
 
@@ -110,10 +119,12 @@ def read_source(
     return Source(key, name, lambda _: (lambda phi: law(phi) * unit, None), rack or name == "radius")  # type: ignore[arg-type]
 
 
-def _table(pitch: Pitch, design: Design, span: tuple[float, float] | None, rack: bool, lap: float | None) -> Source:
+def _table(
+    pitch: Pitch, design: Design, key: str, span: tuple[float, float] | None, rack: bool, lap: float | None
+) -> Source:
     from centrode.inputs.table import read_table
 
-    table = read_table(design.path(pitch.table or ""), key="pitch.table")
+    table = read_table(design.path(pitch.table or ""), key=key)
     quantity = pitch.quantity or table.quantity or "radius"
     if quantity == "lift":
         raise InputError(f"pitch.table = {pitch.table!r} holds a lift. Say what it is with pitch.quantity.")
@@ -131,7 +142,7 @@ def _table(pitch: Pitch, design: Design, span: tuple[float, float] | None, rack:
         law, error = _law_and_error(found, unit)
         return derivative(law) if quantity == "motion" else law, error
 
-    return Source("pitch.table", quantity, fit, rack or quantity == "radius")
+    return Source(key, quantity, fit, rack or quantity == "radius")
 
 
 def _law_and_error(fit: Fit, unit: float) -> tuple[Law, float]:

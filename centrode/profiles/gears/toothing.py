@@ -19,6 +19,8 @@ from centrode.mechanism import Analysis, Check, Figure, Status
 from centrode.profiles.gears.bodies import CrampedError
 from centrode.wording import at_angle, rounded_up
 
+# A tip passes a corner of its mate in about a quarter of a pitch.
+POSES_A_TOOTH = 6
 _COMFORTABLE_CONTACT_RATIO = 1.1
 # In modules: a thinner tip chips, and burns away under a laser.
 _THIN_TIP = 0.2

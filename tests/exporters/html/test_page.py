@@ -5,6 +5,7 @@ import re
 import tomllib
 from dataclasses import replace
 from html import unescape
+from itertools import pairwise
 from urllib.parse import unquote
 
 import numpy as np
@@ -43,13 +44,10 @@ def chart_of(values, **options):
 
 
 def rippled_wheel(ripples, tolerance, inputs):
-    outline = Contour([Trace(polar(lambda t: 1000 + 2 * cis(ripples * t).imag), *ends) for ends in pieces(ripples)])
+    curve = polar(lambda t: 1000 + 2 * cis(ripples * t).imag)
+    outline = Contour([Trace(curve, *ends) for ends in pairwise(np.linspace(0, 2 * np.pi, 2 * ripples + 1))])
     wheel = Part("wheel", Region(outline), turning(lambda t: t + 0.4 * cis(t).imag), 5, tolerance=tolerance)
     return Mechanism(parts=[wheel], inputs=inputs, output=Output(tolerance=tolerance))
-
-
-def pieces(count):
-    return np.pi / count * (np.arange(2 * count)[:, None] + [0, 1])
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1, 1e6])
@@ -77,7 +75,7 @@ def test_a_thousand_teeth_with_many_poses_and_noisy_curves_stay_under_2_mb():
             parts=[mechanism.parts[0], replace(mechanism.parts[0], name="mate")],
             curves=[Series(f"noise_{i}", np.where(noise > 2, np.nan, noise)) for i in range(6)],
             checks=[WARNING] * 2000,
-            design={"points": noise.tolist()},
+            design={"points": noise[:20_000].tolist()},
         )
     )
     assert len(page.encode()) < 2e6

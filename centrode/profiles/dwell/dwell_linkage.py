@@ -1,0 +1,179 @@
+"""The `dwell-linkage` kind."""
+
+from __future__ import annotations
+
+import cmath
+import math
+import tomllib
+from dataclasses import replace
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled
+from centrode.geometry.jet import Array
+from centrode.geometry.linkage import Chain, Movement
+from centrode.mechanism import Analysis, Mechanism, Series, Sketch
+from centrode.profiles.dwell.briefing import brief_of, found_keys, require_searchable
+from centrode.profiles.dwell.design_text import design_text
+from centrode.profiles.dwell.eight_links import eight_links
+from centrode.profiles.dwell.layout import Base, Drag, OutputType
+from centrode.profiles.dwell.optimum import optimum
+from centrode.profiles.dwell.six_links import Wish, seen_from_rest, six_links
+from centrode.profiles.dwell.study import LazyFigures, Study
+from centrode.profiles.dwell.tables import (
+    COARSEST_ACCURACY,
+    FINEST_ACCURACY,
+    USUAL_DRAG_FRAME,
+    ArmAndAngle,
+    CouplerPoint,
+    DragLink,
+    DwellOutput,
+    Optimize,
+    OutputOrType,
+)
+from centrode.profiles.linkages.base import LinkageDesign
+from centrode.profiles.linkages.driven import Driven
+from centrode.wording import listing
+
+FOUND_DESIGN = "optimized.toml"
+
+
+class DwellLinkage(LinkageDesign):
+    """Six or eight links whose output rests while a four-bar's coupler point runs nearly straight or round."""
+
+    kind: Literal["dwell-linkage"] = "dwell-linkage"
+    frame: Length
+    """From the base crank's pivot O, at the origin, to the rocker's pivot C on the x axis."""
+    crank: Length | None = None
+    """From O to the crank pin A."""
+    coupler: Length | None = None
+    """From A to the rocker pin B."""
+    rocker: Length | None = None
+    """From C to B."""
+    position: Degrees | None = None
+    """The base crank's angle at which the point is found and the output rests. Chebyshev's point finds its own."""
+    point: CouplerPoint | None = None
+    """The coupler point D: a special point by name, `[x, y]` in the coupler's axes, or `{ arm, angle }` from B."""
+    output: OutputOrType = Field(default_factory=DwellOutput)
+    """`yoke`, `slotted-rocker` or `link`; or the usual `[output]` table, with that word as its `type`."""
+    pivot: Coordinate | None = None
+    """How far the output's pivot lies ahead of the resting joint, along D's motion. It makes a link drive a rocker."""
+    link: Length | None = None
+    """The length of the output's link. Without it, the radius of D's path in the design position."""
+    accuracy: Annotated[Number, Field(ge=FINEST_ACCURACY, le=COARSEST_ACCURACY)] = 0.01
+    """The share of its stroke by which the output may move while it dwells."""
+    speed_share: Annotated[Number, Field(ge=1e-6, lt=1)] = 0.05
+    """The share of its peak speed under which the output counts as resting, by the speed measure."""
+    length_error: LengthOrZero = 0.02
+    """How far each length may be off, either way."""
+    drag_link: DragLink | None = None
+    optimize: Optimize | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.optimize:
+            require_searchable(self, self.optimize)
+        elif missing := self._missing_keys():
+            raise ValueError(f"needs {listing(missing)}, or an [optimize] table to find what is left out")
+        if self.pivot is not None and self.output_type == "yoke":
+            raise ValueError(f'has pivot = {self.pivot:g}, but a yoke slides. Set output = "slotted-rocker"')
+        if self.pivot == 0:
+            raise ValueError("has pivot = 0, which would put the output's pivot on the joint that drives it")
+        if self.link is not None and self.output_type != "link":
+            raise ValueError(f'has link = {self.link:g}, but a {self.output_type} has none. Set output = "link"')
+        return self
+
+    def _missing_keys(self) -> list[str]:
+        keys = ["crank", "coupler", "rocker", "point", *["position"] * (self.point != "chebyshev")]
+        drag = [f"drag_link.{key}" for key in Drag._fields[1:] if self.drag_link and not getattr(self.drag_link, key)]
+        return [key for key in keys if getattr(self, key) is None] + drag
+
+    @property
+    def output_type(self) -> OutputType:
+        return self.output.type or ("link" if self.point == "burmester" else "yoke")
+
+    def analyse(self) -> Analysis:
+        with np.errstate(all="ignore"):
+            design = self._dimensioned()
+            study = design._study()
+            figures, checks = study.figures() | self._found_figures(design), study.checks()
+        if self.load:
+            shared = LinkageDesign.analyse(design)
+            figures |= {name: value for name, value in shared.figures.items() if name not in figures}
+            checks = [*checks[:-1], *shared.checks]
+        return Analysis(LazyFigures(figures), checks)
+
+    def assemble(self) -> Mechanism:
+        design = self._dimensioned()
+        study, mechanism = design._study(), LinkageDesign.assemble(design)
+        figures = dict(LazyFigures(study.figures() | self._found_figures(design)))
+        layout, _, dwell = study.whole
+        resting = layout.state(np.linspace(dwell.start, dwell.end, 181)).joint("D").value
+        return replace(
+            mechanism,
+            figures=figures | {name: value for name, value in mechanism.figures.items() if name not in figures},
+            checks=[*study.checks()[:-1], study.length_error_check(), *mechanism.checks],
+            sketches=[*mechanism.sketches, Sketch("pitch", resting)],
+            attachments={FOUND_DESIGN: self._found_text()} if self.optimize else {},
+            design={**mechanism.design, "output.type": self.output_type},
+        )
+
+    def chain(self) -> Chain:
+        layout = self._dimensioned()._study().whole.layout
+        if self.output_type == "yoke":
+            # The guide goes under the middle of the block's travel, where the block can tilt the yoke least.
+            along, takeoff = seen_from_rest(layout).real, layout.takeoff
+            middle = takeoff.place + takeoff.along * (along.min() + along.max()) / 2
+            layout = layout._replace(takeoff=takeoff._replace(place=middle))
+        return layout.chain()
+
+    def driven(self, chain: Chain) -> Driven:
+        return Driven("output", {"yoke": "Y", "link": "F"}.get(self.output_type))
+
+    def bridged(self) -> bool:
+        """Wherever it helps: no drag link can be built without."""
+        return self.plates.bridge is not False
+
+    def measure(self, movement: Movement) -> Analysis:
+        """Nothing here: `analyse` and `assemble` add the study, whose dear figures must stay unread until asked for."""
+        return Analysis()
+
+    def curves(self, movement: Movement, inputs: Array) -> list[Series]:
+        return [*self._study().curves(inputs), *super().curves(movement, inputs)]
+
+    def _study(self) -> Study:
+        assert self.crank and self.coupler and self.rocker and self.point is not None  # noqa: PT018
+        point: Any = self.point
+        if isinstance(point, ArmAndAngle):
+            point = self.coupler - cmath.rect(point.arm, -math.radians(point.angle))
+        elif isinstance(point, tuple):
+            point = complex(*point)
+        base = Base(*map(float, (self.frame, self.crank, self.coupler, self.rocker)))
+        position = None if self.position is None else math.radians(self.position % 360)
+        whole = six = six_links(Wish(base, point, position, self.output_type, self.link, self.pivot, self.accuracy))
+        if table := self.drag_link:
+            drag = Drag(table.frame or USUAL_DRAG_FRAME * self.frame, table.crank, table.coupler, table.follower)
+            whole = eight_links(six, drag, None if table.phase is None else math.radians(table.phase), self.accuracy)
+        return Study(six, whole, self.accuracy, self.speed_share, self.length_error)
+
+    def _dimensioned(self) -> Self:
+        """With `[optimize]`, the design that the search has written: what is built is then just what that file says."""
+        return type(self)(**tomllib.loads(self._found_text())).in_mm() if self.optimize else self
+
+    def _found_text(self) -> str:
+        typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)
+        given = typed.model_dump(mode="json", exclude_unset=True, exclude_none=True, exclude={"optimize"})
+        data = {"kind": self.kind, "frame": typed.frame, **found_keys(optimum(brief_of(typed)))}
+        data |= {key: value for key, value in given.items() if key not in data}
+        data["output"] = self.output_type
+        if settings := {key: value for key, value in given.get("output", {}).items() if key != "type"}:
+            data["output"] = {"type": self.output_type, **settings}
+        return f"# A dwell linkage with the dimensions that [optimize] found.\n{design_text(data)}"
+
+    def _found_figures(self, found: Self) -> dict[str, Any]:
+        if not self.optimize:
+            return {}
+        drag = {f"drag_{key}_mm": float(getattr(found.drag_link, key)) for key in Drag._fields if found.drag_link}
+        return {"accuracy": found.accuracy, **{f"{key}_mm": float(getattr(found, key)) for key in Base._fields[1:]}, **drag}

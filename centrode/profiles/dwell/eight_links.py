@@ -1,0 +1,56 @@
+"""Puts a drag link before six links.
+
+The drag link changes only how fast the base crank turns, so the output rests over the same crank angles as before.
+The best phase is then the one that lays the six-link dwell on the stretch which the follower takes longest to cross.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from centrode.errors import MechanismError
+from centrode.geometry.jet import Array
+from centrode.geometry.linkage.grashof import grashof
+from centrode.geometry.roots import maximum
+from centrode.profiles.dwell.layout import Drag
+from centrode.profiles.dwell.six_links import Resting
+from centrode.wording import rounded_down, rounded_up
+
+
+def eight_links(six: Resting, drag: Drag, phase: float | None, accuracy: float) -> Resting:
+    _require_two_cranks(drag)
+    if phase is None:
+        phase = six.dwell.start - slowest_stretch(drag, six.dwell.length)
+    layout = six.layout._replace(drag=drag, phase=phase % math.tau)
+    travel = layout.travel()
+    return Resting(layout, travel, travel.dwell(accuracy))
+
+
+def slowest_stretch(drag: Drag, length: float) -> float:
+    """The follower's angle at the start of the stretch of this length that takes the most input."""
+
+    def duration(start: Array) -> Array:
+        before, after = drag.input_at(start + np.array([[0], [length]]))
+        return after - before
+
+    # A little over a turn, so that a peak near zero is not cut off.
+    return maximum(duration, -0.01, math.tau + 0.01, scan=181).at
+
+
+def _require_two_cranks(drag: Drag) -> None:
+    name = grashof(*drag).name
+    if name == "drag link":
+        return
+    frame, *moving = drag
+    room = min(*moving, sum(moving) - 2 * max(moving))
+    if room > 0:
+        advice = f"Keep drag_link.frame under {rounded_down(room):g} mm; {rounded_down(room / 2):g} mm runs smoothly."
+    else:
+        advice = f"Lengths that work are {rounded_up(2.5 * frame):g} mm for each of crank, coupler and follower."
+    raise MechanismError(
+        f"The drag link (frame {frame:g}, crank {drag.crank:g}, coupler {drag.coupler:g}, follower {drag.follower:g} mm) "
+        f"is a {name} linkage: its two cranks cannot both be driven all the way round. Its frame must be the shortest "
+        f"link, and with the longest be shorter than the other two. {advice}"
+    )

@@ -1,0 +1,197 @@
+"""From what `[optimize]` asks for to round dimensions, measured as any design's are."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from centrode.errors import MechanismError
+from centrode.geometry.dwell import KNOTS
+from centrode.geometry.linkage import unscanned
+from centrode.profiles.dwell.drag_search import best_drag_link
+from centrode.profiles.dwell.eight_links import eight_links
+from centrode.profiles.dwell.layout import Base, Drag, OutputType
+from centrode.profiles.dwell.length_errors import Miscut
+from centrode.profiles.dwell.problem import Limits, Problem, Unknowns
+from centrode.profiles.dwell.search import STARTS, best_linkages, refined
+from centrode.profiles.dwell.seeds import seeds
+from centrode.profiles.dwell.six_links import ORDERS, Resting, Wish, six_links
+from centrode.profiles.dwell.tables import COARSEST_ACCURACY, FINEST_ACCURACY
+from centrode.wording import listing, rounded_down, rounded_up
+
+# The share by which the limits are drawn in, so that rounding the lengths to six digits cannot cross them.
+_LIMIT_MARGIN = 1e-4
+# The best ripple just fills the band, and one that leaves it by a hair cuts the dwell short. The least margin that
+# survives the rounding wins.
+_BAND_MARGINS = (0.002, 0.03)
+
+
+@dataclass(frozen=True)
+class Brief:
+    """Lengths are in the design's own unit, so that the result is round in that."""
+
+    frame: float
+    type: OutputType
+    point: str | None
+    limits: Limits
+    held: tuple[tuple[str, float], ...]
+    held_in_drag_link: tuple[tuple[str, float], ...] | None
+    """None for six links."""
+    accuracy: float
+    dwell: float | None
+    error: float
+    seed: int
+
+    @property
+    def limits_in_frames(self) -> Limits:
+        angle, stroke, longest, shortest = self.limits
+        stroke /= 1 if self.type == "slotted-rocker" else self.frame
+        return Limits(angle, stroke, longest / self.frame, shortest / self.frame)
+
+    def rounded(self, share: float, digits: int = 6) -> float:
+        return round(float(share) * self.frame, digits - 1 - math.floor(math.log10(self.frame)))
+
+
+class Optimum(NamedTuple):
+    wish: Wish
+    drag: Drag | None = None
+
+
+@lru_cache(maxsize=8)
+def optimum(brief: Brief) -> Optimum:
+    if brief.dwell is None:
+        six = _best_six_links(brief, None)
+        drag, _ = _drag_link(brief, crank=_dwell_measure(brief, six)(brief.accuracy))
+        return Optimum(six.wish, drag)
+    drag, crank = _drag_link(brief, input=brief.dwell)
+    found = Optimum(_best_six_links(brief, crank or brief.dwell).wish, drag)
+    accuracy = _least_accuracy(_dwell_measure(brief, found), brief.dwell)
+    if accuracy > COARSEST_ACCURACY:
+        raise MechanismError("No linkage within the limits rests that long, even roughly. Ask for a shorter dwell.")
+    return Optimum(found.wish._replace(accuracy=accuracy), drag)
+
+
+def _best_six_links(brief: Brief, window: float | None) -> Optimum:
+    goal = ("half", window / 2) if window else ("log_accuracy", math.log(brief.accuracy))
+    held = (*((name, length / brief.frame) for name, length in brief.held), goal)
+    limits, order = brief.limits_in_frames.tightened(_LIMIT_MARGIN), ORDERS.get(brief.point or "")
+    problem = Problem(brief.type, limits, held, order, brief.error / brief.frame)
+    starts = seeds(problem, np.random.default_rng(brief.seed), STARTS)
+    ends = [end for found in best_linkages(problem, starts)[:3] for end in _finished(brief, problem, found)]
+    misses = dict(_measured(brief, [*ends, *starts[:8]]))
+    kept = [wish for wish, missed in misses.items() if not missed]
+    if not kept:
+        raise MechanismError(_out_of_reach(misses))
+
+    def shortfall(wish: Wish) -> float:
+        dwell = _dwell_measure(brief, Optimum(wish))
+        return _least_accuracy(dwell, window) if window else -round(dwell(brief.accuracy), 5)
+
+    return Optimum(min(kept, key=shortfall))
+
+
+def _finished(brief: Brief, problem: Problem, found: Unknowns) -> Iterator[Unknowns]:
+    """The four-bar's lengths are rounded, and the rest is fitted again to make up for that.
+
+    What is left to fit is nearly linear, so this also ends inside the band where the whole descent has not.
+    """
+    for margin in _BAND_MARGINS if "half" in problem.free else (0,):
+        found = refined(_narrowed(problem, margin), found)
+        lengths = {name: brief.rounded(getattr(found, name)) / brief.frame for name in Base._fields[1:]}
+        rest = _narrowed(problem, margin / 2)
+        limits = brief.limits_in_frames.tightened(_LIMIT_MARGIN / 10)
+        yield found
+        yield refined(replace(rest, held=(*lengths.items(), *rest.held), limits=limits), found)
+
+
+def _narrowed(problem: Problem, margin: float) -> Problem:
+    return replace(problem, held=tuple((name, at - margin * (name == "log_accuracy")) for name, at in problem.held))
+
+
+def _measured(brief: Brief, candidates: list[Unknowns]) -> Iterator[tuple[Wish, dict[str, tuple[float, float]]]]:
+    """Those that turn, each with the limits that it misses."""
+    for found in (found for found in candidates if np.isfinite(found).all()):
+        try:
+            wish = _as_wish(brief, found)
+            yield wish, _missed_limits(brief, six_links(wish))
+        except MechanismError:
+            continue
+
+
+def _as_wish(brief: Brief, found: Unknowns) -> Wish:
+    sizes = {name: brief.rounded(getattr(found, name)) for name in Base._fields[1:]}
+    sizes |= {"reach": brief.rounded(found.reach, 8), **dict(brief.held)}
+    reach = sizes.pop("reach")
+    link, pivot = (reach if brief.type == type else None for type in ("link", "slotted-rocker"))
+    point = brief.point or complex(brief.rounded(found.x, 8), brief.rounded(found.y, 8))
+    position = math.radians(round(math.degrees(found.position) % 360, 5))
+    return Wish(Base(brief.frame, **sizes), point, position, brief.type, link, pivot, brief.accuracy)
+
+
+def _missed_limits(brief: Brief, resting: Resting) -> dict[str, tuple[float, float]]:
+    """By key, the share by which a limit is missed, and a value of it that the linkage keeps."""
+    layout, limits = resting.layout, brief.limits
+    movement = unscanned(layout.chain())
+    arms: list[Any] = [abs(layout.point), abs(layout.point - layout.base.coupler)]
+    if brief.type == "slotted-rocker":
+        arms += abs(movement.state(KNOTS).chord("G", "D")[0].value).tolist()
+    angle, stroke = float(movement.transmission_angle(KNOTS).min()), resting.travel.stroke
+    typed_stroke = math.degrees(stroke) if brief.type == "slotted-rocker" else stroke
+    found = {
+        "min_transmission_angle": (1 - angle / limits.transmission, rounded_down(0.99 * math.degrees(angle), 2)),
+        "min_stroke": (1 - stroke / limits.stroke, rounded_down(0.99 * typed_stroke, 2)),
+        "max_link": (1 - limits.longest / max(arms), rounded_up(1.01 * max(arms), 2)),
+        "min_joint_spacing": (1 - min(arms) / limits.shortest, rounded_down(0.99 * min(arms), 2)),
+    }
+    return {key: miss for key, miss in found.items() if miss[0] > 0}
+
+
+def _out_of_reach(misses: dict[Wish, dict[str, tuple[float, float]]]) -> str:
+    fault = "The search found no linkage that keeps all the limits of [optimize]."
+    if not misses:
+        return f"{fault} None that it tried even turns: give fewer of the lengths, or allow longer links."
+    nearest = min(misses.values(), key=lambda missed: sum(share for share, _ in missed.values()))
+    return f"{fault} The nearest needs {listing(f'{key} = {value:g}' for key, (_, value) in nearest.items())}."
+
+
+def _drag_link(brief: Brief, **span: float) -> tuple[Drag | None, float | None]:
+    if brief.held_in_drag_link is None:
+        return None, None
+    given = dict(brief.held_in_drag_link)
+    held = {name: length / brief.frame for name, length in given.items()}
+    # Its lengths are a fraction of the base's, so the same rounding weighs more.
+    limits = brief.limits_in_frames.tightened(3 * _LIMIT_MARGIN)
+    found = best_drag_link(limits, held, brief.seed, **span)
+    if found is None:
+        raise MechanismError(
+            f"No drag link keeps a transmission angle of {math.degrees(limits.transmission):.3g}° within the limits on "
+            "its lengths. Lower min_transmission_angle or min_joint_spacing, raise max_link, or give fewer lengths."
+        )
+    return Drag(*map(brief.rounded, found[0]))._replace(**given), found[1]
+
+
+def _dwell_measure(brief: Brief, found: Optimum) -> Callable[[float], float]:
+    """From an accuracy to the dwell that counts."""
+
+    def resting(accuracy: float) -> Resting:
+        six = six_links(found.wish._replace(accuracy=accuracy))
+        return eight_links(six, found.drag, None, accuracy) if found.drag else six
+
+    if not brief.error:
+        return lambda accuracy: resting(accuracy).dwell.length
+    return lambda accuracy: Miscut(resting(accuracy).layout, brief.error).dwell(accuracy)
+
+
+def _least_accuracy(dwell: Callable[[float], float], wanted: float) -> float:
+    """To three digits. By halving, because the dwell jumps; infinite if the coarsest will not do."""
+    low, high = FINEST_ACCURACY, COARSEST_ACCURACY
+    if dwell(high) < wanted:
+        return math.inf
+    while low < (middle := rounded_down(math.sqrt(low * high))) < high:
+        low, high = (low, middle) if dwell(middle) >= wanted else (middle, high)
+    return high

@@ -1,0 +1,74 @@
+"""Finds the best six links: many short descents from special points, then fine ones from the best of those."""
+
+from __future__ import annotations
+
+import math
+import multiprocessing
+import sys
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from centrode.geometry.jet import Array
+from centrode.profiles.dwell.descent import descend
+from centrode.profiles.dwell.problem import Grid, Problem, Unknowns
+
+# Under the usual limits about a quarter of the starts end at the best linkage known.
+STARTS = 48
+_FINALISTS = 6
+_COARSE, _FINE = Grid.of(33, 72), Grid.of(201, 360)
+# A descent that was cut short may end this far outside its limits and still be worth finishing.
+_NEARLY = 2e-3
+# Two four-bars whose lengths differ by less, in frames, lead to the same end.
+_ALIKE = 0.05
+
+Item = TypeVar("Item")
+
+
+def best_linkages(problem: Problem, starts: Sequence[Unknowns]) -> list[Unknowns]:
+    """A few different ones, the best first. They may miss the limits if no start led inside them."""
+    rough = [_descended(problem, start, _COARSE, 60) for start in _shown(starts)]
+    finalists = _unlike(sorted(rough, key=lambda found: _rank(problem, found)))[:_FINALISTS]
+    return _unlike(sorted((refined(problem, found) for found in finalists), key=lambda found: _rank(problem, found)))
+
+
+def refined(problem: Problem, found: Unknowns) -> Unknowns:
+    return _descended(problem, found._replace(**dict(problem.held)), _FINE, 150)
+
+
+def _unlike(ranked: Sequence[Unknowns]) -> list[Unknowns]:
+    kept: list[Unknowns] = []
+    for found in ranked:
+        if all(math.dist(found[:5], other[:5]) > _ALIKE for other in kept):
+            kept.append(found)
+    return kept
+
+
+def _descended(problem: Problem, start: Unknowns, grid: Grid, steps: int) -> Unknowns:
+    names = problem.free
+
+    def slacks(rows: Array) -> Array:
+        table = np.tile(start, (len(rows), 1))
+        table[:, [Unknowns._fields.index(name) for name in names]] = rows
+        return problem.slacks(Unknowns(*table.T[:, :, None]), grid)
+
+    cost = np.array([{"half": -0.1, "log_accuracy": 0.02}.get(name, 0.0) for name in names])
+    row = np.array([getattr(start, name) for name in names])
+    found = descend(slacks, cost, row, [problem.bounds(name) for name in names], steps=steps)
+    return start._replace(**dict(zip(names, found, strict=True)))
+
+
+def _rank(problem: Problem, found: Unknowns) -> tuple[float, float]:
+    miss = -problem.slacks(Unknowns(*np.reshape(found, (-1, 1, 1))), _COARSE).min()
+    return max(miss, _NEARLY), round(found.log_accuracy - found.half, 6)
+
+
+def _shown(items: Sequence[Item]) -> Iterable[Item]:
+    """With a progress bar if someone is watching. A sweep's workers leave that to the sweep."""
+    if not (sys.stderr and sys.stderr.isatty()) or multiprocessing.parent_process():
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, description="Searching", console=Console(stderr=True), transient=True)

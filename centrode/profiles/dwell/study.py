@@ -1,0 +1,176 @@
+"""The figures and checks of a dwell linkage."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from centrode.geometry.linkage import Movement, unscanned
+from centrode.geometry.roots import Extreme, minimum
+from centrode.mechanism import Check, Figure, Series
+from centrode.profiles.dwell.length_errors import Miscut
+from centrode.profiles.dwell.six_links import Resting
+from centrode.profiles.linkages.running import _transmission_check as transmission_check
+
+# Peak over mean speed. A harmonic stroke has 1.57 and a cycloidal one 2.
+SLUGGISH_RATIO = 3.0
+# The share of the dwell that length errors may take before it is worth a warning.
+_TOLERABLE_LOSS = 0.25
+# In the base's longest links. Beyond it the coupler is heavy and limp, and it magnifies the play of its pins.
+_LONGEST_ARM = 5
+
+
+class LazyFigures(Mapping[str, Figure]):
+    """A figure may be given as a function, which is called when the figure is read. A sweep reads only one."""
+
+    def __init__(self, entries: Mapping[str, Figure | Callable[[], Figure]]) -> None:
+        self.entries = entries
+
+    def __getitem__(self, name: str) -> Figure:
+        entry = self.entries[name]
+        with np.errstate(all="ignore"):
+            return entry() if callable(entry) else entry
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.entries
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.entries)
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    six: Resting
+    whole: Resting
+    """The same as `six`, unless there is a drag link."""
+    accuracy: float
+    speed_share: float
+    length_error: float
+
+    @property
+    def slides(self) -> bool:
+        return self.whole.layout.takeoff.pivot is None
+
+    def figures(self) -> dict[str, Figure | Callable[[], Figure]]:
+        layout, travel, dwell = self.whole
+        gain = {"six_link_dwell_deg": math.degrees(self.six.dwell.length), "gain": dwell.length / self.six.dwell.length}
+        return {
+            "dwell_deg": math.degrees(dwell.length),
+            "dwell_start_deg": math.degrees(dwell.start) % 360,
+            **(gain if layout.drag else {}),
+            "dwell_with_errors_deg": lambda: math.degrees(self.dwell_with_errors),
+            "dwell_by_speed_deg": lambda: math.degrees(travel.slow_length(self.speed_share)),
+            **({"stroke_mm": travel.stroke} if self.slides else {"stroke_deg": math.degrees(travel.stroke)}),
+            "speed_ratio": self.speed_ratio,
+            "acceleration_max_mm_rad2" if self.slides else "ratio_slope_max": lambda: travel.peak(2),
+            "transmission_angle_min_deg": math.degrees(self.least_transmission.value),
+            **self._dimensions(),
+        }
+
+    def _dimensions(self) -> dict[str, Figure]:
+        layout = self.whole.layout
+        arm, takeoff = layout.point - layout.base.coupler, layout.takeoff
+        found = {
+            "point_x_mm": layout.point.real,
+            "point_y_mm": layout.point.imag,
+            "point_arm_mm": abs(arm),
+            "point_angle_deg": (180 - math.degrees(cmath.phase(arm))) % 360,
+            "position_deg": math.degrees(layout.position) % 360,
+            "phase_deg": math.degrees(layout.phase) if layout.drag else None,
+            "link_mm": None if takeoff.link is None else abs(takeoff.link),
+            "pivot_mm": takeoff.pivot,
+        }
+        return {name: float(value) for name, value in found.items() if value is not None}
+
+    @cached_property
+    def speed_ratio(self) -> float:
+        return self.whole.travel.speed_ratio(self.whole.dwell)
+
+    @cached_property
+    def dwell_with_errors(self) -> float:
+        if not self.length_error:
+            return self.whole.dwell.length
+        return Miscut(self.whole.layout, self.length_error).dwell(self.accuracy)
+
+    @cached_property
+    def _movement(self) -> Movement:
+        return unscanned(self.whole.layout.chain())
+
+    @cached_property
+    def least_transmission(self) -> Extreme:
+        """A four-bar's is where its crank lies along its frame; only an output link's must be searched for."""
+        layout, angle = self.whole.layout, self._movement.transmission_angle
+        at = np.array([0, math.pi])
+        if layout.drag:
+            at = np.append(at, layout.drag.input_at(at - layout.phase) % math.tau)
+        if layout.takeoff.link is not None:
+            at = np.append(at, minimum(angle, 0, math.tau).at)
+        found = angle(at)
+        return Extreme(float(at[found.argmin()]), float(found.min()))
+
+    def checks(self) -> list[Check]:
+        """Those that are cheap."""
+        return [self._exit_check(), self._arm_check(), transmission_check(self._movement, self.least_transmission)]
+
+    def _exit_check(self) -> Check:
+        layout, travel, _ = self.whole
+        fastest = float(travel.law.knots[abs(travel.jet.d(1)).argmax()])
+        return Check(
+            "sluggish-exit",
+            "pass" if self.speed_ratio <= SLUGGISH_RATIO else "warn",
+            f"Outside the dwell the output's peak speed is {self.speed_ratio:.2f} times its mean; over "
+            f"{SLUGGISH_RATIO:g}, it leaves the dwell sluggishly and rushes the rest of the stroke.",
+            self.speed_ratio,
+            SLUGGISH_RATIO,
+            "Shorten drag_link.frame, which gives up some dwell." if layout.drag else "Try another position or point.",
+            math.degrees(fastest) % 360,
+        )
+
+    def _arm_check(self) -> Check:
+        layout = self.whole.layout
+        arm, limit = float(abs(layout.point)), _LONGEST_ARM * max(layout.base)
+        return Check(
+            "coupler-arm",
+            "pass" if arm <= limit else "warn",
+            f"The coupler point is {arm:.4g} mm from A; beyond {limit:.4g} mm the coupler is unwieldy.",
+            arm,
+            limit,
+            "Move the position away from where the coupler's angle stands still, or take another point.",
+            part="coupler",
+            place=complex(layout.point),
+        )
+
+    def length_error_check(self) -> Check:
+        left, whole = math.degrees(self.dwell_with_errors), math.degrees(self.whole.dwell.length)
+        found = f"{left:.1f}° of the dwell of {whole:.1f}° is sure to be left" if left else "the linkage may jam"
+        return Check(
+            "length-error",
+            "pass" if left >= (1 - _TOLERABLE_LOSS) * whole else "warn",
+            f"With each length off by {self.length_error:g} mm, {found}.",
+            left,
+            (1 - _TOLERABLE_LOSS) * whole,
+            "Build it larger, ask for a coarser accuracy, or search with optimize.robust = true.",
+        )
+
+    def curves(self, inputs: np.ndarray) -> list[Series]:
+        """The output from its design position; and the same in the dwell alone, where the band can be seen."""
+        layout, travel, dwell = self.whole
+        unit, scale = ("mm", 1.0) if self.slides else ("deg", math.degrees(1))
+        within_turn = travel.around + (inputs - travel.around) % math.tau
+        order = np.argsort(within_turn)
+        output = np.empty(len(inputs))
+        output[order] = scale * layout.takeoff.travel(layout.state(within_turn[order])).value
+        band = (scale * dwell.floor, scale * (dwell.floor + self.accuracy * travel.stroke))
+        start = math.degrees(dwell.start) % 360
+        end = start + math.degrees(dwell.length)
+        spans = ((start, end),) if end <= 360 else ((0.0, end - 360), (start, 360.0))
+        resting = np.where((inputs - dwell.start) % math.tau <= dwell.length, output, np.nan)
+        return [Series(f"travel_{unit}", output, band, spans), Series(f"ripple_{unit}", resting, band, spans)]

@@ -1,0 +1,1 @@
+"""Rolling guides: two plates whose rolling reproduces a motion."""

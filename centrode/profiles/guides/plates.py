@@ -1,0 +1,77 @@
+"""The plates of a rolling guide: the material behind each edge, and what holds the tracing holes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from centrode.geometry.centrodes import backing
+from centrode.geometry.clipping import as_polygon, union
+from centrode.geometry.contour import Chain, Contour, Line, Piece, Region, Trace, backward, coordinates
+from centrode.geometry.jet import Array, Curve, values
+from centrode.geometry.shapes import circle, rounded_hull
+
+# The material round a hole reaches this many of its diameters from its centre.
+_BOSS = 1.1
+
+
+@dataclass(frozen=True)
+class Plate:
+    region: Region
+    """With no small holes yet."""
+    spine: Array
+    """Points along the plate that have room for a hole."""
+
+
+def backed(
+    edge: Sequence[Piece], pitch: Curve, extent: tuple[float, float], *, closed: bool, depth: float, width: float
+) -> Plate:
+    """The plate behind an edge that cuts `depth` into its pitch curve: a disc, a ring or a band."""
+    back, widths = backing(pitch, *extent, depth + width, closed=closed)
+    along = np.linspace(*extent, 201)
+    front, behind, room = values(pitch, along), values(back, along), values(widths, along)
+    spine = (front + (behind - front) * (1 + depth / room) / 2)[room - depth >= 0.7 * (room.max() - depth)]
+    if closed and Contour(edge).counter_clockwise:
+        return Plate(Region(Contour(edge)), spine)
+    if closed:
+        return Plate(Region(Contour([Trace(back, *extent)]), [Contour(edge)]), spine)
+    ends = Chain([edge[0], edge[-1]]).ends.value
+    pieces = [*edge, Line(ends[1, 1], behind[-1]), *backward([Trace(back, *extent)]), Line(behind[0], ends[0, 0])]
+    return Plate(Region(Contour(pieces)), spine)
+
+
+def roomy(region: Region, places: Array, diameter: float) -> Array:
+    """Which places have room for a hole."""
+    shape, points = as_polygon(region, diameter / 100), shapely.points(coordinates(np.asarray(places, dtype=complex)))
+    return shapely.contains(shape, points) & (shapely.distance(shape.boundary, points) >= 0.8 * diameter)
+
+
+def fixing_places(plate: Plate, diameter: float, count: int, taken: Sequence[complex] = ()) -> list[complex]:
+    """Up to `count` places for screws or dowels, far from each other and from the holes that are `taken`."""
+    free = plate.spine[roomy(plate.region, plate.spine, diameter)]
+    free = free[abs(free[:, None] - np.array(taken)).min(axis=1, initial=np.inf) > 2 * diameter]
+    places: list[complex] = []
+    while free.size and len(places) < count:
+        places.append(complex(free[abs(free[:, None] - np.array(places)).min(axis=1).argmax()] if places else free[0]))
+        free = free[abs(free - places[-1]) > 2 * diameter]
+    return places
+
+
+def with_arms(plate: Plate, points: Sequence[complex], diameter: float, tolerance: float) -> Region:
+    """The plate, with a gusset out to each point that it has no room for."""
+    arms = []
+    for point in np.array(points)[~roomy(plate.region, np.array(points), diameter)]:
+        nearest = int(abs(plate.spine - point).argmin())
+        arms.append(Region(rounded_hull([point, plate.spine[nearest]], _BOSS * diameter)))
+    return union([plate.region, *arms], tolerance=tolerance)[0] if arms else plate.region
+
+
+def carrier(points: Sequence[complex], diameter: float) -> Region:
+    return drilled(Region(rounded_hull(points, _BOSS * diameter)), points, diameter)
+
+
+def drilled(region: Region, places: Sequence[complex], diameter: float) -> Region:
+    return region.with_holes(*(circle(diameter / 2, place) for place in places))

@@ -1,0 +1,239 @@
+"""Two plates, cut to the centrodes of a motion."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from centrode.design import Design
+from centrode.errors import InputError, MechanismError
+from centrode.fields import Degrees, Length, Point
+from centrode.geometry.centrodes import Centrode, Centrodes, centrodes
+from centrode.geometry.contour import Trace
+from centrode.geometry.jet import Array, Jet, values
+from centrode.geometry.motion import fixed, path
+from centrode.mechanism import Analysis, Contact, Figure, Mechanism, Mesh, Part, Series, Sketch, cycle
+from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
+from centrode.profiles.gears.teeth import MOST_TEETH, ToothForm
+from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
+from centrode.profiles.guides import plates
+from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
+from centrode.profiles.guides.verdicts import require_rollable, with_path_error, with_span_advice
+from centrode.shop.features import usual_bore
+from centrode.wording import rounded_down, rounded_up
+
+# A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.
+_OVERRUN = 0.02
+
+
+@dataclass(frozen=True)
+class _Rolling:
+    wanted: Wanted
+    centrodes: Centrodes
+    toothing: Toothing | None
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """Of the plates to the left and to the right of the pole's travel."""
+        return ("moving", "fixed") if self.centrodes.moving_is_left else ("fixed", "moving")
+
+
+class RollingGuide(Design):
+    """Two plates whose rolling reproduces a motion, in place of guides or links."""
+
+    kind: Literal["rolling-guide"] = "rolling-guide"
+    span: tuple[Degrees, Degrees] | None = None
+    """The range of the input. Without it, one turn, or the linkage's whole cycle."""
+    pole: Pole | None = None
+    segment: Segment | None = None
+    link: Link | None = None
+    points: list[Point] = Field(default_factory=list, max_length=20)
+    """More tracing points, in the moving plate's axes."""
+    teeth: ToothForm | None = None
+    """Teeth on both edges, against slip."""
+    width: Length | None = None
+    """Of the material behind each edge. Without it, in proportion to the plates."""
+    hole_diameter: Length | None = None
+    """Of the tracing and fixing holes. Without it, about a third of the width."""
+
+    @model_validator(mode="after")
+    def _one_motion(self) -> Self:
+        self.one_of("pole", "segment", "link")
+        if self.span and not 0.1 <= self.span[1] - self.span[0] <= 3600:
+            raise ValueError(f"has span = {list(self.span)}, which must rise by 0.1° to 3600°")
+        if self.teeth and not self.teeth.module:
+            raise ValueError("has [teeth], which needs teeth.module")
+        return self
+
+    def analyse(self) -> Analysis:
+        return self._analysis(self._rolling())
+
+    def assemble(self) -> Mechanism:
+        return self._assembled(self._rolling(), stacked=False)
+
+    def checked(self) -> Mechanism:
+        """Tracing holes go into the moving plate if they can, and else into a carrier stacked on it."""
+        rolling = self._rolling()
+        mechanism = self._checked(rolling, stacked=False)
+        if mechanism.failures:
+            mechanism = self._checked(rolling, stacked=True)
+        if mechanism.failures:
+            return with_span_advice(mechanism)
+        return with_path_error(mechanism, rolling.centrodes, self._points(rolling.wanted))
+
+    def _checked(self, rolling: _Rolling, *, stacked: bool) -> Mechanism:
+        def build(toothing: Toothing | None) -> Mechanism:
+            return self.finish(self._assembled(replace(rolling, toothing=toothing), stacked=stacked))
+
+        return with_tips_relieved(rolling.toothing, build, RELIEF_STEPS[:4]) if rolling.toothing else build(None)
+
+    def _rolling(self) -> _Rolling:
+        source: Pole | Segment | Link = getattr(self, self.one_of("pole", "segment", "link"))
+        wanted = source.wanted(self, self.span and (math.radians(self.span[0]), math.radians(self.span[1])))
+        require_rollable(wanted)
+        rolling = _Rolling(wanted, centrodes(wanted.motion, *wanted.span), None)
+        return replace(rolling, toothing=self._toothing(rolling, self.teeth).well_phased()) if self.teeth else rolling
+
+    def _toothing(self, rolling: _Rolling, teeth: ToothForm) -> Toothing:
+        left, right, module = rolling.centrodes.left, rolling.centrodes.right, teeth.module or 0
+        if not 1 <= (pitches := rolling.centrodes.length / (math.pi * module)) <= MOST_TEETH:
+            raise InputError(
+                f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 1 to {MOST_TEETH}."
+            )
+        # A closed edge needs whole teeth, so the module gives way.
+        if lap := left.lap or right.lap:
+            multiple = Fraction(lap / (right.lap or lap)).limit_denominator(100).numerator
+            module = lap / (math.pi * multiple * max(round(lap / (math.pi * module * multiple)), 1))
+        first, second = (round(side.lap / (math.pi * module)) if side.lap else None for side in (left, right))
+        rack, shift = (
+            teeth.rack(module, self.tolerance),
+            teeth.profile_shift * module * (1 if rolling.centrodes.moving_is_left else -1),
+        )
+        return Toothing(
+            rolling.names,
+            (left.curve, right.curve),
+            (first, second),
+            rack,
+            shift,
+            0,
+            left.end,
+            rolling.centrodes.input_at,
+        )
+
+    def _points(self, wanted: Wanted) -> dict[str, complex]:
+        return {**wanted.points, **{f"point{i}": complex(*point) for i, point in enumerate(self.points, 1)}}
+
+    def _analysis(self, rolling: _Rolling) -> Analysis:
+        turned = np.unwrap(rolling.wanted.motion(Jet.variable(cycle(*rolling.wanted.span))).angle.value)
+        figures: dict[str, Figure] = {
+            "rolled_length_mm": rolling.centrodes.length,
+            "swing_deg": math.degrees(np.ptp(turned)),
+        }
+        if rolling.wanted.fit_error is not None:
+            figures["fit_error_mm"] = rolling.wanted.fit_error
+        teeth = rolling.toothing.analysis() if rolling.toothing else Analysis()
+        return Analysis({**figures, **teeth.figures}, teeth.checks)
+
+    def _assembled(self, rolling: _Rolling, *, stacked: bool) -> Mechanism:
+        wanted, both, toothing = rolling.wanted, rolling.centrodes, rolling.toothing
+        width = self.width or rounded_up(max(wanted.size / 8, 4 * toothing.rack.module if toothing else 0), 2)
+        made = {name: self._plate(rolling, i, width) for i, name in enumerate(rolling.names)}
+        points, contact, step = self._points(wanted), Contact(*rolling.names), math.inf
+        if toothing and self.teeth:
+            mesh = Mesh(
+                self.teeth.play(toothing.rack.module), lambda t: values(both.left.curve, values(both.rolled, t), 1)
+            )
+            contact = replace(contact, mesh=mesh)
+            step = toothing.rack.pitch / POSES_A_TOOTH / values(both.rolled, both.rolled.knots, 1).max()
+        inputs = cycle(*wanted.span, step=min(step, 1))
+        joints = {name: values(path(wanted.motion, point), inputs) for name, point in points.items()}
+        rolled, analysis = values(both.rolled, inputs), self._analysis(rolling)
+        edges = zip(rolling.names, (both.left, both.right), strict=True)
+        return Mechanism(
+            parts=self._parts(made, wanted, points, self.hole_diameter or usual_bore(0.6 * width), stacked=stacked),
+            inputs=inputs,
+            contacts=[contact],
+            figures=analysis.figures,
+            checks=analysis.checks,
+            curves=[Series("rolled_mm", rolled)],
+            joints=joints,
+            sketches=[
+                *(Sketch("centrode", _drawn(side), name) for name, side in edges),
+                *(Sketch("path", place) for place in joints.values()),
+            ],
+            design=self.teeth.worked_out(toothing.rack, self.unit) if toothing and self.teeth else {},
+        )
+
+    def _plate(self, rolling: _Rolling, index: int, width: float) -> plates.Plate:
+        side = (rolling.centrodes.left, rolling.centrodes.right)[index]
+        if rolling.toothing is None:
+            overrun = _OVERRUN * (side.end - side.start)
+            extent = (side.start, side.start + side.lap) if side.lap else (side.start - overrun, side.end + overrun)
+            return plates.backed(
+                [Trace(side.curve, *extent)], side.curve, extent, closed=bool(side.lap), depth=0, width=width
+            )
+        teeth = rolling.toothing.cut.wheels[index]
+        first, last = teeth.fillets.floor.along[[0, -1]]
+        extent, depth = (first, first + side.lap if side.lap else last), teeth.flanks.rack.dedendum
+        return plates.backed(teeth.pieces(), side.curve, extent, closed=teeth.closed, depth=depth, width=width)
+
+    def _parts(
+        self,
+        made: Mapping[str, plates.Plate],
+        wanted: Wanted,
+        named: Mapping[str, complex],
+        diameter: float,
+        *,
+        stacked: bool,
+    ) -> list[Part]:
+        points = _distinct(named, diameter)
+        base = plates.drilled(made["fixed"].region, plates.fixing_places(made["fixed"], diameter, 3), diameter)
+        parts = [Part("fixed", base, fixed(), self.thickness("fixed"))]
+        if not stacked:
+            region = plates.drilled(
+                plates.with_arms(made["moving"], points, diameter, self.tolerance), points, diameter
+            )
+            return [*parts, Part("moving", region, wanted.motion, self.thickness("moving"))]
+        dowels = plates.fixing_places(made["moving"], diameter, 2, points)
+        if len(dowels) < 2:
+            raise MechanismError(
+                f"The moving plate has no room for two dowels of {diameter:g} mm to hold the carrier of the tracing holes. "
+                f"Set hole_diameter = {rounded_down(diameter / 2, 1):g} or less, or lengthen the span."
+            )
+        top = max(self.thickness("fixed"), self.thickness("moving"))
+        return [
+            *parts,
+            Part(
+                "moving",
+                plates.drilled(made["moving"].region, dowels, diameter),
+                wanted.motion,
+                self.thickness("moving"),
+            ),
+            Part(
+                "carrier", plates.carrier([*points, *dowels], diameter), wanted.motion, self.thickness("carrier"), top
+            ),
+        ]
+
+
+def _drawn(side: Centrode) -> Array:
+    return values(side.curve, np.linspace(side.start, side.start + side.lap if side.lap else side.end, 721))
+
+
+def _distinct(points: Mapping[str, complex], diameter: float) -> list[complex]:
+    kept: dict[str, complex] = {}
+    for name, point in points.items():
+        for other, place in kept.items():
+            if 1e-9 < (apart := abs(point - place)) <= 1.2 * diameter:
+                raise MechanismError(
+                    f"The tracing holes {other} and {name} are {apart:.3g} mm apart, and run together. "
+                    f"Set hole_diameter = {rounded_down(apart / 1.5, 2):g} or less."
+                )
+        if all(abs(point - place) > 1e-9 for place in kept.values()):
+            kept[name] = point
+    return list(kept.values())

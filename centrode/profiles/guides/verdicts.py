@@ -1,0 +1,100 @@
+"""What is said of a rolling guide: the spans that can be rolled, and how closely the cut plates trace."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from centrode.errors import MechanismError
+from centrode.geometry.centrodes import Centrode, Centrodes, obstacles, walk
+from centrode.geometry.jet import Array, values
+from centrode.mechanism import Check, Mechanism, Part, Series
+from centrode.profiles.guides.motions import Wanted, survey_inputs
+from centrode.wording import at_angle, listing, rounded_down
+
+# A pole this many times the mechanism's size away is as good as at infinity: the plates would be that large.
+_FARTHEST_POLE = 25
+# Advised spans keep this far from an obstacle, where the centrodes are too long or too sharp to use.
+_MARGIN_DEG = 3
+# Of the mechanism's size.
+_NOTICEABLE_ERROR = 0.005
+_CAUSES = {
+    "reach": "the end cannot reach its guide",
+    "infinity": "the body all but stops turning, so that its pole runs to infinity",
+    "cusp": "the pole stands still or turns back, so that the centrodes have a cusp",
+}
+
+
+def require_rollable(wanted: Wanted) -> None:
+    farthest = _FARTHEST_POLE * wanted.size
+    inside = obstacles(wanted.motion, survey_inputs(wanted.span), farthest)
+    if not inside:
+        return
+    cause, start, end = inside[0]
+    place = (
+        f"at input {at_angle((start + end) / 2)}"
+        if end - start < math.radians(1)
+        else f"from input {at_angle(start)} to {at_angle(end)}"
+    )
+    blocked = obstacles(wanted.motion, survey_inputs(wanted.survey), farthest)
+    edges = np.degrees([wanted.survey[0], *(edge for obstacle in blocked for edge in obstacle[1:]), wanted.survey[1]])
+    free = [
+        [math.ceil(a + _MARGIN_DEG), math.floor(b - _MARGIN_DEG)] for a, b in zip(edges[::2], edges[1::2], strict=True)
+    ]
+    spans = [span for span in free if span[1] > span[0]]
+    advice = (
+        f"Set span within {listing(spans, 'or')}." if spans else "No span works: rolling cannot reproduce this motion."
+    )
+    raise MechanismError(f"span: {place} {_CAUSES[cause]}. {advice}")
+
+
+def with_span_advice(mechanism: Mechanism) -> Mechanism:
+    remedy = "The centrodes wind into each other or themselves: shorten the span, or set a smaller width."
+    tangled = ("collision", "one-piece")
+    return replace(mechanism, checks=[replace(c, remedy=remedy) if c.code in tangled else c for c in mechanism.checks])
+
+
+def with_path_error(mechanism: Mechanism, both: Centrodes, points: Mapping[str, complex]) -> Mechanism:
+    """Rolls the written edges on each other without slip, and compares the tracing points with their true paths.
+
+    Teeth keep the pitch curves in step, so with them the error is the measured play to either side.
+    """
+    arms = np.array(list(points.values()) or [0j])[:, None]
+    position, angle = mechanism.poses["moving"]
+    true = position + np.exp(1j * angle) * arms
+    if mechanism.contacts[0].mesh:
+        play = mechanism.figures["play_max_mm"]
+        errors = np.full(len(angle), play / 2 if isinstance(play, float) else math.nan)
+    else:
+        rolled, way = values(both.rolled, mechanism.inputs), 1 if both.moving_is_left else -1
+        moving, fixed = (both.left, both.right)[::way]
+        own, own_direction = _walked(mechanism.part("moving"), moving, way * rolled)
+        ground, direction = _walked(mechanism.part("fixed"), fixed, -way * rolled)
+        errors = abs(ground + (arms - own) * -direction / own_direction - true).max(axis=0)
+    worst, limit = int(errors.argmax()), _NOTICEABLE_ERROR * float(abs(true - true.mean()).max())
+    error, at = float(errors[worst]), mechanism.inputs[worst]
+    # The direction of a fitted arc errs as the tolerance to the power of two thirds.
+    finer = rounded_down(max(mechanism.tolerance * (0.7 * limit / max(error, limit)) ** 1.5, 1e-4), 1)
+    remedy = (
+        "Less backlash lessens it."
+        if mechanism.contacts[0].mesh
+        else f"A finer output.tolerance, such as {finer:g}, lessens it."
+    )
+    message = f"The cut plates trace their paths within {error:.3g} mm, worst at input {at_angle(at)}."
+    check = Check("path-error", "pass" if error <= limit else "warn", message, error, limit, remedy, math.degrees(at))
+    return replace(
+        mechanism,
+        figures={"path_error_mm": error, **mechanism.figures},
+        checks=[*mechanism.checks, check],
+        curves=[*mechanism.curves, Series("path_error_mm", errors)],
+    )
+
+
+def _walked(part: Part, edge: Centrode, lengths: Array) -> tuple[Array, Array]:
+    start = complex(values(edge.curve, 0.0))
+    loops = [path.points(part.tolerance / 1000) for path in part.paths]
+    nearest = min(loops, key=lambda loop: abs(walk(loop, start, np.zeros(1))[0][0] - start))
+    return walk(nearest, start, lengths)
