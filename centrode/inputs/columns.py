@@ -172,7 +172,9 @@ def _header(above: list[Row], places: tuple[int, ...]) -> dict[int, str]:
         headings = [read_heading(name) for name in names.values()]
         quantities = sum(heading.quantity is not None for heading in headings)
         has_units = any(heading.unit for heading in headings)
-        is_prose = row.is_comment and quantities < 2 and (len(row.cells) > places[-1] + 1 or not (quantities or has_units))
+        is_prose = (
+            row.is_comment and quantities < 2 and (len(row.cells) > places[-1] + 1 or not (quantities or has_units))
+        )
         # Above a row that is already taken, only one that plainly names the columns is more than a title.
         wanted = quantities > 1 or (len(names) > 1 and not header) or (has_units and not quantities and not header)
         if (wanted or (quantities and len(names) > 1 and _only_units(header))) and not is_prose:

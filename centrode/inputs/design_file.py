@@ -43,7 +43,9 @@ def read_design(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"Cannot read the design {path.name}: {error}") from error
     data = _tables(text)
     if code_page and not json.dumps(data, ensure_ascii=False, default=str).isascii():
-        message = f"{path.name} is not sound Unicode, and was read as {code_page}. If letters look wrong, save it as UTF-8."
+        message = (
+            f"{path.name} is not sound Unicode, and was read as {code_page}. If letters look wrong, save it as UTF-8."
+        )
         warnings.warn(message, UnicodeWarning, stacklevel=2)
     return changed(data, changes)
 

@@ -153,7 +153,9 @@ class Copier(Design):
         """The working edge as it will be written."""
         return fit_arcs(region.contours[-1], self.tolerance)
 
-    def _plates(self, region: Region, motion: Motion, inputs: Array, edge: ArcPath) -> tuple[list[Part], list[Contour], dict[str, Figure]]:
+    def _plates(
+        self, region: Region, motion: Motion, inputs: Array, edge: ArcPath
+    ) -> tuple[list[Part], list[Contour], dict[str, Figure]]:
         """The copier with its bore and datum holes, and its blank."""
         position, angle = poses(motion, inputs)
         on_shaft = np.ptp(angle) > math.pi and abs(position - position[0]).max() < self.tolerance and not region.holes

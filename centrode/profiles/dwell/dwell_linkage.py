@@ -176,4 +176,8 @@ class DwellLinkage(LinkageDesign):
         if not self.optimize:
             return {}
         drag = {f"drag_{key}_mm": float(getattr(found.drag_link, key)) for key in Drag._fields if found.drag_link}
-        return {"accuracy": found.accuracy, **{f"{key}_mm": float(getattr(found, key)) for key in Base._fields[1:]}, **drag}
+        return {
+            "accuracy": found.accuracy,
+            **{f"{key}_mm": float(getattr(found, key)) for key in Base._fields[1:]},
+            **drag,
+        }

@@ -107,7 +107,9 @@ class Problem:
         room = 0.5 - self._blur(layout, window, resting, band)
         # Weighted so that a tenth of a band counts like a thousandth of the frame.
         rows = [0.01 * (room - ripple), 0.01 * (room + ripple), 0.99 * u.half - abs(u.position - u.middle)]
-        return np.nan_to_num(np.hstack([*rows, *self.limit_slacks(layout, state, stroke)]), nan=-1, posinf=-1, neginf=-1)
+        return np.nan_to_num(
+            np.hstack([*rows, *self.limit_slacks(layout, state, stroke)]), nan=-1, posinf=-1, neginf=-1
+        )
 
     def _blur(self, layout: Layout, window: Array, resting: Array, band: Array) -> Array | float:
         """How many bands the length errors together can add to the ripple at each node."""
