@@ -1,0 +1,1 @@
+"""Long runs and timings, which stay out of the tests."""

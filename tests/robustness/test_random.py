@@ -1,0 +1,21 @@
+"""A few random designs of every kind. `python -m benchmarks.random_designs` runs thousands."""
+
+import pytest
+
+from centrode import plugins
+from tests.robustness.trial import DRAWS, drawn, trial
+
+SEEDS = range(5)
+
+
+def test_every_kind_is_drawn():
+    built_in = {
+        name for name, point in plugins.registered(plugins.KINDS).items() if point.module.startswith("centrode.")
+    }
+    assert set(DRAWS) == built_in
+
+
+@pytest.mark.parametrize("kind", DRAWS)
+def test_random_designs_build_soundly_or_are_refused_with_a_reason(kind, tmp_path_factory):
+    outcomes = [trial(drawn(kind, seed), tmp_path_factory.mktemp("design")) for seed in SEEDS]
+    assert any(outcome.built for outcome in outcomes)

@@ -1,0 +1,68 @@
+"""One random design, built and read back. Each module in `kinds/` may define:
+
+DRAWS    {kind: function(rng) -> design}. A design may carry its data files as `"files": {name: text}`.
+INSPECT  {kind: function(design, Folder)}, which asserts what is true of that kind's files.
+CHANGES  {kind: [(design, {dotted key: other value})]}. A tuple of keys takes a tuple of values, set together.
+"""
+
+import re
+import zlib
+from importlib import import_module
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import centrode
+from centrode.design import from_data
+from tests.reading import Folder
+
+TOPICS = [
+    import_module(f"tests.robustness.kinds.{file.stem}") for file in sorted(Path(__file__).parent.glob("kinds/*.py"))
+]
+DRAWS = {kind: draw for topic in TOPICS for kind, draw in getattr(topic, "DRAWS", {}).items()}
+INSPECT = {kind: inspect for topic in TOPICS for kind, inspect in getattr(topic, "INSPECT", {}).items()}
+CHANGES = [(kind, *case) for topic in TOPICS for kind, cases in getattr(topic, "CHANGES", {}).items() for case in cases]
+
+SOLVER_TALK = re.compile(r"\b(nan|inf|converge\w*|iteration\w*|bracket|array|index)\b", re.IGNORECASE)
+ADVICE = re.compile(
+    r"\b(set|use|make|give|keep|leave|add|try|choose|move|turn|raise|lower|shorten|lengthen|widen|multiply|change"
+    r"|round|let|take|ends with|must|needs?|should|works?)\b",
+    re.IGNORECASE,
+)
+
+
+class Outcome(NamedTuple):
+    built: bool
+    message: str = ""
+
+
+def drawn(kind, seed):
+    return {"kind": kind, **DRAWS[kind](np.random.default_rng([zlib.crc32(kind.encode()), seed]))}
+
+
+def loaded(design, folder):
+    """The design as if its file, and its data files, stood in the folder."""
+    design = dict(design)
+    for name, text in design.pop("files", {}).items():
+        (Path(folder) / name).write_text(text, encoding="utf-8")
+    return from_data(design, Path(folder) / "design.toml")
+
+
+def trial(design, folder):
+    """Raises unless the design builds to sound files, or is refused with a reason that a designer can act on."""
+    try:
+        mechanism = loaded(design, folder).build()
+    except centrode.CentrodeError as error:
+        message = str(error)
+        assert not SOLVER_TALK.search(message), f"a solver speaks: {message}"
+        assert ADVICE.search(message), f"no advice: {message}"
+        return Outcome(False, message)
+    centrode.export(mechanism, Path(folder) / "built", to=["dxf"])
+    files = Folder(Path(folder) / "built")
+    gaps = [contact.gap + (contact.mesh.backlash / 2 if contact.mesh else 0) for contact in mechanism.contacts]
+    files.assert_sound(poses=23, gap=max(gaps, default=0))
+    assert np.diff(files.inputs).max() <= 0.5 + 1e-8
+    if design["kind"] in INSPECT:
+        INSPECT[design["kind"]](design, files)
+    return Outcome(True)
