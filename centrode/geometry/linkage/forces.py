@@ -122,6 +122,7 @@ class _Balance:
             if (body := state.chain.body(link)) != FRAME:
                 arm = state.on_link(link, at).value - state.origin(body).value
                 moment = (arm.conjugate() * force).imag + torque
-                shares = np.broadcast_arrays(np.real(force), np.imag(force), moment)
+                push = np.asarray(force)
+                shares = np.broadcast_arrays(push.real, push.imag, moment)
                 sums[:, self.bodies.index(body)] += np.column_stack(shares)
         return sums.reshape(len(sums), -1)

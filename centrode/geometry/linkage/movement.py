@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from centrode.geometry.jet import Array, Curve, Jet, Law, arg
 from centrode.geometry.linkage.branch import Branch
 from centrode.geometry.linkage.chain import Chain
-from centrode.geometry.linkage.groups import Group
+from centrode.geometry.linkage.groups import FRAME, Group
 from centrode.geometry.linkage.state import State
 from centrode.geometry.motion import Motion, Pose
 
@@ -52,14 +52,17 @@ class Movement:
         return [(self, np.ones(at.shape, dtype=bool))]
 
     def positions(self, at: Array, joints: Sequence[str]) -> dict[str, Array]:
-        """The places of some joints at a long row of inputs."""
-        found = {joint: np.empty(len(at), dtype=complex) for joint in joints}
+        """The places of some joints at a long row of inputs. A fixed joint's are a read-only view of one number."""
+        fixed = {
+            joint: place for joint, place in self.chain.links[FRAME].items() if self.chain.joints[joint][0] == FRAME
+        }
+        found = {joint: np.empty(len(at), dtype=complex) for joint in joints if joint not in fixed}
         for first in range(0, len(at), _INPUTS_A_BLOCK):
             block = slice(first, first + _INPUTS_A_BLOCK)
             state = self.state(at[block])
             for joint, places in found.items():
                 places[block] = state.point(joint).value
-        return found
+        return {joint: found[joint] if joint in found else np.broadcast_to(fixed[joint], len(at)) for joint in joints}
 
     def path(self, joint: str) -> Curve:
         return lambda t: self.state(t.value, t.order).joint(joint).after(t)

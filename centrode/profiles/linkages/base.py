@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from centrode.design import Design
@@ -14,6 +15,7 @@ from centrode.errors import InputError
 from centrode.fields import Degrees
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, Chain, Movement, solve
+from centrode.geometry.linkage.grashof import tightest_loop
 from centrode.geometry.motion import Motion
 from centrode.mechanism import Analysis, Figure, Mechanism, Series, cycle
 from centrode.profiles.linkages import drawing
@@ -35,7 +37,7 @@ from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, running
 from centrode.profiles.linkages.sizes import choose_sizes
 from centrode.profiles.linkages.stack import Stack
 from centrode.profiles.linkages.tables import Load, Plates
-from centrode.wording import nearest
+from centrode.wording import at_angle, nearest
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,14 @@ class LinkageDesign(Design):
     plates: Plates = Field(default_factory=Plates)
     load: Load | None = None
 
+    def positions(self, input_deg: ArrayLike) -> dict[str, Array]:
+        """Each joint's places at the given input angles, as x + iy in millimetres. No plates are made."""
+        with np.errstate(all="ignore"):
+            movement = self.in_mm().movement()
+            at = _reachable(movement, input_deg)
+            found = movement.positions(at.ravel(), list(movement.chain.joints))
+        return {joint: places.reshape(at.shape) for joint, places in found.items()}
+
     def chain(self) -> Chain:
         raise NotImplementedError
 
@@ -69,9 +79,10 @@ class LinkageDesign(Design):
         return bool(self.plates.bridge)
 
     def measure(self, movement: Movement) -> Analysis:
-        """The kind's own figures and checks. These are the output's travel, and the size of a free joint's path."""
-        joint = self.driven(movement.chain).joint
-        figures = travel_figures(movement, self.coordinates(movement)[0])
+        """The kind's own figures and checks. These are Grashof's, the output's travel and a free joint's path."""
+        joint, loop = self.driven(movement.chain).joint, tightest_loop(movement.chain)
+        figures: dict[str, Figure] = {"grashof_class": loop.name, "grashof_margin_mm": loop.margin} if loop else {}
+        figures |= travel_figures(movement, self.coordinates(movement)[0])
         if joint and not any(is_guided(movement.chain, link) for link in movement.chain.joints[joint]):
             figures |= path_figures(movement, joint)
         return Analysis(figures)
@@ -150,6 +161,23 @@ class LinkageDesign(Design):
             return plain, False
         bridged = with_bridge(plain, sweeps)
         return (bridged, False) if self.bridged() else (plain, not bridged.fouls)
+
+
+def _reachable(movement: Movement, input_deg: ArrayLike) -> Array:
+    """The angles in radians. An input that rocks, or that has a span, takes only those of its range."""
+    try:
+        at = np.asarray(np.asarray(input_deg, dtype=float) * (np.pi / 180))
+    except (TypeError, ValueError):
+        raise InputError("input_deg: should be an angle in degrees, or an array of them.") from None
+    for extreme in (at.min(), at.max()) if at.size else ():
+        if not np.isfinite(extreme):
+            raise InputError(f"input_deg = {extreme}: every angle should be a finite number.")
+        if not movement.closed and not movement.start - 1e-10 <= extreme <= movement.end + 1e-10:
+            reach = f"{at_angle(movement.start)} to {at_angle(movement.end)}"
+            raise InputError(
+                f"input_deg = {np.degrees(extreme):g}: the input goes only from {reach}. Keep within that."
+            )
+    return at
 
 
 class SpannedDesign(LinkageDesign):

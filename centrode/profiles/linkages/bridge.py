@@ -78,7 +78,8 @@ def _on_posts(trial: Levels, name: str, sweeps: Sweeps) -> Layout:
         return int(shapely.dwithin(span, passing, 1.2 * layout.sizes.width).sum()), span.length + 4 * bent
 
     apart = (pair for pair in combinations(feet, 2) if abs(pair[0] - pair[1]) > 2 * layout.sizes.width)
-    layout.fasten(layout.plates[FRAME], bridge, min(apart, key=faults), post=True)
+    best = min(apart, key=faults)
+    layout.fasten(layout.plates[FRAME], bridge, best, post=True)
     return layout
 
 

@@ -99,7 +99,7 @@ def lengthwise(movement: Movement, joint: str) -> Coordinate:
     rows = [np.append(at, movement.end)] * 2
     for _ in range(4):
         chords = values(path, rows[0])[:, None] - values(path, rows[1])
-        best = np.unravel_index(abs(chords).argmax(), chords.shape)
+        best = divmod(int(abs(chords).argmax()), chords.shape[1])
         rows = [
             np.linspace(row[max(i - 2, 0)], row[min(i + 2, len(row) - 1)], 65)
             for row, i in zip(rows, best, strict=True)

@@ -60,12 +60,16 @@ def _misfits(layout: Layout) -> Iterator[Check]:
     """Bores that `[parts]` asks for, on a pin that another part has sized."""
     for plate in layout.plates.values():
         bore = layout.sizes.options(plate.name).bore
-        if not bore or not plate.bore or plate.bore.pin not in layout.pins:
+        if bore is None or not plate.bore or plate.bore.pin not in layout.pins:
             continue
         pin = layout.pins[plate.bore.pin]
         message = f"The bore of {plate.name} is {bore:g} mm, and {pin.kind} {pin.name} in it is {pin.diameter:g} mm."
         same = f"parts.{plate.name}.bore to {pin.diameter:g} mm"
-        if bore < pin.diameter:
+        if not bore:
+            message = f"{plate.name} has no bore, so {pin.kind} {pin.name} cannot pass through it."
+            remedy = f"Drill it after cutting, or set {same}."
+            yield Check("pin-fit", "warn", message, 0, pin.diameter, remedy, part=plate.name, place=0j)
+        elif bore < pin.diameter:
             yield Check("pin-fit", "fail", message, bore, pin.diameter, f"Set {same}.", part=plate.name, place=0j)
         elif bore > (most := pin.diameter + layout.sizes.fit) * (1 + 1e-9):
             yield Check(

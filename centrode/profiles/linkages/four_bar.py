@@ -5,9 +5,7 @@ from __future__ import annotations
 from typing import Literal
 
 from centrode.fields import Length, Point
-from centrode.geometry.linkage import LEFT, RIGHT, Chain, Movement
-from centrode.geometry.linkage.grashof import grashof
-from centrode.mechanism import Analysis
+from centrode.geometry.linkage import LEFT, RIGHT, Chain
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import Driven
 
@@ -48,7 +46,3 @@ class FourBar(SpannedDesign):
 
     def driven(self, chain: Chain) -> Driven:
         return Driven("rocker", "D" if self.point else "B")
-
-    def measure(self, movement: Movement) -> Analysis:
-        name, margin = grashof(self.frame, self.crank, self.coupler, self.rocker)
-        return Analysis({"grashof_class": name, "grashof_margin_mm": margin, **super().measure(movement).figures})

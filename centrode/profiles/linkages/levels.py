@@ -102,7 +102,10 @@ def find_levels(layout: Layout, sweeps: Sweeps) -> Levels:
     posts = {}
     for pin, disc in discs.items():
         others = (number for number in range(1, len(stacked)) if number not in joins[pin])
-        posts[pin] = Post(joins[pin], [n for n in others if sweeps.first_meeting(stacked[n], disc) is not None])
+        swept_by = [number for number in others if sweeps.first_meeting(stacked[number], disc) is not None]
+        if layout.pins[pin].kind == "latch":  # Its last plate moves free of it in one mode, so must lie at its end.
+            swept_by.append(numbers[layout.on(pin)[-1][0].name])
+        posts[pin] = Post(joins[pin], swept_by)
     levels, cost = best_stack(clashes, list(posts.values()))
     fouls = [
         Foul(pin, stacked[number].name, sweeps.first_meeting(stacked[number], discs[pin]) or 0.0)

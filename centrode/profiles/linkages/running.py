@@ -27,7 +27,7 @@ def running(movement: Movement) -> Analysis:
         figures |= {"input_min_deg": math.degrees(movement.start), "input_max_deg": math.degrees(movement.end)}
     figures |= numbered("change_point", dict.fromkeys(event.at for event in movement.change_points))
     checks = [_range_check(movement), _change_point_check(movement)]
-    return Analysis(figures, [*checks, _transmission_check(movement, least)] if least.value or not stalls else checks)
+    return Analysis(figures, [*checks, transmission_check(movement, least)] if least.value or not stalls else checks)
 
 
 def numbered(name: str, inputs: Iterable[float]) -> dict[str, Figure]:
@@ -64,13 +64,14 @@ def _change_point_check(movement: Movement) -> Check:
     return Check("change-point", "warn", message, len(events), 0, remedy, math.degrees(events[0].at))
 
 
-def _transmission_check(movement: Movement, least: Extreme) -> Check:
+def transmission_check(movement: Movement, least: Extreme) -> Check:
     angle, state = math.degrees(least.value), movement.state(least.at)
     worst = min(reversed(movement.chain.groups), key=lambda group: float(group.transmission(state)))
+    shown = math.floor(10 * (angle + 1e-3)) / 10  # Rounded down, so that 29.97° is not said to be 30°.
     return Check(
         "transmission-angle",
-        "pass" if angle >= POOR_TRANSMISSION_DEG - 1e-3 else "warn",
-        f"The least transmission angle is {angle:.1f}°, at joint {worst.joint} and input {at_angle(least.at)}; "
+        "pass" if shown >= POOR_TRANSMISSION_DEG else "warn",
+        f"The least transmission angle is {shown:.1f}°, at joint {worst.joint} and input {at_angle(least.at)}; "
         f"under {POOR_TRANSMISSION_DEG:g}° a linkage runs stiffly.",
         angle,
         POOR_TRANSMISSION_DEG,

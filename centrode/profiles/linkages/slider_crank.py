@@ -35,5 +35,4 @@ class SliderCrank(SpannedDesign):
         return chain
 
     def measure(self, movement: Movement) -> Analysis:
-        figures = {**super().measure(movement).figures, **(path_figures(movement, "D") if self.point else {})}
-        return Analysis(figures | {"grashof_margin_mm": self.rod - self.crank - abs(self.offset)})
+        return Analysis({**super().measure(movement).figures, **(path_figures(movement, "D") if self.point else {})})

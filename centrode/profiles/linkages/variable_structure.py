@@ -140,6 +140,7 @@ class VariableStructure(LinkageDesign):
     def _family(self) -> Analysis:
         working, idle = self.members()
         figures: dict[str, Figure] = {"a": working.a, "mu": working.mu}
+        figures |= {"mu_min": working.a / (working.a + 1), "mu_max": working.a / 2}
         checks = []
         for prefix, four_bar in (("", working), ("idle_", idle)):
             if four_bar is None:

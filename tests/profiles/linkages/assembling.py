@@ -1,76 +1,154 @@
-"""Puts a linkage together from its parts and hardware with shapely alone, and says what is wrong with it."""
+"""Puts a linkage together from its exported files alone, and says what is wrong with it."""
+
+import re
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from centrode.geometry.motion import poses
+from tests.reading import as_points, distances
+
+# Of 0.5° each. Enough to see a plate cross a pin, which takes several degrees.
+STEP = 3
 
 
-def _seen_from(mechanism, part, points, rows):
-    position, angle = mechanism.poses[part.name]
-    local = (points - position[rows]) * np.exp(-1j * angle[rows])
-    return shapely.points(local.real, local.imag), local
+class Axis(NamedTuple):
+    """Holes of several plates that stay over each other all through the cycle."""
+
+    path: np.ndarray
+    holes: dict[str, float]
+    """Each plate, and the diameter of the largest pin that its hole takes."""
 
 
-def _share_height(part, item):
-    return min(part.z + part.thickness, item.z + item.length) - max(part.z, item.z) > 1e-9
+class Assembly:
+    def __init__(self, files):
+        self.files, self.slack = files, 2.4 * files.tolerance
+        self.hardware = files.report["hardware"]
+
+    def world(self, part, points):
+        return (self.files.position(part) + np.exp(1j * self.files.angle(part)) * points)[..., ::STEP]
+
+    def local(self, part, points):
+        return (points - self.files.position(part)[::STEP]) * np.exp(-1j * self.files.angle(part)[::STEP])
+
+    def faces(self, part, *, hub=False):
+        record = self.files.parts[part]
+        low, high = record["z_mm"], record["z_mm"] + record["thickness_mm"]
+        asked = self.files.report["design"]["parts"].get(part, {}).get("hub") if hub else None
+        if asked is None:
+            return low, high
+        length = asked.get("length", 0) * (25.4 if self.files.report["design"]["units"] == "in" else 1)
+        length = length or record["bore_mm"]
+        return (low, high + length) if asked["side"] == "top" else (low - length, high)
+
+    def pin_holes(self, part):
+        """The centres and diameters of the round holes, and of a bore with a keyway or a flat."""
+        bore = self.files.parts[part]["bore_mm"]
+        for ring in self.files.shapes[part].interiors:
+            hole, points = shapely.Polygon(ring), as_points(ring)
+            center = as_points(hole.centroid)[0]
+            if bore and hole.contains(shapely.Point(0, 0)):
+                yield 0j, bore
+            elif np.ptp(abs(points - center)) < 1e-6:
+                yield center, 2 * abs(points[0] - center)
+
+    @cached_property
+    def axes(self):
+        found = []
+        for part in self.files.parts:
+            for center, diameter in self.pin_holes(part):
+                path = self.world(part, center)
+                axis = next((axis for axis in found if abs(axis.path - path).max() < 1e-4), None)
+                found += [] if axis else [axis := Axis(path, {})]
+                axis.holes[part] = diameter
+        return [axis for axis in found if len(axis.holes) > 1]
+
+    def axis_of(self, pin):
+        """A pin is named after its joint. A dowel or a post is named after its plate, and they come in a pair."""
+        name = pin["name"].removeprefix(f"{pin['role']}-")
+        if f"{name}.x_mm" in self.files.columns:
+            return [min(self.axes, key=lambda axis: abs(axis.path - self.files.position(name)[::STEP]).max())]
+        plate = re.fullmatch(r"(.+)-[ab](-\d+)?", name)[1]
+        rigid = [axis for axis in self.axes if plate in axis.holes and self.one_motion(axis.holes)]
+        return [axis for axis in rigid if np.isclose(self.filled(axis)[-1][1], pin["z_mm"] + pin["length_mm"])]
+
+    def one_motion(self, parts):
+        return np.ptp([self.files.angle(part) for part in parts], axis=0).max() < 1e-8
+
+    def filled(self, axis):
+        centered = {part for part in axis.holes if abs(self.world(part, 0j) - axis.path).max() < 1e-4}
+        return sorted(self.faces(part, hub=part in centered) for part in axis.holes)
+
+    @cached_property
+    def pins(self):
+        return [item for item in self.hardware if item["role"] not in ("spacer", "latch")]
+
+    def spacers(self, pin):
+        name = re.escape(pin["name"].removeprefix(f"{pin['role']}-"))
+        return [item for item in self.hardware if re.fullmatch(rf"spacer-{name}-\d+", item["name"])]
+
+    def struck(self):
+        """Each plate whose material a pin or its spacers run into, as (the pin's role and name, the plate)."""
+        found = set()
+        for pin in self.pins:
+            for item in (pin, *self.spacers(pin)):
+                for part, shape in self.files.shapes.items():
+                    low, high = self.faces(part)
+                    if min(high, item["z_mm"] + item["length_mm"]) - max(low, item["z_mm"]) < 1e-6:
+                        continue
+                    for axis in (axis for axis in self.axis_of(pin) if part not in axis.holes):
+                        if distances(self.local(part, axis.path), shape).min() < item["diameter_mm"] / 2 - self.slack:
+                            found.add((pin["name"].replace("-", " ", 1), self.slots.get(part, part)))
+        return found
+
+    def warned(self):
+        warnings = (check for check in self.files.report["checks"] if check["code"] == "pin-sweep")
+        named = (re.match(r"(\S+) sweeps across (\S+ \S+),", check["message"]) for check in warnings)
+        return {(match[2], match[1]) for match in named if match}
+
+    @cached_property
+    def slots(self):
+        """Each block, and the plate at its height whose slot holds it all through the cycle."""
+        found = {}
+        for block, shape in self.files.shapes.items():
+            rim = as_points(shape.exterior)
+            corners = self.world(block, rim[:: len(rim) // 16 + 1, None])
+            for plate in (plate for plate in self.files.parts if self.faces(plate)[0] == self.faces(block)[0]):
+                for ring in self.files.shapes[plate].interiors if plate != block else ():
+                    if (slot := shapely.Polygon(ring)).area > shape.area:
+                        seen, slot = self.local(plate, corners), slot.buffer(self.slack)
+                        found |= {block: plate} if shapely.contains_xy(slot, seen.real, seen.imag).all() else {}
+        return found
+
+    def assert_filled(self, pin):
+        """Plates and spacers fill the pin from end to end, and every hole takes it."""
+        axes = self.axis_of(pin)
+        assert axes, f"{pin['name']} joins nothing"
+        for axis in axes:
+            assert min(axis.holes.values()) >= pin["diameter_mm"] - 1e-5, f"{pin['name']} is too thick"
+            spacers = [(item["z_mm"], item["z_mm"] + item["length_mm"]) for item in self.spacers(pin)]
+            stack = np.array(sorted([*self.filled(axis), *spacers]))
+            assert np.allclose(stack[1:, 0], stack[:-1, 1], atol=1e-5), f"{pin['name']} is not filled: {stack}"
+            assert np.isclose(stack[-1, 1], pin["z_mm"] + pin["length_mm"], atol=1e-5), f"{pin['name']} ends wrongly"
+            stands_out = stack[0, 0] - pin["z_mm"]
+            assert stands_out > 0 if pin["role"] == "shaft" and "frame" in axis.holes else abs(stands_out) < 1e-5
+        assert all(item["diameter_mm"] > item["inner_diameter_mm"] >= pin["diameter_mm"] for item in self.spacers(pin))
+
+    def freedom(self):
+        """Grübler's count from the pins and slots that were found. Each dowel after a pair's first holds one more."""
+        pairs = [frozenset(self.axis_of(pin)[0].holes) for pin in self.pins]
+        held = sum(2 * (len(pair) - 1) for pair in pairs) + 2 * len(self.slots)
+        dowels = sum(pin["role"] in ("dowel", "post") for pin in self.pins)
+        keyed = sum(pin["role"] == "shaft" for pin in self.pins) - 1
+        return 3 * (len(self.files.parts) - 1) - held + dowels // 2 - keyed
 
 
-def struck(mechanism, *, step=4):
-    """The pins and spacers that run into a plate's material, each as (pin's name, plate's name).
-
-    A block counts as the plate that it runs in.
-    """
-    rows, found = slice(None, None, step), set()
-    for item in (item for item in mechanism.hardware if item.role != "latch"):
-        centers = poses(item.motion, mechanism.inputs[rows])[0]
-        pin = item.name.split("-", 1)[1].rsplit("-", 1)[0] if item.role == "spacer" else item.name.split("-", 1)[1]
-        for part in (part for part in mechanism.assembled if _share_height(part, item)):
-            points, _ = _seen_from(mechanism, part, centers, rows)
-            if shapely.distance(part.polygon(), points).min() < item.diameter / 2 - 1.2 * mechanism.tolerance:
-                found.add((pin, slot_of(mechanism, part) or part.name))
-    return found
-
-
-def warned(mechanism):
-    """The same pairs, as the warnings name them."""
-    messages = (check.message.split() for check in mechanism.checks if check.code == "pin-sweep" and check.remedy)
-    return {(words[4].rstrip(","), words[0]) for words in messages}
-
-
-def held_by(mechanism, item):
-    """The parts that have a hole round a pin all through the cycle."""
-    rows, names = slice(None, None, 8), []
-    centers = poses(item.motion, mechanism.inputs[rows])[0]
-    for part in (part for part in mechanism.assembled if _share_height(part, item)):
-        _, local = _seen_from(mechanism, part, centers, rows)
-        holes = [(path.circle.center, path.circle.radius) for path in part.paths[1:] if path.circle]
-        holes += [(0j, part.bore / 2)] if part.bore else []
-        if any(abs(local - center).max() < 1e-6 and radius > item.diameter / 2 - 1e-9 for center, radius in holes):
-            names.append(part.name)
-    return names
-
-
-def slot_of(mechanism, block):
-    """The part at a block's height whose slot holds it all through the cycle, or None."""
-    rows = slice(None, None, 8)
-    position, angle = mechanism.poses[block.name]
-    corners = position[rows] + np.exp(1j * angle[rows]) * block.boundary.loops[0][::3, None]
-    for part in (part for part in mechanism.assembled if part.z == block.z and part is not block):
-        points, _ = _seen_from(mechanism, part, corners, rows)
-        for hole in part.polygon().interiors:
-            if shapely.dwithin(shapely.Polygon(hole), points, 1.2 * mechanism.tolerance).all():
-                return part.name
-    return None
-
-
-def assert_assembles(mechanism):
-    """Every pin joins plates, every plate hangs on the frame, and no pin is struck without a warning."""
-    assert struck(mechanism) <= warned(mechanism)
-    groups = [held_by(mechanism, item) for item in mechanism.hardware if item.role not in ("spacer", "latch")]
-    assert all(len(group) >= 2 for group in groups)
-    groups += [[part.name, slot] for part in mechanism.assembled if (slot := slot_of(mechanism, part))]
-    reached = {"frame"}
-    for _ in groups:
-        reached |= {name for group in groups if reached & set(group) for name in group}
-    assert reached == {part.name for part in mechanism.assembled}
+def assert_assembles(files):
+    """The pins fit, they and the slots leave one freedom, and no plate strikes a pin without a warning."""
+    assembly = Assembly(files)
+    for pin in assembly.pins:
+        assembly.assert_filled(pin)
+    assert assembly.struck() <= assembly.warned(), f"unwarned: {assembly.struck() - assembly.warned()}"
+    latches = sum(item["role"] == "latch" for item in assembly.hardware)
+    assert assembly.freedom() == 1 + latches
