@@ -16,9 +16,11 @@ from centrode.geometry.rolling import arc_length, by_length
 from centrode.geometry.roots import roots
 from centrode.geometry.spline import Spline
 
+Cause = Literal["reach", "infinity", "cusp"]
+
 
 class Obstacle(NamedTuple):
-    cause: Literal["reach", "infinity", "cusp"]
+    cause: Cause
     start: float
     end: float
 
@@ -29,7 +31,7 @@ def obstacles(motion: Motion, inputs: Array, farthest: float) -> list[Obstacle]:
     (position, angle), pole = motion(t), fixed_centrode(motion)(t)
     speed, spin = abs(pole.d(1)), angle.d(1)
     slow = speed <= 1e-6 * np.nan_to_num(abs(spin * (pole.value - position.value))).mean() + 1e-9 * farthest
-    causes = {
+    causes: dict[Cause, Array] = {
         "reach": _either(~np.isfinite(position.value)),
         "infinity": _either(~(abs(pole.value - position.value) < farthest)) | (spin[1:] * spin[:-1] <= 0),
         "cusp": _either(slow) | ~(abs(np.angle(pole.d(1)[1:] / pole.d(1)[:-1])) < math.pi / 4),
@@ -37,7 +39,7 @@ def obstacles(motion: Motion, inputs: Array, farthest: float) -> list[Obstacle]:
     blocked = np.logical_or.reduce(list(causes.values()))
     edges = np.flatnonzero(np.diff(blocked, prepend=False, append=False))
     return [
-        Obstacle(next(cause for cause, cells in causes.items() if cells[a:b].any()), inputs[a], inputs[b])  # type: ignore[arg-type]
+        Obstacle(next(cause for cause, cells in causes.items() if cells[a:b].any()), inputs[a], inputs[b])
         for a, b in zip(edges[::2], edges[1::2], strict=True)
     ]
 

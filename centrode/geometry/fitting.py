@@ -18,7 +18,7 @@ from centrode.geometry.jet import Array
 
 # A pair of arcs misses a span of length h by about this times h^3 times the slope of the curvature.
 _BIARC_ERROR = 1 / 324
-# A piece that misses is laid out afresh this often, with so much reserve. Halving at once would waste a third of the arcs.
+# A piece that misses is laid out afresh this often, with so much reserve. Halving at once wastes a third of the arcs.
 _RESERVES = (1.0, 1.04, 1.1)
 _LEAST_PROBES = 7
 _MOST_ATTEMPTS = 17

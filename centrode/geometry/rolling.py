@@ -58,7 +58,7 @@ def continued(radius: Law, start: float, end: float, ceiling: float) -> Law:
     def extended(phi: Jet) -> Jet:
         inside = np.clip(phi.value, start, end)
         side = (phi.value > end).astype(int)
-        run_out: Jet = np.tanh((phi - inside) / width[side]) * (ends.d(1) * width)[side] + ends.value[side]  # type: ignore[call-overload]
+        run_out: Jet = np.tanh((phi - inside) / width[side]) * (ends.d(1) * width)[side] + ends.value[side]
         return where(inside == phi.value, radius(Jet.variable(inside, phi.order)).after(phi), run_out)
 
     return extended
@@ -66,7 +66,7 @@ def continued(radius: Law, start: float, end: float, ceiling: float) -> Law:
 
 @dataclass(frozen=True, eq=False)
 class RollingPair:
-    """`radius` holds from `start` to `end`, which is one turn if it is `periodic`. The mate's travel is 0 at `origin`."""
+    """`radius` holds from `start` to `end`: one turn if it is `periodic`. The mate's travel is 0 at `origin`."""
 
     radius: Law
     distance: float

@@ -36,26 +36,31 @@ def cut_fillets(flanks: Flanks) -> Fillets:
     form, center = np.full(count, rack.form), np.full(count, np.nan, dtype=complex)
     floor = Foot(flanks.fillet_center, np.full(count, rack.dedendum))
     fillets = Fillets(form, np.full(count, False), form.copy(), center, floor)
-    cusp = flanks.cusp(max(rack.form, 0.0))
-    (cut,) = np.nonzero(~np.isnan(cusp))
+    cusp, doubles_back = flanks.cusp(max(rack.form, 0.0)), _doubles_back(flanks)
+    (cut,) = np.nonzero(~np.isnan(cusp) & ~doubles_back)
     if cut.size:
         fillets.undercut[cut] = True
         form[cut], fillets.resume[cut] = _undercut(flanks[cut], cusp[cut])
-    (hollow,) = np.nonzero(_needs_circle(flanks) & ~fillets.undercut)
+    (hollow,) = np.nonzero((_is_concave(flanks) | doubles_back) & ~fillets.undercut)
     if hollow.size:
         _fit_circles(flanks, hollow, fillets)
     return fillets
 
 
-def _needs_circle(flanks: Flanks) -> Array:
+def _is_concave(flanks: Flanks) -> Array:
+    """On the whole, over the stretch on which the fillet is cut."""
+    first, last = flanks.fillet_center, flanks.rolled(flanks.rack.form)
+    ends = values(flanks.pitch, np.array([first, last]), 1)
+    return np.angle(ends[1] / ends[0]) * (last - first) < -1e-9 * flanks.rack.module
+
+
+def _doubles_back(flanks: Flanks) -> Array:
     rack = flanks.rack
-    ends = values(flanks.pitch, np.array([flanks.fillet_center, flanks.rolled(rack.form)]), 1)
-    concave = np.angle(ends[1] / ends[0]) * (flanks.rolled(rack.form) - flanks.fillet_center) < -1e-9 * rack.module
     normal = np.linspace(rack.pressure_angle, math.pi / 2, 9)[:, None]
     rolled = flanks.fillet_center + flanks.side * (rack.dedendum - rack.fillet) / np.tan(normal)
     onward = values(flanks.pitch, rolled, 1) * (flanks.side * np.sin(normal) + 1j * np.cos(normal))
-    doubles_back = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real <= 1e-9 * rack.module
-    return concave | doubles_back.any(axis=0)
+    speed = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real
+    return (speed <= 1e-9 * rack.module).any(axis=0)
 
 
 def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:
@@ -82,13 +87,13 @@ def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:
     # A slight undercut is crossed just after the corner starts to cut, so the steps start small there.
     on_corner = rack.form + (math.pi / 2 - rack.pressure_angle) * np.linspace(0, 1, 25)[:, None] ** 3
     steps = np.vstack([np.linspace(cusp, rack.form, 9)[1:-1], on_corner + np.zeros(len(flanks))])
-    depth = inside(steps)
-    entered, column = depth > 1e-10 * rack.module, np.arange(len(flanks))
-    first = np.where(
-        entered.any(axis=0), entered.argmax(axis=0), abs(later(steps) - flanks.frame(bottom)[0]).argmin(axis=0)
-    )
-    before = np.where(entered.any(axis=0), np.maximum(first - 1, 0), first)
-    resume = solve_within(inside, steps[before, column], steps[first, column])
+    entered, column = inside(steps) > 1e-10 * rack.module, np.arange(len(flanks))
+    # Where the curvature changes fast the cut can enter the tooth and leave it again. Its last entry counts.
+    entries = entered & np.diff(entered, axis=0, prepend=False)
+    nearest = abs(later(steps) - flanks.frame(bottom)[0]).argmin(axis=0)
+    after = np.where(entries.any(axis=0), len(steps) - 1 - entries[::-1].argmax(axis=0), nearest)
+    before = np.where(entries.any(axis=0), np.maximum(after - 1, 0), after)
+    resume = solve_within(inside, steps[before, column], steps[after, column])
     return facing(later(resume)), resume
 
 

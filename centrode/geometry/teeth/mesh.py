@@ -22,7 +22,8 @@ RUN_OUT_MODULES = 12
 """How far beyond the rolled range the rack needs an open pitch curve to go on."""
 
 
-class Wheel(NamedTuple):
+@dataclass(frozen=True)
+class Wheel:
     """A pitch curve and its rack. `count` is None for an open one."""
 
     pitch: Curve

@@ -9,17 +9,19 @@ from typing import Any, NamedTuple, TypeAlias
 
 from centrode.errors import CentrodeError
 from centrode.mechanism import Check, Mechanism
-from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
+from centrode.profiles.gears.teeth import Teeth
 from centrode.profiles.gears.toothing import Toothing
-from centrode.wording import rounded_down, rounded_up
+from centrode.wording import listing, rounded_down, rounded_up
 
 Change: TypeAlias = dict[str, Any]
+"""New values of keys under `[teeth]`, and perhaps a `swing` for the pitch law."""
 
 GENTLER = (0.7, 0.5, 0.3, 0.15)
 _CURABLE = {"collision", "play", "drive", "one-piece", "tolerance"}
 _MORE_TEETH = (1.15, 1.3, 1.5, 2, 3, 5)
-_SHAPES: list[Change] = [
-    dict.fromkeys(("addendum", "dedendum", "fillet", "backlash")),
+_USUAL_FORM: Change = dict.fromkeys(("addendum", "dedendum", "fillet", "backlash"))
+_FORMS: list[Change] = [
+    _USUAL_FORM,
     *({"profile_shift": shift} for shift in (0.2, -0.2, 0.4, -0.4, 0.6, -0.6)),
     *({"pressure_angle": angle} for angle in (20, 25, 30)),
 ]
@@ -38,6 +40,8 @@ class Trial(NamedTuple):
 @dataclass(frozen=True)
 class Advisor:
     teeth: Teeth
+    multiple: int
+    """What the driver's count must be a multiple of, for the mate's to be whole."""
     trial: Callable[[Teeth, float], Trial | None]
     """From other teeth, and a factor for the swing of the pitch law."""
 
@@ -54,9 +58,11 @@ class Advisor:
         return replace(mechanism, checks=checks)
 
     def cure(self) -> str:
-        found = [self._first_that_builds(map(self._finer, _MORE_TEETH)), self._first_that_builds(_SHAPES)]
-        if not any(found):
-            found = [self._first_that_builds({"swing": swing} for swing in GENTLER)]
+        """The motion is what the designer wants, so a gentler one is offered only if no other teeth will do."""
+        found = [self._first_that_builds(map(self._finer, _MORE_TEETH)), self._first_that_builds(_FORMS)]
+        for teeth in ({}, self._finer(2), self._finer(4)):
+            if not any(found):
+                found = [self._first_that_builds(teeth | {"swing": swing} for swing in GENTLER)]
         if not any(found):
             return "No other count, shift or pressure angle that was tried helps: change the shape or the turns."
         return f"That ends with {', or with '.join(filter(None, found))}."
@@ -83,14 +89,12 @@ class Advisor:
         if count is None:
             return {"module": rounded_down((self.teeth.module or 0) / times, 2)}
         if isinstance(count, int):
-            return {"count": min(math.ceil(count * times / 2) * 2, MOST_TEETH)}
+            return {"count": math.ceil(count * times / self.multiple) * self.multiple}
         common = math.gcd(*count)
         return {"count": tuple(each // common * math.ceil(common * times) for each in count)}
 
     def _against_undercut(self, toothing: Toothing) -> str:
-        rack, (first, second) = toothing.rack, toothing.undercut_depths()
-        times = max((rack.form - toothing.shift) / first, (rack.form + toothing.shift) / second)
-        least, most = (rack.form - first) / rack.module, (second - rack.form) / rack.module
+        times, least, most = toothing.against_undercut()
         shift = rounded_up(least, 2) if least > self.teeth.profile_shift else rounded_down(most, 2)
         choices = [self._finer(times), *[{"profile_shift": shift}] * (least <= shift <= most and abs(shift) <= 0.7)]
         return f"It weakens their roots. There is none with {', or with '.join(map(_worded, choices))}."
@@ -107,9 +111,9 @@ def _needs_cure(check: Check) -> bool:
 
 
 def _worded(change: Change) -> str:
-    (key, value), *others = change.items()
-    if others:
-        return f"the usual {', '.join(change)}"
-    return (
+    if change is _USUAL_FORM:
+        return f"the usual {listing(change)}"
+    return listing(
         gentler_by(value) if key == "swing" else f"teeth.{key} = {list(value) if isinstance(value, tuple) else value}"
+        for key, value in change.items()
     )

@@ -69,9 +69,10 @@ class Edge:
         angles = np.unwrap(np.angle(np.concatenate([[first], self.pitch, [last]])))
         sweep = float(angles[-1] - angles[0])
         if abs(sweep) > math.radians(357):
+            share = rounded_down(100 * math.radians(345) / abs(sweep), 2)
             raise MechanismError(
-                f"span: the {self.name} would go {math.degrees(abs(sweep)):.0f}° round its pivot with the ends of its edge, "
-                f"and meet itself. Shorten the span to {rounded_down(100 * math.radians(345) / abs(sweep), 2):g} % or less."
+                f"span: the edge of the {self.name} part would go {math.degrees(abs(sweep)):.0f}° round its pivot, "
+                f"and meet itself. Shorten the span to {share:g} % or less."
             )
         return sweep
 
@@ -93,7 +94,7 @@ def wheel(edge: Edge, *, bore: float | None, mark: float) -> Body:
     room = float(edge.clearance(np.zeros(1, dtype=complex))[0])
     if room <= 0:
         raise CrampedError(
-            f"The {edge.name}'s pitch curve comes within {room + edge.depth:.3g} mm of its pivot, "
+            f"The {edge.name} part's pitch curve comes within {room + edge.depth:.3g} mm of its pivot, "
             f"so that the roots, {edge.depth:.3g} mm deep, reach it."
         )
     shaft = usual_bore(room) if bore is None else bore

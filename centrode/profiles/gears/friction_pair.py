@@ -55,9 +55,8 @@ class FrictionPair(Pair):
             pair, [driver, driven], Contact("driver", "driven"), inputs, analysis, mark=_USUAL_MARK
         )
         pushing = tuple((math.degrees(a), math.degrees(b)) for a, b in _pushing(pair, start, end))
-        return replace(
-            mechanism, curves=[*mechanism.curves, Series("radius_mm", values(pair.radius, inputs), spans_deg=pushing)]
-        )
+        radius = Series("radius_mm", values(pair.radius, inputs), spans_deg=pushing, span_label="pushes")
+        return replace(mechanism, curves=[*mechanism.curves, radius])
 
     def checked(self) -> Mechanism:
         mechanism = self.finish(self.assemble())
@@ -80,20 +79,17 @@ class FrictionPair(Pair):
         edges = [start, *(edge for stretch in pushing for edge in stretch), end]
         slipping = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > 1e-4]
         pushed = math.degrees(sum(b - a for a, b in pushing))
-        shared = self.rolling_analysis(layout, pair)
+        shared, relying = self.rolling_analysis(layout, pair), math.degrees(end - start) - pushed
         figures: dict[str, Figure] = {
             **shared.figures,
             "push_deg": pushed,
-            "friction_deg": math.degrees(end - start) - pushed,
+            "friction_deg": relying,
             "obliquity_max_deg": math.degrees(maximum(lambda phi: abs(pair.obliquity(phi)), start, end).value),
         }
         message = f"The driver pushes {_stretches(pushing)}, and relies on friction {_stretches(slipping)}."
         remedy = "Press the wheels together, or cut teeth on them as a gear-pair."
         where = math.degrees(slipping[0][0]) if slipping else None
-        checks = [
-            *shared.checks,
-            Check("friction", "warn" if slipping else "pass", message, figures["friction_deg"], 0, remedy, where),
-        ]  # type: ignore[arg-type]
+        checks = [*shared.checks, Check("friction", "warn" if slipping else "pass", message, relying, 0, remedy, where)]
         if layout.scale and abs(layout.scale - 1) > 1e-6:
             message = f"The radius was multiplied by {layout.scale:.6g}, so that the pair closes at center_distance."
             checks.append(

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -17,19 +17,28 @@ from centrode.geometry.jet import values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.mesh import RUN_OUT_MODULES
-from centrode.mechanism import Analysis, Check, Contact, Mechanism, Mesh, Series, cycle
+from centrode.mechanism import Analysis, Check, Contact, Mechanism, Mesh, Series, Status, cycle
 from centrode.profiles.gears.advice import Advisor, Trial
 from centrode.profiles.gears.bodies import CrampedError, Edge
 from centrode.profiles.gears.layout import Layout
 from centrode.profiles.gears.pair import Pair
+from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
 from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
-from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.wording import at_angle
 
+# Fewer teeth than this seldom drive.
+_FEWEST_ADVISED = 12
 _STEEP_DEG = 50
 # Beyond this, friction alone locks even oiled flanks.
 _JAMMING_DEG = 85
+
+
+class Sizes(NamedTuple):
+    layout: Layout
+    module: float
+    counts: tuple[int | None, int | None]
+    """The teeth of each wheel that is whole."""
 
 
 @dataclass(frozen=True)
@@ -64,15 +73,16 @@ class GearPair(Pair):
         return self
 
     def analyse(self) -> Analysis:
-        return self._analysis(self.gearing())
+        return self._analysis(self._gearing(self._sizes()))
 
     def assemble(self) -> Mechanism:
-        return self._assembled(self.gearing())
+        return self._assembled(self._gearing(self._sizes()))
 
     def checked(self) -> Mechanism:
-        advisor = Advisor(self.teeth, self._trial)
+        sizes = self._sizes()
+        advisor = Advisor(self.teeth, 1 if self.open_span else sizes.layout.mean_ratio.numerator, self._trial)
         try:
-            gearing = self.gearing()
+            gearing = self._gearing(sizes)
             mechanism = self._relieved(gearing, RELIEF_STEPS)
         except CrampedError as error:
             raise MechanismError(f"{error} {advisor.cure()}") from None
@@ -86,7 +96,7 @@ class GearPair(Pair):
 
     def _trial(self, teeth: Teeth, swing: float) -> Trial | None:
         design = self.gentler(swing).model_copy(update={"teeth": teeth})
-        gearing = design.gearing(phased=False)
+        gearing = design._gearing(design._sizes(), phased=False)
         if gearing.toothing.cut.least_contact_ratio().value < 1:
             return None
         # The first steps are those of a real build, so what passes here passes there.
@@ -95,8 +105,8 @@ class GearPair(Pair):
             lambda: design._relieved(gearing, RELIEF_STEPS[:3]),
         )
 
-    def gearing(self, *, phased: bool = True) -> Gearing:
-        layout, module, counts = self._sizes()
+    def _gearing(self, sizes: Sizes, *, phased: bool = True) -> Gearing:
+        layout, module, counts = sizes
         rack = self.teeth.rack(module, self.tolerance)
         pair = layout.pair(RUN_OUT_MODULES * module)
         _require_smooth(pair, layout)
@@ -107,8 +117,7 @@ class GearPair(Pair):
         toothing = Toothing(("driver", "driven"), pair.by_length, counts, rack, shift, start, end, pair.input_at)
         return Gearing(layout, pair, toothing.well_phased() if phased else toothing)
 
-    def _sizes(self) -> tuple[Layout, float, tuple[int | None, int | None]]:
-        """The centrodes, the module, and the teeth of each wheel that is whole."""
+    def _sizes(self) -> Sizes:
         given, module = self.teeth.count, self.teeth.module
         count = given[0] if isinstance(given, tuple) else given
         mean_ratio = Fraction(*self.turns[::-1]) if self.turns else None
@@ -120,27 +129,28 @@ class GearPair(Pair):
             assert module
             pitches = layout.length / (math.pi * module)
             count = max(round(pitches / ratio.numerator), 1) * ratio.numerator
-            if max(count, count / ratio) > MOST_TEETH or (pitches < 2.5 and not self.open_span):
+            if max(count, float(count / ratio)) > MOST_TEETH or (pitches < 2.5 and not self.open_span):
                 raise InputError(
                     f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 3 to {MOST_TEETH}."
                 )
         if self.open_span:
-            return layout, module or layout.length / (math.pi * count), (None, None)
+            return Sizes(layout, module or layout.length / (math.pi * count), (None, None))
         mate = count / ratio
-        if mate.denominator != 1 or not 3 <= mate <= MOST_TEETH:
-            raise MechanismError(
-                f"teeth.count = {count} gives the mate {float(mate):.5g} teeth, so it cannot close. Set {self._setting_for(ratio)}."
-            )
-        return layout, layout.length / (math.pi * count), (count, None if self.mesh == "rack" else int(mate))
+        if mate > MOST_TEETH:
+            raise InputError(f"teeth.count = {count} gives the mate {float(mate):.0f} teeth. Keep it to {MOST_TEETH}.")
+        if mate.denominator != 1 or mate < 3:
+            fault = f"teeth.count = {count} gives the mate {float(mate):.5g} teeth, so it cannot close."
+            raise MechanismError(f"{fault} Set {self._setting_for(ratio)}.")
+        return Sizes(layout, layout.length / (math.pi * count), (count, None if self.mesh == "rack" else int(mate)))
 
     def _setting_for(self, ratio: Fraction) -> str:
         count = self.teeth.count
         if count is None or self.span:
             return f"turns = [{ratio.denominator}, {ratio.numerator}]"
-        times = max(round((count[0] if isinstance(count, tuple) else count) / ratio.numerator), 1)
-        return f"teeth.count = [{times * ratio.numerator}, {times * ratio.denominator}]" + " without turns" * bool(
-            self.turns
-        )
+        least = math.ceil(_FEWEST_ADVISED / min(ratio.numerator, ratio.denominator))
+        times = max(round((count[0] if isinstance(count, tuple) else count) / ratio.numerator), least)
+        setting = f"teeth.count = [{times * ratio.numerator}, {times * ratio.denominator}]"
+        return f"{setting} without turns" if self.turns else setting
 
     def _analysis(self, gearing: Gearing) -> Analysis:
         rolling, teeth = self.rolling_analysis(gearing.layout, gearing.pair), gearing.toothing.analysis()
@@ -159,14 +169,8 @@ class GearPair(Pair):
     def _module_checks(self, module: float) -> Iterator[Check]:
         if self.teeth.module and abs(module / self.teeth.module - 1) > 1e-6:
             message = f"The module is {module:.5g} in place of {self.teeth.module:g}, so that whole teeth go round."
-            yield Check(
-                "module",
-                "warn",
-                message,
-                module,
-                self.teeth.module,
-                "Give teeth.count to keep the module and scale the pair.",
-            )
+            remedy = "Give teeth.count to keep the module and scale the pair."
+            yield Check("module", "warn", message, module, self.teeth.module, remedy)
 
     def _assembled(self, gearing: Gearing) -> Mechanism:
         pair, toothing, rack = gearing.pair, gearing.toothing, gearing.toothing.rack
@@ -201,8 +205,9 @@ def _require_smooth(pair: RollingPair, layout: Layout) -> None:
     beyond = 0.1 * pair.periodic
     corners = find_corners(pair.driver_curve, start + beyond, end + beyond)
     if corners.size:
+        place = at_angle((corners[0] + 1e-9) % math.tau if beyond else corners[0])
         raise MechanismError(
-            f"pitch: the curve has a corner at {at_angle(corners[0] % math.tau if beyond else corners[0])}, where no tooth can be cut. "
+            f"pitch: the curve has a corner at {place}, where no tooth can be cut. "
             "Round it off, for example by giving it as a table with smooth."
         )
 
@@ -210,6 +215,7 @@ def _require_smooth(pair: RollingPair, layout: Layout) -> None:
 def _pressure_angle_check(at: float, steepest: float) -> Check:
     limit = _JAMMING_DEG if steepest >= _JAMMING_DEG else _STEEP_DEG
     message = f"The pressure angle reaches {steepest:.1f}° at input {at_angle(at)}."
-    remedy = f"Over {limit}° the teeth {'jam' if limit == _JAMMING_DEG else 'push the shafts apart hard'}: let the ratio change more slowly there."
-    status = "fail" if limit == _JAMMING_DEG else "warn" if steepest > limit else "pass"
-    return Check("pressure-angle", status, message, steepest, limit, remedy, math.degrees(at))  # type: ignore[arg-type]
+    harm = "jam" if limit == _JAMMING_DEG else "push the shafts apart hard"
+    remedy = f"Over {limit}° the teeth {harm}: let the ratio change more slowly there."
+    status: Status = "fail" if limit == _JAMMING_DEG else "warn" if steepest > limit else "pass"
+    return Check("pressure-angle", status, message, steepest, limit, remedy, math.degrees(at))

@@ -97,7 +97,7 @@ def lay_out(source: Source, demands: Demands) -> Layout:
             return layout
         within = 0.995 * wanted if attempt < 2 else 0.95 * within * demands.smooth / error
     raise MechanismError(
-        f"{source.key} cannot be fitted within smooth = {demands.smooth:g}. Set {rounded_up(error):g}."
+        f"{source.key} cannot be fitted within smooth = {demands.smooth:g}. Set {rounded_up(error):g} or more."
     )
 
 
@@ -183,10 +183,11 @@ def _from_ratio(source: Source, law: Law, demands: Demands) -> Layout:
         if abs(factor - 1) > _ROUNDED_RATIO:
             other = _simplest(mean)
             choice = f", or set {demands.advise(other)}" if abs(other / mean - 1) <= _ROUNDED_RATIO else ""
+            miss = at_angle(abs(mean - closing) * np.ptp(demands.range))
             raise MechanismError(
-                f"{source.key}: the pair cannot close. The mean ratio is {mean:.6g} where {closing} is needed, which leaves "
-                f"the driven wheel {at_angle(abs(mean - closing) * np.ptp(demands.range))} off at the end of the driver's "
-                f"range. Multiply the {source.quantity} by {factor:.6g}{choice}."
+                f"{source.key}: the pair cannot close. The mean ratio is {mean:.6g} where {closing} is needed, "
+                f"which leaves the driven wheel {miss} off at the end of the driver's range. "
+                f"Multiply the {source.quantity} by {factor:.6g}{choice}."
             )
     at, greatest = maximum(lambda phi: values(law, phi) * factor, *demands.range)
     if demands.mesh == "internal" and greatest >= 1:
@@ -224,8 +225,14 @@ def _sized(source: Source, layout: Layout) -> Layout:
     if distance:
         return layout.scaled(distance / layout.distance)
     if not source.has_size:
+        if layout.demands.mesh == "rack":
+            raise InputError(
+                f'{source.key} has no size. Give the shape as pitch.radius, such as "30/(1 - 0.2*cos(phi))"; '
+                "or, for gears, give both teeth.count and teeth.module."
+            )
         raise InputError(
-            f"center_distance: missing. {source.key} has no size; for gears, count and module give it too."
+            f"center_distance: missing, and {source.key} has no size. "
+            "Give it; or, for gears, give both teeth.count and teeth.module."
         )
     return layout
 
@@ -255,9 +262,9 @@ def _repeating(source: Source, layout: Layout) -> Layout:
         near = Fraction(lobes, max(round(lobes / layout.mean_ratio), 1 + lobes * (layout.demands.mesh == "internal")))
         rescale = f" and multiply the {source.quantity} by {near / layout.mean_ratio}" * (source.quantity != "radius")
         raise MechanismError(
-            f"{source.key}: the pair cannot close. For a mean ratio of {layout.mean_ratio} the driver must repeat every "
-            f"{360 / needed:.4g}°, but its radius at {at_angle(at[misfit(needed).argmax()])} differs from the next "
-            f"repeat by {misfit(needed).max():.3g} mm. Set {layout.demands.advise(near)}{rescale}."
+            f"{source.key}: the pair cannot close. For a mean ratio of {layout.mean_ratio} the driver must repeat "
+            f"every {360 / needed:.4g}°, but its radius at {at_angle(at[misfit(needed).argmax()])} differs from the "
+            f"next repeat by {misfit(needed).max():.3g} mm. Set {layout.demands.advise(near)}{rescale}."
         )
     return _evened(source, layout, needed)
 

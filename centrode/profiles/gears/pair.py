@@ -79,7 +79,7 @@ class Pair(Design):
     def input_range(self, layout: Layout) -> tuple[float, float]:
         if self.span:
             return math.radians(self.span[0]), math.radians(self.span[1])
-        return 0.0, math.tau * max(1, 1 / layout.mean_ratio)
+        return 0.0, math.tau * max(1, float(1 / layout.mean_ratio))
 
     def rolling_analysis(self, layout: Layout, pair: RollingPair) -> Analysis:
         figures: dict[str, Figure] = {} if self.mesh == "rack" else {"center_distance_mm": pair.distance}
@@ -157,7 +157,7 @@ def _closure_checks(layout: Layout) -> Iterator[Check]:
 
 
 def _unmarked(name: str) -> Check:
-    message = f"The {name} has no room for a timing mark."
+    message = f"The {name} part has no room for a timing mark."
     return Check(
         "timing-mark", "warn", message, remedy="Use a smaller bore, or assemble it by assembly.dxf.", part=name
     )

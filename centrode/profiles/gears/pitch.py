@@ -17,7 +17,7 @@ from centrode.geometry.jet import Jet, Law, cos, derivative, sin, sqrt
 from centrode.inputs.formula import Formula
 
 if TYPE_CHECKING:
-    from centrode.geometry.smoothing import Fit
+    from centrode.inputs.table import Fit
 
 Eccentricity = Annotated[Number, Field(ge=0, lt=1)]
 _SOURCES = ("radius", "ratio", "motion", "ellipse", "eccentric_circle", "table", "outline")

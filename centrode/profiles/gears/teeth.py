@@ -69,8 +69,9 @@ class ToothForm(Table):
         addendum = self.addendum or min(1.0, round(dedendum - 0.12, 3))
         if dedendum > 0.99 * pointed or addendum >= usual > (self.dedendum or 0):
             raise MechanismError(
-                f"At a pressure angle of {self.pressure_angle:g}° the flanks meet {pointed:.3g} modules deep, above the root. "
-                f"Set teeth.dedendum = {rounded_down(0.97 * pointed):g} and teeth.addendum = {rounded_down(0.85 * pointed, 2):g}, or less."
+                f"At a pressure angle of {self.pressure_angle:g}° the flanks meet {pointed:.3g} modules deep, above "
+                f"the root. Set teeth.dedendum = {rounded_down(0.97 * pointed):g} and "
+                f"teeth.addendum = {rounded_down(0.85 * pointed, 2):g}, or less."
             )
         if addendum >= dedendum:
             raise MechanismError(

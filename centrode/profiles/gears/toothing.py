@@ -17,7 +17,7 @@ from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
 from centrode.geometry.teeth.outline import Teeth
 from centrode.mechanism import Analysis, Check, Figure, Status
 from centrode.profiles.gears.bodies import CrampedError
-from centrode.wording import at_angle, rounded_up
+from centrode.wording import at_angle, rounded_down, rounded_up
 
 # A tip passes a corner of its mate in about a quarter of a pitch.
 POSES_A_TOOTH = 6
@@ -72,26 +72,26 @@ class Toothing:
         at, worst = maximum(fold, self.start, self.end)
         if not worst < _TIGHTEST_BEND:
             radius = 1 / abs(float(curvature(wheel.pitch, way * at)))
+            place, needed = at_angle(self.input_at(at)), rounded_up(worst / _TIGHTEST_BEND * radius)
             raise CrampedError(
-                f"The {name}'s pitch curve bends at a radius of {radius:.3g} mm at input {at_angle(self.input_at(at))}, too "
-                f"tightly for teeth of module {self.rack.module:.3g}: it needs {rounded_up(worst / _TIGHTEST_BEND * radius):g} mm."
+                f"The {name} part's pitch curve bends at a radius of {radius:.3g} mm at input {place}, "
+                f"too tightly for teeth of module {self.rack.module:.3g}: it needs {needed:g} mm."
             )
 
     def analysis(self) -> Analysis:
         at, contact_ratio = self.cut.least_contact_ratio()
         wheels = list(zip(self.names, self.cut.wheels, (1, -1), strict=True))
-        undercut = {name: teeth.fillets.undercut.reshape(-1, 2).any(axis=1) for name, teeth, _ in wheels}
         figures: dict[str, Figure] = {
             "module_mm": self.rack.module,
             **{f"{name}_teeth": len(teeth.numbers) for name, teeth, _ in wheels},
             "contact_ratio_min": contact_ratio,
             "tip_thickness_min_mm": min(float(teeth.tips.widths.min()) for teeth in self.cut.wheels),
-            "undercut_teeth": sum(int(cut.sum()) for cut in undercut.values()),
+            "undercut_teeth": sum(_teeth_with(teeth.fillets.undercut) for teeth in self.cut.wheels),
             "shortened_teeth": sum(_shortened(teeth) for teeth in self.cut.wheels),
         }
         checks = [self._contact_ratio_check(at, contact_ratio)]
         for name, teeth, way in wheels:
-            checks += self._wheel_checks(name, teeth, way, undercut[name])
+            checks += self._wheel_checks(name, teeth, way)
         return Analysis(figures, checks)
 
     def _contact_ratio_check(self, at: float, ratio: float) -> Check:
@@ -105,47 +105,40 @@ class Toothing:
         remedy, where = "More teeth or a gentler motion raise it.", (math.degrees(angle), self.names[0], place)
         return Check("contact-ratio", status, message, ratio, _COMFORTABLE_CONTACT_RATIO, remedy, *where)
 
-    def _wheel_checks(self, name: str, teeth: Teeth, way: int, undercut: Array) -> Iterator[Check]:
+    def _wheel_checks(self, name: str, teeth: Teeth, way: int) -> Iterator[Check]:
         def input_deg(flank: int) -> float:
             rolled, lap = way * teeth.flanks.center[flank], len(teeth.numbers) * self.rack.pitch
             rolled = self.start + (rolled - self.start) % lap if teeth.closed else np.clip(rolled, self.start, self.end)
             return math.degrees(self.input_at(float(rolled)))
 
-        if undercut.any():
+        if count := _teeth_with(teeth.fillets.undercut):
             worst = int(teeth.fillets.form.argmin())
             place = complex(teeth.flanks.frame(teeth.fillets.form)[0][worst])
-            message = f"{undercut.sum()} of the {name}'s {len(undercut)} teeth are undercut, most at input {input_deg(worst):.1f}°."
-            yield Check("undercut", "warn", message, int(undercut.sum()), 0, "", input_deg(worst), name, place)
+            at, total = input_deg(worst), len(teeth.numbers)
+            message = f"The {name} part has {count} of its {total} teeth undercut, most at input {at:.1f}°."
+            module = rounded_down(self.rack.module / self.against_undercut()[0], 2)
+            remedy = f"It weakens their roots. There is none with teeth.module = {module:g}."
+            yield Check("undercut", "warn", message, count, 0, remedy, at, name, place)
         else:
-            yield Check("undercut", "pass", f"No tooth of the {name} is undercut.", 0, 0, part=name)
+            yield Check("undercut", "pass", f"No tooth of the {name} part is undercut.", 0, 0, part=name)
         thinnest, limit = int(teeth.tips.widths.argmin()), _THIN_TIP * self.rack.module
         width, place = float(teeth.tips.widths[thinnest]), complex(teeth.tips.corner[2 * thinnest])
-        message = f"The {name}'s thinnest tip is {width:.3g} mm wide."
+        message = f"The {name} part's thinnest tip is {width:.3g} mm wide."
         remedy = "A shorter addendum, or less profile shift or pressure angle, widens it."
-        yield Check(
-            "tip",
-            "pass" if width >= limit else "warn",
-            message,
-            width,
-            limit,
-            remedy,
-            input_deg(2 * thinnest),
-            name,
-            place,
-        )
+        status: Status = "pass" if width >= limit else "warn"
+        yield Check("tip", status, message, width, limit, remedy, input_deg(2 * thinnest), name, place)
 
-    def undercut_depths(self) -> tuple[float, float]:
-        """For each wheel, the depth to which a rack can cut its flanks with no undercut."""
-        sine = math.sin(self.rack.pressure_angle)
-        beyond = 0 if self.counts[0] else 3 * self.rack.pitch
-        bends = [
-            maximum(
-                lambda s, way=way, curve=curve: curvature(curve, way * s), self.start - beyond, self.end + beyond
-            ).value  # type: ignore[misc]
-            for curve, way in zip(self.curves, (1, -1), strict=True)
-        ]
-        first, second = (sine**2 / bend if bend > 0 else math.inf for bend in bends)
-        return first, second
+    def against_undercut(self) -> tuple[float, float, float]:
+        """What ends every undercut: so many times the teeth, or a profile shift between two bounds, in modules."""
+        rack, first, second = self.rack, self._sound_depth(0), self._sound_depth(1)
+        times = max((rack.form - self.shift) / first, (rack.form + self.shift) / second)
+        return times, (rack.form - first) / rack.module, (second - rack.form) / rack.module
+
+    def _sound_depth(self, wheel: int) -> float:
+        """How deep a rack can cut the wheel's flanks with no undercut."""
+        beyond, way = 0 if self.counts[0] else 3 * self.rack.pitch, 1 - 2 * wheel
+        bend = maximum(lambda s: curvature(self.curves[wheel], way * s), self.start - beyond, self.end + beyond).value
+        return math.sin(self.rack.pressure_angle) ** 2 / bend if bend > 0 else math.inf
 
     def pitch_points(self, wheel: int) -> Array:
         """The pitch curve under a wheel's teeth, eight points a tooth or more."""
@@ -156,4 +149,8 @@ class Toothing:
 
 def _shortened(teeth: Teeth) -> int:
     rack = teeth.flanks.rack
-    return int((rack.addendum + teeth.tips.foot.depth > 0.01 * rack.module).reshape(-1, 2).any(axis=1).sum())
+    return _teeth_with(rack.addendum + teeth.tips.foot.depth > 0.01 * rack.module)
+
+
+def _teeth_with(flanks: Array) -> int:
+    return int(flanks.reshape(-1, 2).any(axis=1).sum())
