@@ -121,7 +121,7 @@ class RollingPair:
 
     @cached_property
     def by_length(self) -> tuple[Spline, Spline]:
-        """Both centrodes by arc length, each with its material on the left. The mate's parameter is minus the length."""
+        """Both centrodes by arc length, each with its material on the left. The mate's runs by minus the length."""
         lap = float(values(self.travel, self.end) - values(self.travel, self.start))
         turn = {"external": np.exp(1j * lap), "internal": np.exp(-1j * lap), "rack": 1}[self.mesh]
         driver, driven = by_length(self.driver_curve, self.rolled), by_length(self.driven_curve, self.rolled, back=True)

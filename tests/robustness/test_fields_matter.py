@@ -18,7 +18,7 @@ from tests.robustness.trial import CHANGES, DRAWS, loaded
 IDENTITY = {"kind", "format"}
 
 
-def fingerprint(design, folder, *, files):
+def fingerprint(design, folder, formats):
     """All that a build gives, apart from the echo of the design. Writing files is slow, so it is done on request."""
     mechanism = loaded(design, folder).build(force=True)
     digest = hashlib.sha256(json.dumps(report(mechanism) | {"design": None}).encode())
@@ -30,7 +30,7 @@ def fingerprint(design, folder, *, files):
     ]
     for array in arrays:
         digest.update((np.round(array, 7) + 0).tobytes())
-    for file in centrode.export(mechanism, folder / "built", to="dxf,gcode", force=True) if files else ():
+    for file in centrode.export(mechanism, folder / "built", to=formats, force=True) if formats else ():
         digest.update(b"" if file.name == "report.json" else file.read_bytes())
     return digest.hexdigest()
 
@@ -56,12 +56,12 @@ def keys_in(key, value):
 @pytest.mark.parametrize(("kind", "design", "changes"), CHANGES, ids=[case[0] for case in CHANGES])
 def test_each_change_shows(kind, design, changes, tmp_path):
     design = {"kind": kind, **design}
-    files = any(str(key).lstrip("('").startswith("output") for key in changes)
-    before = fingerprint(design, tmp_path, files=files)
+    formats = "pdf" if "output.paper" in changes else "dxf,gcode" * any("output." in str(key) for key in changes)
+    before = fingerprint(design, tmp_path, formats)
     idle = [
         key
         for key, value in changes.items()
-        if fingerprint(changed(design, as_changes(key, value)), tmp_path, files=files) == before
+        if fingerprint(changed(design, as_changes(key, value)), tmp_path, formats) == before
     ]
     assert not idle
 
