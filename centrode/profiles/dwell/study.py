@@ -15,7 +15,7 @@ from centrode.geometry.roots import Extreme, minimum
 from centrode.mechanism import Check, Figure, Series
 from centrode.profiles.dwell.length_errors import Miscut
 from centrode.profiles.dwell.six_links import Resting
-from centrode.profiles.linkages.running import _transmission_check as transmission_check
+from centrode.profiles.linkages.running import transmission_check
 
 # Peak over mean speed. A harmonic stroke has 1.57 and a cycloidal one 2.
 SLUGGISH_RATIO = 3.0
