@@ -15,8 +15,8 @@ from centrode.inputs.text import decoded
 
 MOST_ROWS = 200_000
 LARGEST_TABLE_MB = 20
-_MOST_CELLS = 5_000_000
-_LONGEST_LINE = 10_000
+_MOST_CELLS = 2_000_000
+_LONGEST_LINE = 2_000
 _LARGEST_UNPACKED_MB = 100
 
 NUMBER = re.compile(
@@ -24,13 +24,16 @@ NUMBER = re.compile(
             [0-9]+(?:[.,][0-9]+|\.)? | [.,][0-9]+
             | [1-9][0-9]{0,2}(?P<group>[ ',.])[0-9]{3}(?:(?P=group)[0-9]{3})*(?:(?!(?P=group))[.,][0-9]+)?
         )(?:e[-+]?[0-9]+)?)
-        \ ?(?P<unit>°|deg|rad|mm|cm|in|")?""",
+        \ ?(?P<unit>°|deg|rad|mm|cm|in|")?
+        (?:(?<=[0-9]°)\ ?(?P<minutes>[0-5]?[0-9])(?:'\ ?(?P<seconds>[0-5]?[0-9])"?|')?)?""",
     re.VERBOSE | re.IGNORECASE,
 )
-_COMMENT = re.compile(r"""\s*"?(?:#(?![A-Z/0]+[!?]|N/A|##+\s*[;,\t])|//|%|!)+""")
+_COMMENT = re.compile(r"""\s*"?(?!#[A-Z/0]+[!?]|#N/A|###+\s*[;,\t])(?:#|//|%|!)+""")
 # In order of trust: a comma may also be a decimal mark, and a space may also group thousands.
 _SEPARATORS = (";", "\t", "|", " ", ",")
-_SIGNS = str.maketrans(dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060", "") | {"’": "'"})
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("\u200b\u200e\u200f\u2060", "") | dict.fromkeys("’′", "'")
+)
 
 
 class Row(NamedTuple):
@@ -71,6 +74,8 @@ def _text_rows(text: str) -> list[Row]:
             raise InputError(f"row {number} has {len(line):,} characters; the limit is {_LONGEST_LINE:,}.")
     sample = lines[:: len(lines) // 200 + 1]
     separator = max(_SEPARATORS, key=lambda mark: sum(len(_split(*line, mark).numeric) > 1 for line in sample))
+    if sum(len(line.split(separator.strip(" ") or None)) for _, line in lines) > _MOST_CELLS:
+        raise InputError(f"the file has more than the limit of {_MOST_CELLS:,} cells. Keep only the columns needed.")
     return [row for line in lines if (row := _split(*line, separator)).cells]
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from centrode.errors import InputError
 from centrode.geometry.jet import Array
 from centrode.inputs.cells import NUMBER, Row, read_rows
-from centrode.inputs.headings import Heading, read_heading
+from centrode.inputs.headings import Heading, noted_unit, read_heading
 
 _LARGEST_NUMBER = 1e9
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -43,6 +43,8 @@ class Column:
     rows: list[Row]
     marks: frozenset[str]
     """The decimal marks that the file uses beyond doubt."""
+    noted_unit: str | None
+    """The unit of length that a title gives for the whole file."""
 
     def __str__(self) -> str:
         return repr(self.heading.text) if self.heading.text else f"column {self.place + 1}"
@@ -90,9 +92,17 @@ class Column:
     @cached_property
     def values(self) -> Array:
         numbers = np.array([float(text) for text in self._digits])
+        if self.has_minutes:
+            seconds = [60 * int(cell["minutes"] or 0) + int(cell["seconds"] or 0) for cell in self._cells]
+            numbers += np.copysign(seconds, numbers) / 3600
         if abs(numbers).max() > _LARGEST_NUMBER:
             raise InputError(f"{self.rows[abs(numbers).argmax()]} has a number over the limit of {_LARGEST_NUMBER:g}.")
         return numbers
+
+    @property
+    def has_minutes(self) -> bool:
+        """Whether it holds angles such as 12°30'."""
+        return any(cell["minutes"] for cell in self._cells)
 
     @property
     def written_decimals(self) -> int:
@@ -140,7 +150,8 @@ def read_columns(data: bytes) -> list[Column]:
     body = [row for row in rows[first : last + 1] if not row.is_comment and row.cells not in repeats]
     _require_even_rows(rows[first : last + 1], numeric[first : last + 1], places, header)
     marks = frozenset(_decimal_mark(cell) for row in body[:500] for cell in row.cells if NUMBER.fullmatch(cell)) - {""}
-    columns = [Column(place, read_heading(header.get(place, "")), body, marks) for place in places]
+    unit = noted_unit(" ".join(cell for row in rows[:first] for cell in row.cells))
+    columns = [Column(place, read_heading(header.get(place, "")), body, marks, unit) for place in places]
     return columns[1:] if len(columns) > 2 and columns[0].counts_rows else columns
 
 
@@ -151,6 +162,8 @@ def _with_damaged_ends(rows: list[Row], first: int, last: int, places: tuple[int
         start = row.cells[places[0]] if places[0] < len(row.cells) else ""
         if row.is_comment or re.match(r"\d+([-/.])\d+\1\d", start):  # The second is a date.
             return False
+        if len(row.numeric) >= len(places) >= len(row.cells) - 1:  # All the numbers are there, behind a word.
+            return True
         if places[-1] in row.numeric:
             return len(start) < 4 or bool(re.search("[0-9#]", start))
         worded = re.search(r"[^\W\d]{4}", " ".join(row.cells)) and places[0] not in row.numeric

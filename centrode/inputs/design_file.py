@@ -18,7 +18,7 @@ from centrode.inputs.text import decoded, read_bytes
 LARGEST_DESIGN_MB = 1
 DEEPEST_DESIGN = 20
 
-_WINDOWS_PATH = re.compile(r'"([^"\n\\]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xlsx?|ods|dxf))"', re.IGNORECASE)
+_WINDOWS_PATH = re.compile(r'"([^"\n\\]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xlsx?|ods|dxf|toml))"', re.IGNORECASE)
 # What a line that TOML refuses looks like, and what to do about it. The first that matches is given.
 _ADVICE = {
     r"[“”„‘’«»]": 'Use straight quotes ("), not typographic ones.',
@@ -31,6 +31,7 @@ _ADVICE = {
     r'=\s*"[^"]*\\': "Use / in place of \\, or single quotes.",
     r'=\s*"[^"]*$': "The closing quote is missing.",
     r"^\s*(//|;)": "A comment starts with #.",
+    r"^```": "Remove this line: it only marks code on a web page.",
     r"^[^=\[]*$": "Write key = value, or start a comment with #.",
     r"""=\s*(?![\d.]+\s*(#|$))[^\s"'\[{]""": 'Text and formulas need quotes, as in radius = "40 + 12*cos(phi)".',
 }
@@ -55,7 +56,7 @@ def _tables(text: str) -> dict[str, Any]:
     text = _WINDOWS_PATH.sub(lambda path: '"' + re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path[1]) + '"', text)
     text = re.sub("[\xa0\u2007\u2009\u202f\u3000]", " ", text).replace("\u200b", "")
     too_deep = InputError(f"The design is nested more than {DEEPEST_DESIGN} deep.")
-    if re.search(rf"^[ \t\[]*(?:[\w\"' -]+\.){{{10 * DEEPEST_DESIGN}}}", text, re.MULTILINE):
+    if re.search(rf"^[ \t\[]*+(?:[\w\"' -]++\.){{{10 * DEEPEST_DESIGN}}}", text, re.MULTILINE):
         raise too_deep  # Before parsing, whose time grows with the square of a key's length.
     try:
         data = tomllib.loads(text)

@@ -160,11 +160,16 @@ def _pieces(entity: Any) -> list[Piece]:
 
 
 def _sweep(start: float, end: float) -> float:
+    if not abs(start) + abs(end) < 1e6:
+        raise InputError(f"the drawing has an arc from {math.degrees(start):g}° to {math.degrees(end):g}°.")
     sweep = (end - start) % math.tau
     return math.tau if sweep < 1e-6 and abs(end - start) > 1 else sweep
 
 
 def _polyline(vertices: list[tuple[complex, float]], *, closed: bool) -> list[Piece]:
+    for point, bulge in vertices:
+        if not abs(bulge) < 1e8:
+            raise InputError(f"the polyline at ({point.real:g}, {point.imag:g}) has a bulge of {bulge:g}.")
     steps = pairwise(vertices + vertices[:1] * closed)
     return [bulged(start, end, bulge * (abs(bulge) > 1e-8)) for (start, bulge), (end, _) in steps if start != end]
 

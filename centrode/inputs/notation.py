@@ -102,7 +102,7 @@ def _plain(text: str) -> str:
     """Lower-case ASCII for each sign that has it, without a leading `r =`."""
     # Raised digits and fractions go first, because normalising would make 2² into 22.
     text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^(\g<0>)", text.replace("º", "°").replace("˚", "°"))
-    text = re.sub("([0-9]*)([¼-¾⅐-⅞])", lambda found: f"({found[1] or 0}+{found[2]})", text)
+    text = re.sub("(?<![0-9])([0-9]*)([¼-¾⅐-⅞])", lambda found: f"({found[1] or 0}+{found[2]})", text)
     text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
     text = unicodedata.normalize("NFKC", text).lower().translate(_SIGNS)
     text = re.sub(r"(?<![a-z_])(?:math|numpy|np)\.(?=[a-z])", "", text).replace("pi()", "pi")

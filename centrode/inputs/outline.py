@@ -25,7 +25,7 @@ from centrode.inputs.joining import join, spot
 from centrode.inputs.rounding import allowance
 from centrode.inputs.table import Fit
 from centrode.inputs.text import read_bytes
-from centrode.wording import at_angle, listing
+from centrode.wording import listing
 
 MOST_POINTS = 50_000
 # Shares of the outline's size: the closest that any fit is asked to come, and how closely a law follows a drawing.
@@ -47,6 +47,7 @@ class Outline:
     _error: float = field(repr=False)
     """The rounding of the points, or the widest gap that was mended in a drawing."""
     _drawn: Chain | None = field(default=None, repr=False)
+    _doubt: str = field(default="", repr=False)
 
     def chain(self, *, within: float | None = None) -> tuple[Chain, float]:
         """Exact pieces, and their largest distance from the data. A closed outline gives a `Contour`.
@@ -145,8 +146,8 @@ class Outline:
 
     def _refuse_ray(self, arm: complex, pivot: complex, fault: str) -> NoReturn:
         self._refuse(
-            f"the ray from the pivot at {at_angle(np.angle(arm) % math.tau)} {fault}, near {self._spot(arm + pivot)}. "
-            "Move the pivot, or fill that hollow; if it is only noise, allow for it with smooth."
+            f"the ray from the pivot at {round(np.angle(arm, deg=True), 1) % 360:g}° {fault}, "
+            f"near {self._spot(arm + pivot)}. Move the pivot, or fill that hollow; if it is only noise, allow for it with smooth."
         )
 
 
@@ -186,7 +187,10 @@ def read_outline(path: Path, *, key: str, unit: float, closed: bool = True) -> O
     """
     source = source_name(path, key)
     with blamed_on(source):
-        return _outline(read_bytes(path, megabytes=LARGEST_TABLE_MB), source, unit, closed)
+        outline = _outline(read_bytes(path, megabytes=LARGEST_TABLE_MB), source, unit, closed)
+    if outline._doubt:
+        warnings.warn(f"{source}: {outline._doubt}", stacklevel=2)
+    return outline
 
 
 @lru_cache(maxsize=4)
@@ -200,22 +204,21 @@ def _from_drawing(data: bytes, source: str, unit: float, closed: bool) -> Outlin
     drawing = read_drawing(data)
     pieces, is_closed, mended = join(drawing.runs, closed=closed)
     scale, size = drawing.unit or unit, extent(Chain(pieces).grid(np.linspace(0, 1, 9)).value)
+    doubt = ""
     if scale == MM_PER_UNIT["m"] and size > _LARGEST_IN_METRES:
         # Some libraries mark every drawing as metres unless they are told otherwise.
-        message = f"{source}: the drawing claims to be {size:.4g} metres across. It was read in the design's units."
-        warnings.warn(message, stacklevel=2)
-        scale = unit
+        scale, doubt = unit, f"the drawing claims to be {size:.4g} metres across. It was read in the design's units."
     pieces = list(Contour(pieces).moved(turn=scale).pieces) if scale != 1 else pieces
     chain = Contour(pieces) if is_closed else Chain(pieces)
     points = chain.ends.value[:, 0] if is_closed else np.append(chain.ends.value[:, 0], chain.ends.value[-1, 1])
-    return Outline(points, is_closed, source, scale, mended * scale, chain)
+    return Outline(points, is_closed, source, scale, mended * scale, chain, doubt)
 
 
 def _from_points(data: bytes, source: str, unit: float, closed: bool) -> Outline:
     x, y = _chosen(read_columns(data))
     if len(x.rows) > MOST_POINTS:
         raise InputError(f"the outline has {len(x.rows):,} points; the limit is {MOST_POINTS:,}.")
-    units = {column.unit for column in (x, y)} - {None}
+    units = {column.unit for column in (x, y)} - {None} or {x.noted_unit} - {None}
     if len(units) > 1 or not units <= set(MM_PER_UNIT) or x.heading.quantity == "angle":
         raise InputError(f"{x} and {y} must be x and y in one unit of length. Give angles and radii as a table.")
     scale = MM_PER_UNIT[str(units.pop())] if units else unit

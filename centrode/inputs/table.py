@@ -17,8 +17,9 @@ from centrode.geometry.smoothing import misses, smooth_law
 from centrode.geometry.spline import Spline
 from centrode.inputs.cells import LARGEST_TABLE_MB
 from centrode.inputs.columns import Column, blamed_on, read_columns, source_name
-from centrode.inputs.headings import MM_PER_UNIT
+from centrode.inputs.headings import MM_PER_UNIT, RADIANS_PER_UNIT
 from centrode.inputs.rounding import FINEST_SHARE, allowance, rounding
+from centrode.inputs.slips import find_slip
 from centrode.inputs.text import read_bytes
 from centrode.wording import at_angle, listing
 
@@ -56,7 +57,10 @@ class Table:
 
         With a `period` the law repeats, rising by `advance` each time. None reads that from the row a period on.
         """
-        return _fitted(self, period, advance, within)
+        fit = _fitted(self, period, advance, within)
+        self._warn_of_gaps(fit.law)
+        self._warn_of_slip(within)
+        return fit
 
     def require_cover(self, start: float, end: float) -> None:
         """Refuses a table that does not reach over the span, since a fit knows nothing beyond its rows."""
@@ -126,8 +130,17 @@ class Table:
                 warnings.warn(
                     f"{self.source}: there is nothing between {self._row(i)} and {self._row(i + 1)}, and the curve "
                     f"swings {stray:.3g} beyond them. Add rows if it should not.",
-                    stacklevel=2,
+                    stacklevel=3,
                 )
+
+    def _warn_of_slip(self, within: float | None) -> None:
+        (rows,) = np.nonzero(np.diff(self.angles, prepend=-np.inf) > _SAME_ANGLE)
+        if slip := find_slip(self.angles[rows], self.values[rows], self._bounds(within)[rows]):
+            warnings.warn(
+                f"{self.source}: {self._row(rows[slip[0]])} stands apart from its neighbours, which suggest "
+                f"{slip[1]:.5g}. The curve follows it. Mend the row if it is a slip.",
+                stacklevel=3,
+            )
 
 
 @lru_cache(maxsize=16)
@@ -145,7 +158,6 @@ def _fitted(table: Table, period: float | None, advance: float | None, within: f
     if (missed > 1.001 * bounds + 100 * FINEST_SHARE * abs(level).max()).any():
         worst = int((missed / bounds).argmax())
         table._refuse(f"the values jump at {table._row(worst)}. Mend the row, or allow for it with smooth.")
-    table._warn_of_gaps(law)
     return Fit(law, float(missed.max()))
 
 
@@ -159,13 +171,15 @@ def read_table(path: Path, *, key: str) -> Table:
 @lru_cache(maxsize=4)
 def _table(data: bytes, source: str) -> Table:
     """Remembered by content, because a sweep reads one file for every design."""
-    angle, value = _chosen(read_columns(data))
+    columns = read_columns(data)
+    if len(columns[0].rows) < _LEAST_ROWS:
+        raise InputError(f"a table needs {_LEAST_ROWS} or more rows, one under another, with an angle in each.")
+    angle, value = _chosen(columns)
     angles, angle_rounding = _angles(angle)
     if len(np.unique(angles.round(7))) < _LEAST_ROWS:
-        raise InputError(f"a table needs {_LEAST_ROWS} or more rows at different angles, one under another.")
+        raise InputError(f"a table needs {_LEAST_ROWS} or more rows at different angles.")
     _require_order(angles, angle)
-    factor = MM_PER_UNIT[value.unit] if value.unit in MM_PER_UNIT and value.unit != "in" else 1.0
-    unit = "mm" if factor != 1 else value.unit
+    unit, factor = _value_unit(value)
     quantity = value.heading.quantity if value.heading.quantity in _QUANTITIES else None
     bounds = allowance(value.values, written_decimals=value.written_decimals)
     order = np.argsort(angles, kind="stable")
@@ -181,12 +195,26 @@ def _table(data: bytes, source: str) -> Table:
     )
 
 
+def _value_unit(column: Column) -> tuple[str | None, float]:
+    """One of the four units that a design knows, or none, and the factor that brings the values to it."""
+    unit = column.unit or (column.noted_unit if column.heading.quantity in (None, "radius", "lift") else None)
+    if unit in (None, "mm", "in", "deg", "rad"):
+        return unit, 1.0
+    if unit in MM_PER_UNIT:
+        return "mm", MM_PER_UNIT[unit]
+    if unit in RADIANS_PER_UNIT:
+        return "rad", RADIANS_PER_UNIT[unit]
+    raise InputError(f"the values of {column} are in {unit}. Give them as plain ratios, lengths or angles.")
+
+
 def _chosen(columns: list[Column]) -> tuple[Column, Column]:
     """The angle and the value: by their headings, or else the first and the second."""
     named = [column for column in columns if column.heading.quantity == "angle"]
-    by_unit = [c for c in columns if c.heading.unit in ("deg", "rad") and not c.heading.quantity]
+    by_unit = [c for c in columns if c.heading.unit in RADIANS_PER_UNIT and not c.heading.quantity]
     angle = (named or (by_unit if columns[0].heading[1:] != (None, None) else []) or columns)[0]
     others = [column for column in columns if column is not angle]
+    if len(others) > 1 and others[0].heading.quantity == "minutes" and not (others[0].values % 1).any():
+        raise InputError(f"{others[0]} seems to hold minutes of arc. Write each angle in one column, as in 12°30'.")
     known = [column for column in others if column.heading.quantity in _QUANTITIES] or others
     if len(known) > 1:
         raise InputError(
@@ -195,7 +223,7 @@ def _chosen(columns: list[Column]) -> tuple[Column, Column]:
         )
     if (angle.heading.quantity, known[0].heading.quantity) in (("x", "y"), ("y", "x")):
         raise InputError("the columns are x and y, not an angle and a value. Give such points as an outline.")
-    if angle.unit in MM_PER_UNIT or angle.heading.quantity in ("radius", "lift", "ratio"):
+    if angle.unit not in (None, *RADIANS_PER_UNIT) or angle.heading.quantity in ("radius", "lift", "ratio", "time"):
         raise InputError(f"no column is headed angle, and the first, {angle}, is something else.")
     if known[0].heading.quantity in ("diameter", "rate"):
         raise InputError(f"the values are headed {known[0]}, but must be a {listing(_QUANTITIES, 'or')}.")
@@ -204,7 +232,11 @@ def _chosen(columns: list[Column]) -> tuple[Column, Column]:
 
 def _angles(column: Column) -> tuple[Array, float]:
     """In radians, with their rounding. Round degrees are exact, also when they were written as radians."""
-    to_radians = 1.0 if column.unit == "rad" else math.pi / 180
+    to_radians = RADIANS_PER_UNIT[column.unit or "deg"]
+    if column.unit == "deg" and "grad" in column.heading.text.lower() and 375 < np.ptp(column.values) <= 400:
+        raise InputError(f'{column} may be degrees, or 400 to the turn. Head it "angle (deg)" or "angle (gon)".')
+    if column.has_minutes:
+        return column.values * to_radians, 0.0
     angles, error = column.values * to_radians, float(rounding(column.values).max()) * to_radians
     if np.ptp(np.diff(angles)) < error / 100 and len(angles) > 50:  # Rounding would have made the steps uneven.
         return angles, 0.0

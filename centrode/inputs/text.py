@@ -48,7 +48,7 @@ def decoded(data: bytes) -> tuple[str, str | None]:
     text = data.decode(encoding or guess or "", errors="replace").replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("this is not a text file.")
-    return re.sub("\r*\n|\r", "\n", text), guess
+    return re.sub("\r\r?\n|\r", "\n", text), guess
 
 
 def _unicode_encoding(data: bytes) -> str | None:

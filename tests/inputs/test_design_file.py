@@ -44,6 +44,7 @@ def test_a_windows_path_is_no_escape(tmp_path, path):
         ('kind = "cam', "closing quote"),
         ("hub = True", "small letters"),
         ("module: 2", "key = value"),
+        ("```toml", "Remove this line"),
     ],
 )
 def test_a_slip_gets_its_line_and_advice(tmp_path, line, advice):
@@ -58,10 +59,11 @@ def test_a_slip_gets_its_line_and_advice(tmp_path, line, advice):
         ("a" + ".a" * 100_000 + " = 1", "nested"),
         ("a" + ".a" * 30 + " = 1", "nested"),
         ("a = " + "9" * 5000, "digits"),
+        (" " * 900_000 + "a", "not valid TOML"),
         ("#" * 1_100_000, "limit is 1 MB"),
         (bytes(range(256)), "not a text file"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_limits(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):

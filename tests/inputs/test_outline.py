@@ -122,6 +122,7 @@ def test_an_open_list_keeps_its_ends_and_its_corner(listed):
 def test_a_unit_in_the_header_overrides_the_design(listed):
     assert listed(SQUARE, unit=25.4).points[0] == 508 + 508j
     assert listed(SQUARE, unit=25.4, header="y (mm),x (mm)\n").points[1] == 20 - 20j
+    assert listed(SQUARE, header="Units: inches\n").points[0] == 508 + 508j
 
 
 @pytest.mark.parametrize(
@@ -253,6 +254,8 @@ def test_the_units_of_a_drawing_override_the_design(drawn):
         (lambda space: space.add_text("nothing"), "no lines"),
         (lambda space: space.add_circle((0, 0), 3, dxfattribs={"extrusion": (0, 1, 1)}), "flat"),
         (lambda space: [block.add_blockref("a", (0, 0)) for block in (space.doc.blocks.new("a"), space)], "itself"),
+        (lambda space: space.add_arc((0, 0), 3, math.inf, 90), "an arc from inf°"),
+        (lambda space: space.add_lwpolyline([(0, 0, math.nan), (5, 0, 1)], "xyb", close=True), "bulge of nan"),
     ],
 )
 def test_faults_of_a_drawing_are_shown_where_they_are(drawn, draw, cause):

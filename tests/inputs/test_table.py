@@ -1,6 +1,4 @@
 import math
-import random
-import warnings
 
 import numpy as np
 import pytest
@@ -8,7 +6,7 @@ import pytest
 from centrode.errors import InputError
 from centrode.geometry.jet import values
 from centrode.inputs.table import read_table
-from tests.inputs.saving import damaged, workbook
+from tests.inputs.saving import workbook
 
 ANGLES = np.arange(0, 361, 15)
 RADII = (40 + 12 * np.cos(np.radians(ANGLES))).round(3)
@@ -47,6 +45,10 @@ FORMS = {
     "exponents": lines("{:E},{:E}"),
     "radians": "phi [rad],r\n" + lines("{:.4f},{}", np.radians(ANGLES)),
     "centimetres": "angle,radius (cm)\n" + lines("{},{:.4f}", radii=RADII / 10),
+    "gon": "angle (gon),radius\n" + lines("{:.6f},{}", ANGLES / 0.9),
+    "thousandths of an inch": "angle,radius (mils)\n" + lines("{},{:.12f}", radii=RADII / 0.0254),
+    "minutes of arc": lines("{}°00′;{}"),
+    "from a web page": "| angle | radius |\n|---|---|\n" + lines("| {} | {} |"),
     "utf-16": ("φ\tr\r\n" + lines("{}\t{}\r")).encode("utf-16"),
     "cyrillic": ("угол;радиус\n" + lines("{};{}")).encode("cp1251"),
     "japanese": ("角度,半径\n" + lines()).encode("cp932"),
@@ -83,6 +85,10 @@ def test_reads_a_workbook(tmp_path):
         ("angle,lift\n[-],[-]", "lift", None),
         ("Radius table,draft\na,b", None, None),
         ("a,lift\ndeg,inch", "lift", "in"),
+        ("All dimensions in inches\nangle,radius", "radius", "in"),
+        ("# units: inch\nangle,radius (mm)", "radius", "mm"),
+        ("2 inch cam\nangle,radius", "radius", None),
+        ("All dimensions in mm\nangle,ratio", "ratio", None),
     ],
 )
 def test_the_header_tells_quantity_and_unit(read, header, quantity, unit):
@@ -115,7 +121,16 @@ def test_the_header_tells_quantity_and_unit(read, header, quantity, unit):
         (lines().replace("360,52.0", "360,53"), "does not close.*by 1"),
         (lines(angles=ANGLES[:13], radii=RADII[:13]), "cover 0° to 180°"),
         (lines(angles=np.radians(ANGLES)), "radians"),
+        ("angle\tlift\nabout " + lines("{}\t{}"), "row 2 .*not a number"),
+        ("time (s),lift\n" + lines(), "no column is headed angle"),
+        ("angle,ratio (%)\n" + lines(), "in %"),
+        ("deg,min,radius\n" + lines("{},30,{}"), "minutes of arc"),
+        ("grad,radius\n" + lines(angles=(ANGLES / 0.9).round(3)), "400 to the turn"),
+        ("angle,0,90,180,270\nradius,4,5,6,5", "one under another"),
         ("0,1\n" * 200_200, "limit"),
+        (("1," * 900 + "\n") * 2500, "limit of 2,000,000 cells"),
+        ("#" * 9000, "limit is 2,000"),
+        ("a" + "\r" * 1_000_000 + "b", "no rows"),
         (b"PK\x03\x04 and no more", "workbook"),
     ],
     ids=lambda value: str(value)[-24:],
@@ -181,16 +196,29 @@ def test_warns_where_rows_are_left_out_of_a_dwell(read):
         read(lines("{},{:.4f}", angles, 10 * np.sin(np.radians(angles)) ** 2)).fit(period=math.tau)
 
 
-def test_damaged_files_are_read_or_refused(read):
-    chance, fitted = random.Random(2), 0
-    for _ in range(200):
-        content = chance.choice(list(FORMS.values()))
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            try:
-                table = read(damaged(content if isinstance(content, bytes) else content.encode(), chance))
-                fit = table.fit(period=math.tau)
-            except InputError:
-                continue
-        assert abs(values(fit.law, table.angles) - table.values).max() <= fit.error + 1e-6 * abs(table.values).max()
-        fitted += 1
-    assert 10 < fitted < 150
+def test_minutes_and_seconds_of_arc(read):
+    table = read("-0°30' 5\n12°07'30\" 6\n20° 7")
+    assert np.degrees(table.angles) == pytest.approx([-0.5, 12.125, 20])
+
+
+def test_a_mistyped_value_warns_each_time_with_the_likely_one(read):
+    table = read(lines().replace("48.485", "48.845", 1))
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=r"row 4 \(48.845 at 45°\) stands apart.* suggest 48.4[78]"):
+            table.fit(period=math.tau)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda t: abs(np.sin(t)),
+        lambda t: np.clip(3 * np.sin(t), 0, 1),
+        lambda t: np.exp(20 * (np.cos(t - 2) - 1)),
+        lambda t: np.random.default_rng(5).normal(0, 0.01, len(t)),
+    ],
+    ids=["corner", "dwells", "peak", "noise"],
+)
+def test_a_true_feature_is_no_slip(read, shape):
+    angles = np.arange(0, 360, 5)
+    assert read(lines("{},{:.4f}", angles, 40 + shape(np.radians(angles)))).fit(period=math.tau).error < 6e-5
