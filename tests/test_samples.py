@@ -27,7 +27,7 @@ def test_a_sample_builds_in_every_format(sample, tmp_path):
         assert (tmp_path / "pdf" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert stray(read_svg(tmp_path / "svg" / f"{name}.svg"), shape.boundary) < folder.tolerance / 5
         assert len(read_gcode(tmp_path / "gcode" / f"{name}.nc")) % (1 + len(shape.interiors)) == 0
-        curve = shapely.Polygon(np.loadtxt(tmp_path / "points" / f"{name}.1.txt"))
+        curve = shapely.Polygon(np.loadtxt(tmp_path / "points" / f"{name}.xyz-1.txt"))
         assert curve.area == pytest.approx(shapely.Polygon(shape.exterior).area, abs=shape.length * folder.tolerance)
         mass = np.linalg.det(read_stl(tmp_path / "stl" / f"{name}.stl")[1]).sum() / 6e9 * mechanism.parts[0].density
         assert mass == pytest.approx(folder.parts[name]["mass_kg"], rel=0.005)

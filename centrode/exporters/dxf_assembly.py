@@ -8,6 +8,7 @@ from itertools import cycle
 import numpy as np
 import shapely
 
+from centrode.exporters.dxf_dimensions import placed
 from centrode.exporters.dxf_file import Drawing
 from centrode.exporters.outlines import moved, straight_path
 from centrode.geometry.contour import coordinates
@@ -33,13 +34,9 @@ def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
             with np.errstate(invalid="ignore"):
                 _draw_sketch(drawing, sketch.points * turn + shift, sketch.layer.upper(), mechanism.tolerance)
     _draw_centers(drawing, mechanism, lettering)
-    for dimension in mechanism.dimensions:
-        start, end = complex(dimension.start), complex(dimension.end)
-        if abs(end - start) > mechanism.tolerance:
-            # Away from the middle of the drawing, where there is most room.
-            side = 1 if ((points.mean() - start) / (end - start)).imag < 0 else -1
-            layer = _layer(drawing, "DIMENSION")
-            drawing.dimension(start, end, dimension.label, aside=5 * side * lettering, height=lettering, layer=layer)
+    measurable = (each for each in mechanism.dimensions if abs(each.end - each.start) > mechanism.tolerance)
+    for start, end, label, aside, _ in placed(measurable, outlines, lettering):
+        drawing.dimension(start, end, label, aside=aside, height=lettering, layer=_layer(drawing, "DIMENSION"))
 
 
 def _layer(drawing: Drawing, name: str) -> str:

@@ -29,7 +29,7 @@ def write(mechanism: Mechanism, folder: Path) -> None:
         for i, loop in enumerate(loops, 1):
             closed = _graded(np.append(loop, loop[0])) / unit
             text = rows_of("%.7f\t%.7f\t0\n", [closed.real, closed.imag], 7)
-            Path(f"{stem}.{i}.txt").write_text(text, encoding="ascii", newline="\n")
+            Path(f"{stem}.xyz-{i}.txt").write_text(text, encoding="ascii", newline="\n")
 
 
 def _write_table(file: Path, numbers: Array, points: Array, unit: str) -> None:

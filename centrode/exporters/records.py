@@ -23,7 +23,6 @@ def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
         "kind": mechanism.kind,
         "name": mechanism.name,
         "tolerance_mm": mechanism.tolerance,
-        "kerf_mm": mechanism.output.kerf,
         "design": mechanism.design,
         "figures": mechanism.figures,
         "checks": [_check(check) for check in mechanism.checks],

@@ -11,6 +11,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any, NamedTuple
 
+from centrode.errors import InputError
 from centrode.fields import MM_PER_INCH, rescaled, validated
 from centrode.geometry.arcs import fit_arcs
 from centrode.geometry.jet import Array
@@ -21,7 +22,7 @@ from centrode.shop.corners import corner_checks
 from centrode.shop.kerf import lost_hole_checks, spot, tool_path
 from centrode.shop.mass import mass_properties
 from centrode.shop.sheet import sheet_checks
-from centrode.wording import rounded_down, rounded_up
+from centrode.wording import listing, rounded_down, rounded_up
 
 # With no process to say how close is close enough, a corner may keep this much, in mm.
 _UNNOTICED = 0.05
@@ -31,6 +32,8 @@ def read_process(name: str, data: Mapping[str, Any] | None = None) -> Process:
     """A preset, or the `data` of a process file, in millimetres."""
     limits = PROCESSES[name] if data is None else data
     process = validated(Process, limits, lambda: Process(**limits))
+    if not process.model_fields_set - {"units"}:
+        raise InputError(f"the file sets no limit. Give some of {listing(list(Process.model_fields)[1:])}.")
     return rescaled(process, given=MM_PER_INCH) if process.units == "in" else process
 
 

@@ -12,7 +12,7 @@ from centrode.errors import MechanismError
 from centrode.geometry.clipping import offset
 from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Check, Part
+from centrode.mechanism import Check, Part, Status
 from centrode.wording import rounded_down
 
 
@@ -62,20 +62,31 @@ def _verify(part: Part, path: Region, width: float) -> None:
 
 def lost_hole_checks(part: Part, lost: list[int], width: float, key: str) -> Iterator[Check]:
     """A round hole can be drilled afterward. A shaft's hole or a slot cannot be found again."""
-    for i in lost:
-        hole = shapely.maximum_inscribed_circle(shapely.Polygon(coordinates(part.boundary.loops[i])), part.tolerance)
-        round_one = part.region.contours[i].circle
-        center, size = (
-            (round_one.center, 2 * round_one.radius) if round_one else (complex(*hole.coords[0]), 2 * hole.length)
-        )
-        drilled = round_one and not (part.bore and abs(center) < part.bore / 2)
-        message = (
-            f"A hole of {part.name} at {spot(center)}, {size:.3g} mm wide, is too small for a cut of {width:g} mm "
-            "and is left out of the cut."
-        )
-        way = "Drill it afterward, or set" if drilled else "Set"
-        remedy = f"{way} {key} to {rounded_down(0.9 * size, 2):g} mm or less."
-        yield Check("kerf", "warn" if drilled else "fail", message, size, width, remedy, part=part.name, place=center)
+    holes = sorted((_measured_hole(part, i) for i in lost), key=lambda hole: hole.size)
+    for drilled in (False, True):
+        if alike := [hole for hole in holes if hole.can_be_drilled == drilled]:
+            size, center, _ = alike[0]
+            message = (
+                f"A hole of {part.name} at {spot(center)}, {size:.3g} mm wide, is too small for a cut of {width:g} mm "
+                f"and is left out of the cut{f', with {len(alike) - 1} more' * (len(alike) > 1)}."
+            )
+            way = f"Drill {'them' if alike[1:] else 'it'} afterward, or set" if drilled else "Set"
+            remedy = f"{way} {key} to {rounded_down(0.9 * size, 2):g} mm or less."
+            status: Status = "warn" if drilled else "fail"
+            yield Check("kerf", status, message, size, width, remedy, part=part.name, place=center)
+
+
+class _Hole(NamedTuple):
+    size: float
+    center: complex
+    can_be_drilled: bool
+
+
+def _measured_hole(part: Part, number: int) -> _Hole:
+    if hole := part.region.contours[number].circle:
+        return _Hole(2 * hole.radius, hole.center, not (part.bore and abs(hole.center) < part.bore / 2))
+    radius = shapely.maximum_inscribed_circle(shapely.Polygon(coordinates(part.boundary.loops[number])), part.tolerance)
+    return _Hole(2 * radius.length, complex(*radius.coords[0]), False)
 
 
 def spot(place: complex) -> str:

@@ -18,7 +18,7 @@ from centrode.geometry.jet import Array
 from centrode.mechanism import Check, Status
 from centrode.settings import PartOptions
 from centrode.shop.holes import Features, Wall, features, walls_in_bore
-from centrode.wording import at_angle, rounded_down
+from centrode.wording import rounded_down
 
 # A wall under this share of its hole's diameter, or of twice its keyway's width, is thin.
 _THIN_SHARE = 0.2
@@ -144,7 +144,7 @@ def wall_checks(plate: Plate, options: PartOptions, usual_bore: float | None, ke
 
 
 def _finding(wall: Wall) -> str:
-    where = at_angle(cmath.phase(wall.place) % math.tau)
+    where = f"{round(math.degrees(cmath.phase(wall.place)), 1) % 360:g}°"
     if wall.width > 0:
         return f"leaves a wall of {wall.width:.3g} mm to {wall.neighbour} at {where}"
     return f"breaks through {wall.neighbour} by {abs(wall.width):.3g} mm at {where}"

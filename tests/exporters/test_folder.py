@@ -80,6 +80,15 @@ def test_a_failure_at_any_step_leaves_the_folder_as_it_was(earlier, monkeypatch,
         assert contents(earlier) == before
 
 
+@pytest.fixture
+def interruptible():
+    """A process that a script starts in the background ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_while_writing_leaves_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("centrode.exporters.svg.write", lambda *_: signal.raise_signal(signal.SIGINT))
     with pytest.raises(KeyboardInterrupt):
@@ -87,6 +96,7 @@ def test_ctrl_c_while_writing_leaves_nothing(tmp_path, monkeypatch):
     assert not contents(tmp_path)
 
 
+@pytest.mark.usefixtures("interruptible")
 def test_ctrl_c_while_swapping_waits_for_the_last_file(earlier, monkeypatch):
     replace = Path.replace
     monkeypatch.setattr(Path, "replace", lambda *paths: (signal.raise_signal(signal.SIGINT), replace(*paths)))

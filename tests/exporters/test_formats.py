@@ -53,7 +53,9 @@ def test_point_tables_and_curves_lie_on_the_outline(units, unit, tmp_path):
     )
     loops = [points[table["contour"] == number] for number in (1, 2, 3)]
     assert apart([np.append(loop, loop[0]) for loop in loops], true_lobe()) < 0.005
-    assert apart([np.loadtxt(folder / f"lobe.{i}.txt") @ [unit, 1j * unit, 0] for i in (1, 2, 3)], true_lobe()) < 0.005
+    assert (
+        apart([np.loadtxt(folder / f"lobe.xyz-{i}.txt") @ [unit, 1j * unit, 0] for i in (1, 2, 3)], true_lobe()) < 0.005
+    )
     *_, radius, angle = np.loadtxt(folder / "lobe.polar.csv", delimiter=",", skiprows=1).T
     t = np.radians(angle)
     assert angle == pytest.approx(np.arange(720) / 2)

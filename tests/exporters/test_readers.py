@@ -1,6 +1,7 @@
 """Other programs read the files back, and what they see is measured. Run by `make readers`.
 
 In Debian they are in gdal-bin, gmsh, linuxcnc-uspace, poppler-utils and librsvg2-bin.
+With `-s`, each test prints the distance that it measured.
 """
 
 import json
@@ -30,6 +31,16 @@ def run(program, *arguments, folder=None):
     ).stdout
 
 
+def assert_within(distance, limit, label):
+    print(f"\n{label}: {distance:.5f} mm")
+    assert distance < limit
+
+
+def true_edges(part):
+    loops = [contour.points(5e-5) for contour in part.region.contours]
+    return shapely.MultiLineString([np.column_stack([loop.real, loop.imag]) for loop in loops])
+
+
 @pytest.fixture(params=["lobe", "gear"])
 def exported(request, tmp_path):
     """Writes a part with given `[output]` settings, and gives its name and its true edges."""
@@ -39,8 +50,7 @@ def exported(request, tmp_path):
             mechanism, edges = built(lobe(), output=output), true_lobe()
         else:
             mechanism = centrode.load(SAMPLES / "elliptical-gears.toml", changes=FITTED | {"output": output}).build()
-            loops = [contour.points(5e-5) for contour in mechanism.parts[0].region.contours]
-            edges = shapely.MultiLineString([np.column_stack([loop.real, loop.imag]) for loop in loops])
+            edges = true_edges(mechanism.parts[0])
         centrode.export(mechanism, tmp_path, to=to)
         return mechanism.parts[0].name, edges
 
@@ -52,17 +62,20 @@ def read_with_gdal(file):
     return json.loads(run("ogr2ogr", *options, "-f", "GeoJSON", "/vsistdout/", file))["features"]
 
 
+def lines_by_gdal(file):
+    return [np.array(feature["geometry"]["coordinates"]) @ [1, 1j] for feature in read_with_gdal(file)]
+
+
 @pytest.mark.parametrize("units", ["mm", "in"])
 @pytest.mark.parametrize("form", ["arcs", "lines", "splines", "r12"])
 def test_gdal_reads_dxf(exported, form, units, tmp_path):
     name, edges = exported("dxf", dxf=form, units=units, sheet={"labels": True})
-    features = read_with_gdal(tmp_path / "dxf" / f"{name}.dxf")
-    lines = [np.array(f["geometry"]["coordinates"]) @ [1, 1j] * (25.4 if units == "in" else 1) for f in features]
+    lines = [line * (25.4 if units == "in" else 1) for line in lines_by_gdal(tmp_path / "dxf" / f"{name}.dxf")]
     if form == "splines":  # GDAL draws a spline with a fixed number of chords, so only their ends are on it.
-        assert distances(np.concatenate(lines)[::5], edges).max() < 0.005
+        assert_within(distances(np.concatenate(lines)[::5], edges).max(), 0.005, "GDAL, splines")
         assert sum(abs(np.diff(line)).sum() for line in lines) == pytest.approx(edges.length, rel=1e-3)
     else:
-        assert apart(lines, edges) < 0.005
+        assert_within(apart(lines, edges), 0.005, f"GDAL, {form}")
     assert name in {feature["properties"].get("Text") for feature in read_with_gdal(tmp_path / "sheet.dxf")}
     layers = {feature["properties"]["Layer"].lower() for feature in read_with_gdal(tmp_path / "assembly.dxf")}
     assert {f"part-{name}", "center"} <= layers
@@ -82,7 +95,7 @@ def test_gmsh_reads_step(exported, tmp_path):
     run("gmsh", tmp_path / "step" / f"{name}.step", "-1", "-clmax", 0.04, "-format", "msh2", "-o", tmp_path / "a.msh")
     nodes, lines = read_mesh(tmp_path / "a.msh")
     base = lines[(abs(lines[..., 2]) < 1e-6).all(axis=1)]
-    assert apart(base[..., 0] + 1j * base[..., 1], edges) < 0.005
+    assert_within(apart(base[..., 0] + 1j * base[..., 1], edges), 0.005, "Gmsh, STEP")
     report = json.loads((tmp_path / "report.json").read_text())
     assert nodes[:, 2].max() == pytest.approx(report["parts"][0]["thickness_mm"])
     run("gmsh", tmp_path / "assembly.step", "-3", "-format", "msh4", "-o", tmp_path / "b.msh")
@@ -94,16 +107,13 @@ def test_gmsh_reads_stl(exported, tmp_path):
     name, edges = exported("stl")
     run("gmsh", tmp_path / "stl" / f"{name}.stl", "-0", "-format", "msh2", "-o", tmp_path / "a.msh")
     nodes, _ = read_mesh(tmp_path / "a.msh")
-    assert distances(nodes[::3] @ [1, 1j, 0], edges).max() < 0.005
+    assert_within(distances(nodes[::3] @ [1, 1j, 0], edges).max(), 0.005, "Gmsh, STL")
     assert (*nodes.min(axis=0)[:2], *nodes.max(axis=0)[:2]) == pytest.approx(edges.bounds, abs=0.005)
 
 
-@pytest.mark.parametrize("units", ["mm", "in"])
-def test_linuxcnc_runs_gcode(exported, units, tmp_path):
-    name, edges = exported("gcode", units=units, gcode={"tool": 0, "pass_depth": 10})
-    output = run("rs274", "-g", tmp_path / "gcode" / f"{name}.nc", folder=tmp_path)
+def paths_by_linuxcnc(file, unit=1):
+    output, paths = run("rs274", "-g", file, folder=file.parent), []
     assert "PROGRAM_END" in output
-    unit, paths = 25.4 if units == "in" else 1, []
     for call, numbers in re.findall(r"(STRAIGHT_TRAVERSE|STRAIGHT_FEED|ARC_FEED)\((.*)\)", output):
         x, y, *rest = (float(number) for number in numbers.split(","))
         end = complex(x, y) * unit
@@ -113,8 +123,15 @@ def test_linuxcnc_runs_gcode(exported, units, tmp_path):
             paths[-1].append(end)
         else:
             paths.append([end])
+    return [path for path in paths if len(path) > 1]
+
+
+@pytest.mark.parametrize("units", ["mm", "in"])
+def test_linuxcnc_runs_gcode(exported, units, tmp_path):
+    name, edges = exported("gcode", units=units, gcode={"tool": 0, "pass_depth": 10})
+    paths = paths_by_linuxcnc(tmp_path / "gcode" / f"{name}.nc", 25.4 if units == "in" else 1)
     # rs274 prints four decimals, which in inches is up to 0.002 mm off.
-    assert stray(edges, [path for path in paths if len(path) > 1]) < 0.005 + 0.002 * (units == "in")
+    assert_within(stray(edges, paths), 0.005 + 0.002 * (units == "in"), f"rs274, {units}")
 
 
 def test_poppler_reads_pdf(exported, tmp_path):
@@ -125,7 +142,7 @@ def test_poppler_reads_pdf(exported, tmp_path):
     loops = lines[: len(edges.geoms)]
     corner = complex(loops[0].real.min(), loops[0].imag.min()) - complex(*edges.bounds[:2])
     # Cairo rounds to 1/256 of a point, and the corner is itself only within the tolerance.
-    assert apart([loop - corner for loop in loops], edges) < 0.01
+    assert_within(apart([loop - corner for loop in loops], edges), 0.01, "Poppler")
     assert "100 mm" in run("pdftotext", tmp_path / "pdf" / f"{name}.pdf", "-")
 
 
@@ -136,5 +153,26 @@ def test_librsvg_draws_svg_at_true_size(exported, tmp_path):
     left, top = map(float, re.search(r'viewBox="(\S+) (\S+)', file.read_text()).groups())
     rows, columns = np.nonzero(np.array(Image.open(tmp_path / "a.png"))[..., 3] > 127)
     ink = left + (columns + 0.5) * pixel - 1j * (top + (rows + 0.5) * pixel)
-    assert distances(ink[::11], edges).max() < 0.005 + pixel
+    assert_within(distances(ink[::11], edges).max(), 0.005 + pixel, "librsvg")
     assert len(ink) * pixel > 0.8 * edges.length
+
+
+@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.toml")), ids=lambda sample: sample.stem)
+def test_every_part_of_a_sample_is_read_within_its_tolerance(sample, tmp_path):
+    mechanism = centrode.load(sample, changes={"output.kerf": 0, "output.gcode.tool": 0}).build()
+    centrode.export(mechanism, tmp_path, to="dxf,step,gcode")
+    unit = 25.4 if mechanism.output.units == "in" else 1
+    for part in mechanism.parts:
+        edges, name = true_edges(part), part.name
+        lines = [line * unit for line in lines_by_gdal(tmp_path / "dxf" / f"{name}.dxf")]
+        assert_within(stray(edges, lines), part.tolerance, "samples, GDAL")
+        paths = paths_by_linuxcnc(tmp_path / "gcode" / f"{name}.nc", unit)
+        assert_within(stray(edges, paths), part.tolerance, "samples, rs274")
+        run(
+            "gmsh", tmp_path / "step" / f"{name}.step", "-1", "-clmax", 0.2, "-format", "msh2", "-o", tmp_path / "a.msh"
+        )
+        nodes = read_mesh(tmp_path / "a.msh")[0]
+        base = nodes[abs(nodes[:, 2]) < 1e-6] @ [1, 1j, 0]
+        if not part.hub:
+            assert_within(stray(np.column_stack([base, base]), edges), part.tolerance, "samples, Gmsh")
+        assert (*nodes.min(axis=0)[:2], *nodes.max(axis=0)[:2]) == pytest.approx(edges.bounds, abs=0.03)

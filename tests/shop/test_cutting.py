@@ -80,6 +80,9 @@ def test_a_process_file_is_read_beside_the_design_in_its_own_unit(tmp_path):
     (tmp_path / "Ours.toml").write_text("least_hoel = 1\n")
     with pytest.raises(InputError, match=r"Ours.toml.*least_hoel.*Did you mean least_hole"):
         design.build()
+    (tmp_path / "Ours.toml").write_text("")
+    with pytest.raises(InputError, match=r"Ours.toml.*sets no limit"):
+        design.build()
 
 
 @pytest.mark.parametrize(
@@ -136,3 +139,9 @@ def test_a_hole_under_the_kerf_warns_but_a_lost_bore_fails(tmp_path):
     assert len(cut_loops(marked, tmp_path)) == 2
     (failure,) = built(disc(bore=3), output={"kerf": 3.2}).failures
     assert not built(disc(bore=3), output={"kerf": float(re.search(r"to (\S+) mm", failure.remedy)[1])}).failures
+
+
+def test_lost_bolt_holes_share_one_warning():
+    bolts = {"disc": {"bolt_circle": {"diameter": 26, "hole": 2, "count": 6}}}
+    (warning,) = (c for c in built(disc(), parts=bolts, output={"kerf": 2.5}).checks if c.status != "pass")
+    assert "with 5 more" in warning.message

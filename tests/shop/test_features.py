@@ -211,3 +211,8 @@ def test_an_unsafe_part_name_is_refused(name):
 def test_other_unsafe_names_are_refused(extra):
     with pytest.raises(InputError):
         built(disc(), extra=extra)
+
+
+def test_a_wall_just_below_the_x_axis_is_at_0_degrees():
+    mechanism = built(disc(), parts={"disc": {"bolt_circle": {"diameter": 39, "hole": 4, "count": 1, "angle": -0.01}}})
+    assert mechanism.failures[0].message.endswith(" at 0°.")

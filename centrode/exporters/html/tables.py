@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import PurePosixPath
@@ -12,7 +13,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from centrode.exporters.html.text import number, with_unit
+from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
 from centrode.mechanism import Check, Mechanism, Part
 from centrode.shop.mass import mass_properties
@@ -23,6 +24,7 @@ Row = dict[str, Any]
 _RANKS = {"fail": 0, "warn": 1, "pass": 2}
 _MOST_OF_A_CODE = 40
 _OUTLINE_POINTS = 12_000
+_QUANTITY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?(?:e-\d+)?) ?(°|%|mm|MPa|N·m|N)(?![\w/²·])")
 
 
 def verdict(mechanism: Mechanism) -> Row:
@@ -70,10 +72,18 @@ def _check(check: Check, mechanism: Mechanism) -> Row:
     return {
         "message": check.message,
         "remedy": check.remedy if check.status != "pass" else "",
-        **{key: None if x is None else number(x, digits=4) for key, x in numbers.items()},
+        **{key: None if x is None else with_unit(number(x, digits=4), _unit(check)) for key, x in numbers.items()},
         "angle": None if angle is None else number(round(angle, 1)),
         "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,
     }
+
+
+def _unit(check: Check) -> str:
+    """The unit with which the message quotes the check's value or limit, if it leaves no doubt."""
+    sizes = [abs(x) for x in (check.value, check.limit) if x]
+    quoted = _QUANTITY.findall(re.sub(r"\b(at|input) −?-?[\d.]+°|\([^)]*\) mm", "", check.message))
+    units = {unit for text, unit in quoted if any(math.isclose(float(text), x, rel_tol=0.05) for x in sizes)}
+    return units.pop() if len(units) == 1 else ""
 
 
 def figures(mechanism: Mechanism) -> list[tuple[str, str]]:
@@ -81,7 +91,7 @@ def figures(mechanism: Mechanism) -> list[tuple[str, str]]:
     for name, value in mechanism.figures.items():
         label, unit = label_and_unit(name)
         plain = value.item() if isinstance(value, np.generic) else value
-        text = number(round(plain, 9)) if isinstance(plain, float) else shown(plain)
+        text = measured(plain) if isinstance(plain, float) else shown(plain)
         rows.append((label, text if text == "none" else with_unit(text, unit)))
     return rows
 
@@ -111,6 +121,7 @@ def _sizes(part: Part) -> Row:
         "bore": number(part.bore) if part.bore else "",
         "level": f"{number(part.z)} to {number(part.z + part.thickness)}" if part.motion else "",
         "mass": number(1000 * weighed.mass, digits=4) if sound else "",
+        "center": ", ".join(number(round(x, 2)) for x in (weighed.center.real, weighed.center.imag)) if sound else "",
         "inertia": number(weighed.inertia, digits=4) if sound else "",
     }
 
@@ -159,13 +170,14 @@ def other_files(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
 
 
 def _owner(file: str) -> str | None:
-    """A part's own files are FOLDER/PART.ENDING."""
-    return PurePosixPath(file).stem if "/" in file else None
+    """A part's own files are FOLDER/PART.ENDING or FOLDER/PART.VARIANT.ENDING."""
+    return PurePosixPath(file).name.partition(".")[0] if "/" in file else None
 
 
 def _link(file: str) -> Row:
-    folder = PurePosixPath(file).parts[0]
-    return {"name": file, "address": quote(file, errors="replace"), "format": folder.upper()}
+    path = PurePosixPath(file)
+    label = path.stem.partition(".")[2] or path.parts[0]
+    return {"name": file, "address": quote(file, errors="replace"), "format": label.upper()}
 
 
 def _counted(count: int, noun: str) -> str:

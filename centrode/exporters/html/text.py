@@ -18,6 +18,11 @@ def number(value: float, *, digits: int = 6) -> str:
     return text.replace("-", "−")
 
 
+def measured(value: float) -> str:
+    """To a thousandth, or to four digits if that is finer."""
+    return number(round(value, 3), digits=12) if abs(value) >= 1 else number(round(value, 9), digits=4)
+
+
 def with_unit(text: str, unit: str) -> str:
     return text + unit if unit in ("", "°") else f"{text}\N{NO-BREAK SPACE}{unit}"
 

@@ -102,7 +102,7 @@ def test_the_same_mechanism_gives_the_same_bytes_and_names_no_address():
 
 def test_every_file_is_linked_and_every_link_is_a_file(tmp_path):
     mechanism = disc_and_roller(attachments={"some notes.txt": "text"})
-    files = centrode.export(mechanism, tmp_path, to=["html", "dxf"])
+    files = centrode.export(mechanism, tmp_path, to=["html", "dxf", "points"])
     links = re.findall(r'<a href="([^"]*)"', (tmp_path / "report.html").read_text(encoding="utf-8"))
     assert {tmp_path / unquote(link) for link in links} == set(files) - {tmp_path / "report.html"}
 
@@ -123,6 +123,22 @@ def test_figures_are_in_words_and_parts_have_their_sizes():
     assert "<dt>Self locking</dt><dd>no</dd>" in page
     assert re.findall(r'"Size">(.*?)<', page) == ["40 × 40", "20 × 20", "56 × 56"]
     assert float(re.findall(r'"Mass, g">(.*?)<', page)[1]) == pytest.approx(np.pi * 100 * 5 * 7.85e-3, abs=0.01)
+    # A disc of radius 20 about (6, 0), less a hole of radius 3 about the origin.
+    assert re.findall(r'"Centre of mass">(.*?)<', page)[0] == f"{6 * 400 / 391:.2f}, 0"
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        ("It reaches 31.5° at input 12°, 40 mm out.", "31.5°"),
+        ("The wall at (31.5, 30) mm at 30° is 31.5 mm wide.", "31.5\xa0mm"),
+        ("The ratio is 31.5 at input 31.5°.", "31.5"),
+        ("It is 31.5 mm/rad.", "31.5"),
+        ("It is 31.5 mm, or 30°.", "31.5"),
+    ],
+)
+def test_a_value_takes_its_unit_from_the_message(message, shown):
+    assert f"Value </span><b>{shown}</b>" in html.page(disc_and_roller(checks=[Check("a", "warn", message, 31.5, 30)]))
 
 
 def test_a_kerf_is_stated():

@@ -1,0 +1,76 @@
+"""Changes to the keys that every kind shares, tried on a small eccentric because it builds quickly."""
+
+PLAIN = {"eccentricity": 4, "pitch_radius": 40}
+FITTED = PLAIN | {
+    "parts": {
+        "eccentric": {
+            "bore": 10,
+            "keyway": {"angle": 0},
+            "flat": {"depth": 1},
+            "bolt_circle": {"diameter": 36, "hole": 4},
+            "hub": {"side": "top"},
+        }
+    }
+}
+LABELLED = PLAIN | {
+    "output": {"sheet": {"labels": True}, "layers": {"holes": {"name": "INNER"}}, "gcode": {"tool": 2}},
+    "files": {"ours.toml": "least_web = 1"},
+}
+
+CHANGES = {
+    "eccentric": [
+        (PLAIN, {"name": "Pump drive", "units": "in", "stock.thickness": 8, "stock.density": 2700}),
+        (
+            FITTED,
+            {
+                f"parts.eccentric.{key}": value
+                for key, value in {
+                    "bore": 12,
+                    "keyway": False,
+                    "keyway.width": 4,
+                    "keyway.depth": 2,
+                    "keyway.angle": 40,
+                    "flat": False,
+                    "flat.depth": 0.5,
+                    "flat.angle": 120,
+                    "bolt_circle": False,
+                    "bolt_circle.diameter": 40,
+                    "bolt_circle.hole": 3,
+                    "bolt_circle.count": 3,
+                    "bolt_circle.angle": 45,
+                    "hub": False,
+                    "hub.diameter": 24,
+                    "hub.length": 4,
+                    "hub.side": "bottom",
+                    "thickness": 7,
+                    "quantity": 3,
+                }.items()
+            },
+        ),
+        (
+            LABELLED,
+            {
+                "output.tolerance": 0.02,
+                "output.kerf": 0.2,
+                "output.process": "ours.toml",
+                "output.units": "in",
+                "output.dxf": "lines",
+                "output.sheet": {"labels": True, "gap": 9},
+                "output.sheet.size": [300, 200],
+                "output.sheet.labels": False,
+                "output.layers": {},
+                **{f"output.layers.{use}": {"name": "OURS"} for use in ("cut", "holes", "mark")},
+                **{f"output.layers.{use}.color": "green" for use in ("cut", "holes", "mark")},
+                "output.gcode": {"tool": 3},
+                "output.gcode.feed": 500,
+                "output.gcode.plunge": 50,
+                "output.gcode.pass_depth": 2,
+                "output.gcode.lead_in": 0,
+                "output.gcode.safe_height": 10,
+                "output.gcode.spindle": 8000,
+                "output.gcode.climb": False,
+            },
+        ),
+        (PLAIN, {"output.paper": "letter"}),
+    ]
+}
