@@ -105,8 +105,8 @@ class Travel:
         fast = spans(lambda t: abs(values(self.law, t, 1)) - limit, self.around, self.around + math.tau)
         return math.tau - (fast[-1][1] - fast[0][0]) if fast else math.tau
 
-    def speed_ratio(self, dwell: Stretch) -> float:
-        """The peak speed over the mean speed outside the dwell."""
+    def peak_over_mean_speed(self, dwell: Stretch) -> float:
+        """The mean is taken outside the dwell."""
         inputs, outputs, _ = self._corners
         start, end = values(self.law, [dwell.end, dwell.start])
         moving = outputs[(inputs > dwell.end) & (inputs < dwell.start + math.tau)]

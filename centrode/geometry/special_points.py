@@ -22,6 +22,8 @@ from centrode.geometry.roots import roots
 
 # If the body turns slower than this share of the input's speed, its pole is too far off to keep any digits.
 LEAST_SPIN = 1e-4
+# A derivative this small, beside the second, is rounding.
+_VANISHING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +50,13 @@ class Instant:
         return Instant(pole, heading, spin.value, {k: value + 1j**k * pole for k, value in found.items()})
 
     def straightening_point(self, order: int) -> Array:
-        """The inflection point whose derivative of this order, 3 to 5, also lies along its path. Ball's is order 3."""
-        along = 1j * self._normal(order)
-        return self.pole + along * _dot(along, self.derivatives[2]) / abs(along) ** 2
+        """The inflection point whose derivative of this order, 3 to 5, also lies along its path. Ball's is order 3.
+
+        NaN where every inflection point is one, so that rounding would choose among them.
+        """
+        along, diameter = 1j * self._normal(order), self.derivatives[2]
+        squared = np.where(abs(along) > _VANISHING * abs(diameter), abs(along) ** 2, np.nan)
+        return self.pole + along * (_dot(along, diameter) / squared)
 
     def _normal(self, order: int) -> Array:
         """Square to the line through the pole on which the straightening point lies."""

@@ -66,4 +66,4 @@ def test_speeds_of_a_cosine():
     dwell = crest.dwell(0.1)
     assert (crest.peak(1), crest.peak(2)) == pytest.approx((2, 2))
     assert crest.slow_length(0.05) == pytest.approx(2 * math.asin(0.05))
-    assert crest.speed_ratio(dwell) == pytest.approx(2 * (math.tau - dwell.length) / (2 * 4 * 0.9))
+    assert crest.peak_over_mean_speed(dwell) == pytest.approx(2 * (math.tau - dwell.length) / (2 * 4 * 0.9))

@@ -12,6 +12,7 @@ from pydantic import Field
 
 from centrode.design import Design
 from centrode.fields import Degrees
+from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import path, relative
 from centrode.mechanism import Analysis, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch, cycle
@@ -22,7 +23,6 @@ from centrode.profiles.cams.followers import Follower, Rocker, Roller
 from centrode.profiles.cams.layout import Layout
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import Load, Loading
-from centrode.profiles.cams.plates import Plates
 from centrode.settings import PartOptions
 
 
@@ -86,7 +86,8 @@ class FollowerDesign(Design):
         hub = self._options(cams[0].name).hub
         shaft = shaft_room(PartOptions(hub=hub), bore)
         reach = max([layout.reach, *(p.region.outer.circle.radius for p in plates if p.body and p.region.outer.circle)])
-        level = cams[0].z if self.follower.flat and len(cams) == 1 else self._follower_level(cams[0])
+        walls = [plate.z + plate.thickness + self._gap for plate in plates if plate.body]
+        level = cams[0].z if self.follower.flat and len(cams) == 1 else max([self._follower_level(cams[0]), *walls])
         follower = FollowerParts(self, layout, readings, cams, reach, bore, shaft, level)
         parts = [*plates, *follower.parts()]
         return Mechanism(
@@ -120,12 +121,14 @@ class FollowerDesign(Design):
     def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
         raise NotImplementedError
 
-    def _with_blank(self, mechanism: Mechanism, part: Part, plates: Plates, *, name: str = "blank") -> Mechanism:
+    def _with_blank(
+        self, mechanism: Mechanism, part: Part, datums: Sequence[Contour] = (), *, name: str = "blank"
+    ) -> Mechanism:
         if self.blank is None:
             return mechanism
         thickness = self._options(name).thickness or part.thickness
         blank, figures = blank_part(
-            self.blank, part, name=name, thickness=thickness, tolerance=self.tolerance, datums=plates.datum_contours
+            self.blank, part, name=name, thickness=thickness, tolerance=self.tolerance, datums=datums
         )
         blank = replace(blank, blank_of=part.blank_of or part.name)
         return replace(mechanism, parts=[*mechanism.parts, blank], figures={**mechanism.figures, **figures})

@@ -15,19 +15,19 @@ from centrode.fields import LONGEST_LENGTH, DataFile, Length, LengthOrZero, Numb
 from centrode.geometry.contour import Region
 from centrode.geometry.jet import Jet
 from centrode.geometry.motion import carried, fixed
-from centrode.inputs.formula import Formula, require_finite, require_periodic
-from centrode.mechanism import Analysis, Figure, Hardware, Mechanism, Part, Series
+from centrode.inputs.formula import Formula
+from centrode.mechanism import Analysis, Check, Figure, Hardware, Mechanism, Part, Series
 from centrode.profiles.cams import plates
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.datums import shaft_room
 from centrode.profiles.cams.followers import Guide, Rocker, Roller, Slide
 from centrode.profiles.cams.layout import Layout, Track
 from centrode.profiles.cams.lift import Lift, Segment, Stations, from_law, from_segments
-from centrode.profiles.cams.limits import Limit, Sizing, curvature_check, jump_checks, pressure_check
+from centrode.profiles.cams.limits import Limit, Sizing, curvature_checks, jump_checks, pressure_check
 from centrode.profiles.cams.loads import Loading
 from centrode.profiles.cams.plates import Plates
 from centrode.profiles.cams.recovery import with_recovered_motion
-from centrode.profiles.cams.tables import fitted_table
+from centrode.profiles.cams.sources import fitted_table, require_cuttable
 from centrode.settings import PartOptions
 from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
@@ -35,6 +35,8 @@ from centrode.wording import rounded_down, rounded_up
 _USUAL_CLEARANCE = 0.05
 # The customary least convex radius, as a share of the roller's radius or of a flat follower's stroke.
 _USUAL_CURVATURE = 0.25
+# The usual bore of a smaller cam has no standard keyway.
+_LEAST_KEYED_BASE = 10.001
 
 
 class Cam(FollowerDesign):
@@ -116,6 +118,8 @@ class Cam(FollowerDesign):
         shaped = self._plates(layout)
         parts = self._stacked(layout, shaped)
         mechanism = self._mechanism(layout, parts, analysis)
+        checks = [*mechanism.checks, *self._datum_checks(shaped)]
+        mechanism = replace(mechanism, checks=checks, design=self._worked_out(analysis))
         if self.form == "groove":
             back, top = parts[0], max(part.z + part.thickness for part in parts)
             mechanism = replace(mechanism, hardware=[*mechanism.hardware, *_dowels(layout, shaped, back.z, top)])
@@ -125,8 +129,30 @@ class Cam(FollowerDesign):
             return replace(mechanism, contacts=())
         mechanism = with_recovered_motion(mechanism, layout)
         for part, name in zip(parts, ("blank", "return-blank"), strict=False):
-            mechanism = self._with_blank(mechanism, part, shaped, name=name)
+            mechanism = self._with_blank(mechanism, part, shaped.datum_contours, name=name)
         return mechanism
+
+    def _worked_out(self, analysis: Analysis) -> dict[str, float]:
+        """The lengths that were left out, for the report's copy of the design."""
+        found = {
+            "base_radius": analysis.figures.get("base_radius_mm"),
+            "height": self._height if self.form == "linear" else None,
+            "clearance": self._clearance if self.form == "groove" else None,
+            "follower.roller_radius": self.follower.radius or None,
+        }
+        return {key: value / self.unit for key, value in found.items() if isinstance(value, float)}
+
+    def _datum_checks(self, shaped: Plates) -> list[Check]:
+        """Two plates on one shaft must be set in step, by datum holes or by what keys them to it."""
+        options = self._options(self._main)
+        if self.form == "disc" or shaped.regions[self._main].holes or options.keyway or options.flat:
+            return []
+        remedy = "Use a greater height."
+        if self.form != "linear":
+            remedy = "Use a larger base_radius, or set it in step by a keyway or a flat in parts.cam."
+        return [
+            Check("datums", "warn", f"{self._main} has no room for two datum holes.", 0, 2, remedy, part=self._main)
+        ]
 
     @property
     def _main(self) -> str:
@@ -150,9 +176,7 @@ class Cam(FollowerDesign):
         if self.segments:
             return from_segments(self.segments, scale=scale, closed=closed), {}
         if self.lift:
-            require_finite(self.lift, 0, math.tau, "lift")
-            if closed:
-                require_periodic(self.lift, "lift")
+            require_cuttable(self.lift, "lift", closed=closed)
             lift, figures = from_law(self.lift, scale=scale, closed=closed), {}
         else:
             unit = "deg" if self.follower.rocks else self.units
@@ -170,7 +194,7 @@ class Cam(FollowerDesign):
         size = self._size(sizing)
         layout = sizing.layout(size)
         remedy = cache(partial(self._remedy, sizing, size))
-        checks = [curvature_check(layout, sizing.curvature, remedy), pressure_check(layout, sizing.pressure, remedy)]
+        checks = [*curvature_checks(layout, sizing.curvature, remedy), pressure_check(layout, sizing.pressure, remedy)]
         radius, stations = layout.sharpest.value, layout.stations
         rates = self._rate_curves(layout, stations.lift)
         figures: dict[str, Figure] = {
@@ -194,14 +218,19 @@ class Cam(FollowerDesign):
         low, high = max(low * (1 + 1e-4), 1e-3 * lift.stroke), min(high * (1 - 1e-4), LONGEST_LENGTH)
         return Sizing(self._lay_out, lift, self._pressure_limit, curvature, low, high, self.tolerance)
 
+    def _least_base(self, sizing: Sizing) -> float:
+        """The limits can be met by a cam that all but touches its own centre. This leaves room for a shaft."""
+        options = self._options(self._main)
+        bore = options.bore or 0.0
+        keyed = _LEAST_KEYED_BASE if options.keyway and not bore else 0.0
+        usual = self.follower.radius / 2 or min(sizing.curvature.value, _USUAL_CURVATURE * sizing.lift.stroke)
+        return max(shaft_room(options, bore) + bore / 4, keyed, usual)
+
     def _size(self, sizing: Sizing) -> float:
         if self.form == "linear":
             return self.length or self.unit * sum(segment.duration for segment in self.segments or ())
         if self.base_radius is None:
-            options = self._options(self._main)
-            shaft = shaft_room(options, options.bore or 0.0) + (options.bore or 0.0) / 4
-            least = min(max(shaft, self.follower.radius / 2), sizing.high)
-            return sizing.least(sizing.excess, above=least)[0]
+            return sizing.least(sizing.excess, above=self._least_base(sizing))[0]
         if not sizing.low <= self.base_radius <= sizing.high:
             low, high = rounded_up(sizing.low / self.unit), rounded_down(sizing.high / self.unit)
             span = f"from {low:g} to {high:g}" if self.follower.rocks else f"from {low:g} up"
@@ -220,9 +249,12 @@ class Cam(FollowerDesign):
         if self.form == "conjugate":
             tracks.append(Track("return-cam", tip.mirrored(guide, lift.stroke), side, -1))
         elif self.form == "groove" and isinstance(tip, Roller):
-            clearance = _USUAL_CLEARANCE if self.clearance is None else self.clearance
-            tracks.append(Track("ring", Roller(tip.center, tip.radius + clearance), -side, -1))
+            tracks.append(Track("ring", Roller(tip.center, tip.radius + self._clearance), -side, -1))
         return Layout(lift, guide, tracks, stations, side)
+
+    @property
+    def _clearance(self) -> float:
+        return _USUAL_CLEARANCE if self.clearance is None else self.clearance
 
     @property
     def _height(self) -> float:
@@ -236,32 +268,31 @@ class Cam(FollowerDesign):
             level = rounded_up((radius + arm * math.sin(min(stroke / arm / 2, 1))) / self.unit)
             raise MechanismError(
                 f"follower.pivot_distance = {above / self.unit:g}: the arm cannot reach the cam and make its swing. "
-                f"With {level:g} it lies level at mid-stroke."
+                f"Set it to {level:g}, and the arm lies level at mid-stroke."
             )
         return Rocker(complex(arm * math.cos(low), self._height + above), arm, low)
 
     def _remedy(self, sizing: Sizing, size: float) -> str:
-        """The size that meets both limits, and the one that clears an undercut if that is smaller."""
-        found: dict[str, float] = {}
-        for aim, excess in (("meets both limits", sizing.excess), ("clears the undercut", sizing.sharpness)):
-            least, met = sizing.least(excess)
-            if met and (excess == sizing.excess or sizing.layout(size).sharpest.value <= 0):
-                found[aim] = self._advisable(least, excess)
-        if len(set(found.values())) == 1:
-            found = dict([next(iter(found.items()))])
+        """The size that meets both limits, and the one that clears an undercut if that is another."""
+        both = self._advisable(sizing, sizing.excess)
+        undercut = sizing.low <= size <= sizing.high and sizing.layout(size).sharpest.value <= 0
+        clear = self._advisable(sizing, sizing.sharpness) if undercut else None
         key = "length" if self.form == "linear" else "base_radius"
-        advice = "; ".join(f"{key} = {value:g} {aim}" for aim, value in reversed(found.items()))
-        if self.form == "linear" and self.segments:
-            advice = advice.replace("length =", "segments stretched to a length of")
-        if "meets both limits" in found:
-            return f"To mend it: {advice}."
-        mend = "Change the follower's arm or pivot_distance, or the" if self.follower.rocks else "Change the"
-        return f"No {key} meets both limits{', but ' + advice if advice else ''}. {mend} law, to move more gently."
+        verb = "Lengthen the segments in proportion, to" if key == "length" and self.segments else f"Set {key} ="
+        noise = " A larger smooth irons out a table's noise, which bends the surface." if self.table else ""
+        if both and clear not in (None, both):
+            return f"{verb} {both:g} to meet the limits; {clear:g} clears the undercut alone.{noise}"
+        if both:
+            return f"{verb} {both:g} to meet the limits.{noise}"
+        rocker = ", or change follower.arm or follower.pivot_distance" if self.follower.rocks else ""
+        part_way = f" {verb} {clear:g} to clear the undercut alone." if clear else ""
+        return f"No {key} meets both limits: use a gentler law{rocker}.{part_way}{noise}"
 
-    def _advisable(self, least: float, excess: Callable[[float], float]) -> float:
-        """In the design's units, with as few digits as still work."""
-        rounded = [rounded_up(least / self.unit, digits) for digits in (3, 4, 6)]
-        return next((value for value in rounded if excess(value * self.unit) <= 0), rounded[-1])
+    def _advisable(self, sizing: Sizing, excess: Callable[[float], float]) -> float | None:
+        """The least size without excess, in the design's units and with as few digits as still work."""
+        least, met = sizing.least(excess, above=self._least_base(sizing))
+        rounded = (rounded_up(least / self.unit, digits) for digits in (3, 4, 6))
+        return next((value for value in rounded if met and excess(value * self.unit) <= 0), None)
 
     def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
         if layout.length is None:

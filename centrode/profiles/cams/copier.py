@@ -4,37 +4,40 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
+import shapely
 from pydantic import Field, model_validator
 
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.fields import DataFile, Degrees, Length, LengthOrZero, Number, Point
 from centrode.geometry.arcs import ArcPath, fit_arcs
-from centrode.geometry.contour import Contour, Region
+from centrode.geometry.contour import Region, coordinates
 from centrode.geometry.jet import Array, values
-from centrode.geometry.motion import Motion, carried, fixed, poses
+from centrode.geometry.motion import Motion, carried, fixed, path, poses
 from centrode.geometry.routes import route, tightest_bend
 from centrode.geometry.shapes import circle
 from centrode.mechanism import Check, Contact, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.blank import Blank, blank_part
 from centrode.profiles.cams import rigs
-from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy, Flaws
-from centrode.profiles.cams.datums import datum_holes, shaft_room
+from centrode.profiles.cams.copy_checks import Verdicts
+from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy
+from centrode.profiles.cams.datums import datum_holes, datum_walls, shaft_room
 from centrode.profiles.cams.limits import Limit
 from centrode.profiles.cams.rigs import Course, Machine
 from centrode.profiles.cams.template import plate
 from centrode.profiles.cams.workpiece import Workpiece, cutter_path
 from centrode.settings import PartOptions
 from centrode.shop.features import usual_bore
-from centrode.wording import at_angle, rounded_down, rounded_up
+from centrode.wording import rounded_down, rounded_up
 
 _USUAL_PRESSURE_ANGLE = 45.0
-# A shoulder that is square to within this many degrees does not overhang.
-_SQUARE = 90.01
+# A stylus of a smaller radius, in mm, is a pin and has no bore.
+_LEAST_ROLLER = 1.0
 
 
 class Copier(Design):
@@ -83,29 +86,41 @@ class Copier(Design):
         return self
 
     def assemble(self) -> Mechanism:
-        profile = self.workpiece.profile(self)
-        machine = self._machine(Course(cutter_path(profile, self.cutter_radius, self), self.tolerance))
-        copy = Copy(machine, profile, self.cutter_radius, self.stylus_radius)
-        region = self._region(copy)
+        copy = self._copy()
+        machine, region = copy.machine, self._region(copy)
         edge = self._edge(region)
         sinking = copy.sinking(edge)
-        gouge, follows = copy.gouge(sinking), sinking.max() <= NOTICEABLE * self.tolerance
         by_feed = self.motion != "fixed" and machine.course.feeds_steadily
         timing = machine.course.timing(machine.inputs, by_feed=by_feed, backward=machine.backward)
         rows = values(timing, machine.inputs)
         carrier, tracer = machine.motions(timing)
-        parts, datums, blank_figures = self._plates(region, carrier, machine.inputs, edge)
-        stylus = Region(circle(self.stylus_radius))
-        parts.insert(1, Part("stylus", stylus, tracer, self.thickness("stylus"), bore=usual_bore(self.stylus_radius)))
+        parts, datum_checks, blank_figures = self._plates(region, carrier, machine.inputs, edge)
         return Mechanism(
-            parts=parts,
+            parts=[parts[0], self._stylus(tracer), *parts[1:]],
             inputs=machine.inputs,
-            contacts=[Contact("copier", "stylus")] if follows else [],
-            figures=self._figures(copy, gouge, sinking) | blank_figures,
-            checks=[*self._checks(copy, gouge, rows, follows=follows), *self._datum_checks(datums)],
-            curves=self._curves(copy, gouge, rows),
+            contacts=[Contact("copier", "stylus")] if self._follows(sinking) else [],
+            figures=self._figures(copy, sinking) | blank_figures,
+            checks=[*copy.profile.checks, *self._checks(copy, sinking, rows), *datum_checks],
+            curves=self._curves(copy, sinking, rows),
+            joints={name: values(path(carrier, at), machine.inputs) for name, at in machine.link_joints.items()},
             sketches=_sketches(copy, self.tolerance),
         )
+
+    def _copy(self) -> Copy:
+        profile = self.workpiece.profile(self)
+        machine = self._machine(Course(cutter_path(profile, self.cutter_radius, self), self.tolerance))
+        return Copy(machine, profile, self.cutter_radius, self.stylus_radius)
+
+    def _follows(self, sinking: Array) -> bool:
+        return bool(sinking.max() <= NOTICEABLE * self.tolerance)
+
+    def _stylus(self, motion: Motion) -> Part:
+        bore = usual_bore(self.stylus_radius) if self.stylus_radius >= _LEAST_ROLLER else None
+        return Part("stylus", Region(circle(self.stylus_radius)), motion, self.thickness("stylus"), bore=bore)
+
+    @property
+    def _pressure_limit(self) -> Limit:
+        return Limit(self.max_pressure_angle or _USUAL_PRESSURE_ANGLE, self.max_pressure_angle is not None)
 
     def _machine(self, course: Course) -> Machine:
         if self.motion == "fixed":
@@ -117,17 +132,22 @@ class Copier(Design):
             )
         if self.motion != "compound":
             return (rigs.sliding if self.motion == "sliding" else rigs.rotating)(course, self.scale, self.travel)
+        return self._riding(course)
+
+    def _riding(self, course: Course) -> Machine:
+        # Loading the linkages takes time that the other motions need not spend.
         from centrode.profiles.linkages.link_motion import link_motion
 
-        found = link_motion(self.path(self.linkage or ""), self.link or "")
-        link = carried(fixed(complex(*self.point or (0, 0))), found.motion)
+        found, origin = link_motion(self.path(self.linkage or ""), self.link or ""), complex(*self.point or (0, 0))
+        link = carried(fixed(origin), found.motion)
         turns = abs(rigs.turns_of(link, found.start, found.end))
         if course.closed and not found.closed:
             fault = "does not come back to its start, so the copier of a closed workpiece would not close"
         elif turns > course.closed:
             fault = f"turns fully {'twice or more' if course.closed else 'round'}, so the copier would overlap itself"
         else:
-            return rigs.riding(course, self.scale, link, found.start, found.end)
+            joints = {name: point - origin for name, point in found.points.items()}
+            return replace(rigs.riding(course, self.scale, link, found.start, found.end), link_joints=joints)
         raise MechanismError(f"link = {self.link!r}: this link {fault}. Choose another link or linkage.")
 
     def _plate(self, copy: Copy, stylus: float) -> Region | None:
@@ -155,111 +175,99 @@ class Copier(Design):
 
     def _plates(
         self, region: Region, motion: Motion, inputs: Array, edge: ArcPath
-    ) -> tuple[list[Part], list[Contour], dict[str, Figure]]:
+    ) -> tuple[list[Part], list[Check], dict[str, Figure]]:
         """The copier with its bore and datum holes, and its blank."""
         position, angle = poses(motion, inputs)
         on_shaft = np.ptp(angle) > math.pi and abs(position - position[0]).max() < self.tolerance and not region.holes
-        usual = usual_bore(float(abs(edge.points(self.tolerance)).min())) if on_shaft else None
+        rim = edge.points(self.tolerance)
+        on_shaft = on_shaft and shapely.contains_xy(shapely.Polygon(coordinates(rim)), 0, 0)
+        usual = usual_bore(float(abs(rim).min())) if on_shaft else None
         taken = shaft_room(self.parts.get("copier", PartOptions()), self.bore("copier", usual or 0.0))
         centers, diameter = datum_holes(region, taken=taken, diameter=self.datum_diameter)
-        centers = centers if self.datums is None else [complex(*point) for point in self.datums]
+        checks = []
+        if self.datums is not None:
+            centers, checks = self._given_datums(region, diameter, centers)
+        elif not centers:
+            remedy = "Use a smaller datum_diameter, give the datums yourself, or set datums = []."
+            checks = [
+                Check("datums", "warn", "The copier has no room for two datum holes.", 0, 2, remedy, part="copier")
+            ]
         datums = [circle(diameter / 2, center) for center in centers]
         copier = Part("copier", region.with_holes(*datums), motion, self.thickness("copier"), bore=usual)
         if self.blank is None:
-            return [copier], datums, {}
+            return [copier], checks, {}
         thickness = self.parts.get("blank", PartOptions()).thickness or copier.thickness
         blank, figures = blank_part(self.blank, copier, thickness=thickness, tolerance=self.tolerance, datums=datums)
-        return [copier, blank], datums, figures
+        return [copier, blank], checks, figures
 
-    def _datum_checks(self, datums: list[Contour]) -> Iterator[Check]:
-        if self.datums is None and not datums:
-            remedy = "Use a smaller datum_diameter, give the datums yourself, or set datums = []."
-            yield Check("datums", "warn", "The copier has no room for two datum holes.", 0, 2, remedy, part="copier")
+    def _given_datums(self, region: Region, diameter: float, free: list[complex]) -> tuple[list[complex], list[Check]]:
+        """Those that lie in the plate and apart, and a failed check for each of the others."""
+        centers = [complex(*point) for point in self.datums or ()]
+        walls = datum_walls(region, centers, diameter, self.tolerance)
+        places = ", ".join(f"[{center.real / self.unit:.5g}, {center.imag / self.unit:.5g}]" for center in free)
+        remedy = f"Move it: datums = [{places}] would fit." if free else "Move it, or use a smaller datum_diameter."
+        checks = []
+        for number, (center, wall) in enumerate(zip(centers, walls, strict=True), 1):
+            if wall <= self.tolerance:
+                message = (
+                    f"datums[{number}] = [{center.real / self.unit:g}, {center.imag / self.unit:g}]: a hole of "
+                    f"{diameter:g} mm there breaks out of the copier, or into another hole, by {abs(wall):.3g} mm."
+                )
+                checks.append(Check("datums", "fail", message, wall, 0, remedy, part="copier", place=center))
+        return [center for center, wall in zip(centers, walls, strict=True) if wall > self.tolerance], checks
 
-    def _figures(self, copy: Copy, gouge: Flaws, sinking: Array) -> dict[str, Figure]:
-        proud = float((-sinking / abs(copy.gain)).max())
+    def _figures(self, copy: Copy, sinking: Array) -> dict[str, Figure]:
+        machine, proud = copy.machine, float((-sinking / abs(copy.gain)).max())
         figures: dict[str, Figure] = {
-            "gouge_max_mm": float(gouge.depth.max()),
-            "stock_max_mm": max(float(copy.stock.depth.max()), proud),
-            "path_length_mm": copy.machine.course.length,
+            "gouge_max_mm": copy.gouge(sinking).deepest,
+            "stock_max_mm": max(copy.stock.deepest, proud),
+            "path_length_mm": machine.course.length,
         }
         if self.motion != "fixed":
-            course = copy.machine.course
-            reach = abs(course.points) if course.closed else course.points.imag
+            reach = abs(machine.course.points) if machine.course.closed else machine.course.points.imag
             figures["stroke_mm"] = self.scale * float(np.ptp(reach))
             figures["pressure_angle_max_deg"] = float(copy.pressure_angle.max())
+        if machine.travel is not None:
+            figures["travel_mm"] = machine.travel
+        if machine.origin is not None:
+            figures |= {"origin_x_mm": machine.origin.real, "origin_y_mm": machine.origin.imag}
         return figures | ({} if copy.profile.fit_error is None else {"fit_error_mm": copy.profile.fit_error})
 
-    def _checks(self, copy: Copy, gouge: Flaws, rows: Array, *, follows: bool) -> Iterator[Check]:
-        def input_at(station: float) -> float:
-            return float(copy.machine.inputs[abs(rows - station).argmin()])
-
-        yield self._undercut_check(copy, gouge, input_at(gouge.station[gouge.worst]), follows=follows)
-        yield self._stock_check(copy, input_at(copy.stock.station[copy.stock.worst]))
-        if self.motion != "fixed":
-            steepest = copy.machine.course.stations[copy.pressure_angle.argmax()]
-            yield self._pressure_check(float(copy.pressure_angle.max()), input_at(steepest))
-
-    def _undercut_check(self, copy: Copy, gouge: Flaws, at: float, *, follows: bool) -> Check:
-        depth, limit = float(gouge.depth.max()), NOTICEABLE * self.tolerance / abs(copy.gain[gouge.worst])
+    def _checks(self, copy: Copy, sinking: Array, rows: Array) -> Iterator[Check]:
+        verdicts, follows = Verdicts(copy, rows, self.unit), self._follows(sinking)
+        yield verdicts.undercut(copy.gouge(sinking), lambda: self._stylus_remedy(copy), follows=follows)
+        yield verdicts.stock()
         if follows:
-            return Check("undercut", "pass", "The stylus follows all of its path, so nothing is gouged.", depth, limit)
-        message = (
-            f"The stylus cannot follow at input {at_angle(at)}: it is larger than a bend of its path, so the copier is "
-            f"undercut and the cutter would gouge the workpiece by {gouge.places(min(limit, depth / 2))}."
-        )
-        place = complex(values(copy.machine.seen, gouge.station[gouge.worst]))
-        return Check(
-            "undercut", "fail", message, depth, limit, self._stylus_remedy(copy), math.degrees(at), "copier", place
-        )
+            yield verdicts.magnification(sinking, tolerance_given="tolerance" in self.output.model_fields_set)
+        if self.motion != "fixed":
+            yield verdicts.pressure(self._pressure_limit)
 
     def _stylus_remedy(self, copy: Copy) -> str:
         """The tightest bend bounds the stylus, and a narrow neck may bound it further, so each value is tried."""
-        radius = min(tightest_bend(copy.machine.stylus_path, 1, self.tolerance), 0.99 * self.stylus_radius)
-        for _ in range(10 if radius > self.tolerance else 0):
+        largest = min(tightest_bend(copy.machine.stylus_path, 1, self.tolerance), 0.99 * self.stylus_radius)
+        for radius in largest * 0.75 ** np.arange(10 if largest > self.tolerance else 0):
             typed = rounded_down(radius * (1 + 1e-9) / self.unit)
-            region, radius = self._plate(copy, typed * self.unit), 0.75 * radius
-            trial = replace(copy, stylus=typed * self.unit)
-            if region and trial.sinking(self._edge(region)).max() <= NOTICEABLE * self.tolerance:
+            if self._works(replace(copy, stylus=typed * self.unit)):
                 return f"Set stylus_radius = {typed:g} or less, or use a larger cutter_radius or scale."
-        if not copy.machine.similar:
-            return "No stylus can follow a sharp corner of its path: give the cutter a radius."
-        matched = rounded_up(self.stylus_radius / self.scale / self.unit)
-        return f"No stylus can follow a sharp corner of its path: set cutter_radius = {matched:g}."
+        for growth in (1, 1.5, 2.5, 4, 8):
+            typed = rounded_up(growth * self.stylus_radius / self.scale / self.unit)
+            with suppress(MechanismError):
+                if self._works(self.model_copy(update={"cutter_radius": typed * self.unit})._copy()):
+                    return f"No stylus can follow so sharp a corner. Set cutter_radius = {typed:g} to round its path."
+        return f"Use a smaller stylus_radius and a {'longer travel' if copy.machine.travel else 'larger scale'}."
 
-    def _stock_check(self, copy: Copy, at: float) -> Check:
-        depth, limit = float(copy.stock.depth.max()), NOTICEABLE * self.tolerance
-        if depth <= limit:
-            return Check("stock", "pass", "The cutter reaches all of the workpiece.", depth, limit)
-        message = (
-            "The cutter is larger than a hollow of the workpiece, and would gouge if it went in. "
-            f"It is kept out, and leaves stock: {copy.stock.places(limit)}."
-        )
-        hollow = tightest_bend(copy.profile.chain, -1, self.tolerance)
-        remedy = "Finish those places with a smaller tool, or round them in the workpiece."
-        if self.tolerance < hollow < self.cutter_radius:
-            remedy = f"With cutter_radius = {rounded_down(hollow / self.unit):g} or less it fits the tightest bend."
-        place = complex(values(copy.machine.seen, copy.stock.station[copy.stock.worst]))
-        return Check("stock", "warn", message, depth, limit, remedy, math.degrees(at), "copier", place)
+    def _works(self, copy: Copy) -> bool:
+        region = self._plate(copy, copy.stylus)
+        return region is not None and self._follows(copy.sinking(self._edge(region)))
 
-    def _pressure_check(self, angle: float, at: float) -> Check:
-        limit = Limit(self.max_pressure_angle or _USUAL_PRESSURE_ANGLE, self.max_pressure_angle is not None)
-        status = "fail" if angle > _SQUARE else limit.status(min(angle, 90) / limit.value - 1)
-        message = f"The pressure angle reaches {angle:.1f}° at input {at_angle(at)}; the limit is {limit.value:g}°."
-        easier = "A longer travel eases the slope; with" if self.motion == "sliding" else "With"
-        remedy = f'The feed must slow or pause there. {easier} motion = "fixed" there is no slide to jam.'
-        if angle > _SQUARE:
-            remedy = 'The edge overhangs there, so a stylus on a slide cannot follow it. Use motion = "fixed".'
-        return Check("pressure-angle", status, message, angle, limit.value, remedy, math.degrees(at), "copier")
-
-    def _curves(self, copy: Copy, gouge: Flaws, rows: Array) -> list[Series]:
+    def _curves(self, copy: Copy, sinking: Array, rows: Array) -> list[Series]:
         course = copy.machine.course
         cutter = values(route(course.chain), rows)
         curves = [Series("cutter_x_mm", cutter.real), Series("cutter_y_mm", cutter.imag)]
-        curves += [Series("gouge_mm", gouge.by_row(rows)), Series("stock_mm", copy.stock.by_row(rows))]
+        curves += [Series("gouge_mm", copy.gouge(sinking).by_row(rows)), Series("stock_mm", copy.stock.by_row(rows))]
         if self.motion != "fixed":
-            limit = self.max_pressure_angle or _USUAL_PRESSURE_ANGLE
-            curves.append(Series("pressure_angle_deg", np.interp(rows, course.stations, copy.pressure_angle), (limit,)))
+            angles = np.interp(rows, course.stations, copy.pressure_angle)
+            curves.append(Series("pressure_angle_deg", angles, (self._pressure_limit.value,)))
         return curves
 
 
@@ -268,4 +276,6 @@ def _sketches(copy: Copy, tolerance: float) -> list[Sketch]:
     found = [Sketch("pitch", machine.stylus_path.points(tolerance), "copier")]
     if machine.similar:
         found.append(Sketch("construction", machine.scale * copy.profile.chain.points(tolerance), "copier"))
+    if len(joints := list(machine.link_joints.values())) > 1:
+        found.append(Sketch("construction", np.array([*joints, joints[0]]), "copier"))
     return found

@@ -32,6 +32,10 @@ class Flaws:
     def worst(self) -> int:
         return int(self.depth.argmax())
 
+    @property
+    def deepest(self) -> float:
+        return float(self.depth.max())
+
     def places(self, least: float) -> str:
         """The deepest point of each stretch that is deeper than `least`, for a message."""
         (deep,) = np.nonzero(self.depth > least)

@@ -53,6 +53,16 @@ def datum_holes(region: Region, *, taken: float = 0.0, diameter: float | None = 
     return [], diameter
 
 
+def datum_walls(region: Region, centers: list[complex], diameter: float, tolerance: float) -> list[float]:
+    """The material between each hole and the plate's edge, or a hole before it; negative where it breaks through."""
+    shape, walls = as_polygon(region, tolerance / 10), []
+    for i, center in enumerate(centers):
+        point = shapely.Point(center.real, center.imag)
+        to_edge = shape.boundary.distance(point) * (1 if shape.contains(point) else -1) - diameter / 2
+        walls.append(min([to_edge, *(abs(center - other) - diameter for other in centers[:i])]))
+    return walls
+
+
 def _grid_in(free: shapely.Geometry, fineness: int, diameter: float) -> Array:
     if free.is_empty:
         return np.empty(0)

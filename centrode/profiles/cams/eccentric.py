@@ -25,11 +25,11 @@ from centrode.geometry.roots import roots
 from centrode.geometry.shapes import circle
 from centrode.mechanism import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.cams.base import FollowerDesign
+from centrode.profiles.cams.followers import USUAL_ROLLER, Rocker
 from centrode.profiles.cams.layout import Layout, Track
 from centrode.profiles.cams.lift import Lift, Stations, Stretch
 from centrode.profiles.cams.limits import pressure_check
 from centrode.profiles.cams.loads import Loading
-from centrode.profiles.cams.plates import Plates
 from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
@@ -57,7 +57,7 @@ class Eccentric(FollowerDesign):
     radius_ratio: Annotated[Number, Field(gt=1, le=1e4)] | None = None
     """λ, the pitch radius over the eccentricity, in place of pitch_radius."""
     position: Degrees | None = None
-    """An input angle at which to report the lift, the invariants and the pressure angle as figures."""
+    """An input angle at which to report the value of each curve as a figure."""
     fixed: Literal["frame", "eccentric", "roller", "follower"] = "frame"
     """The part that is held still. The input is always the eccentric's turn against the frame."""
 
@@ -81,10 +81,21 @@ class Eccentric(FollowerDesign):
 
     def analyse(self) -> Analysis:
         disc = self._disc()
-        return self._analysis(disc, self._lay_out(disc))
+        design = self._with_roller(disc)
+        return design._analysis(disc, design._lay_out(disc))
 
     def assemble(self) -> Mechanism:
         disc = self._disc()
+        design = self._with_roller(disc)
+        return replace(design._assembled(disc), design={"follower.roller_radius": design.follower.radius / self.unit})
+
+    def _with_roller(self, disc: Disc) -> Self:
+        """A roller that is not given takes at most half of the way from its nearest place to the shaft."""
+        fitting = min(USUAL_ROLLER, rounded_down((disc.pitch_radius - disc.eccentricity) / 2, 2))
+        follower = self.follower.model_copy(update={"roller_radius": self.follower.roller_radius or fitting})
+        return self.model_copy(update={"follower": follower})
+
+    def _assembled(self, disc: Disc) -> Mechanism:
         layout, working = self._lay_out(disc), disc.pitch_radius - self.follower.radius
         analysis = self._analysis(disc, layout)
         if working <= disc.eccentricity:
@@ -92,7 +103,7 @@ class Eccentric(FollowerDesign):
         usual, region = usual_bore(working - disc.eccentricity), Region(circle(working, disc.eccentricity))
         z = self._floor("eccentric", self.bore("eccentric", usual))
         part = Part("eccentric", region, layout.cam, self.thickness("eccentric"), z, usual)
-        mechanism = self._with_blank(self._mechanism(layout, [part], analysis), part, Plates({}, {}))
+        mechanism = self._with_blank(self._mechanism(layout, [part], analysis), part)
         coupler = _line_of_centres(layout, disc)
         center = complex(values(motion.path(coupler), 0.0))
         sizes = [
@@ -149,7 +160,7 @@ class Eccentric(FollowerDesign):
         if disc := self._disc_within(limit):
             key, unit = ("radius_ratio", disc.eccentricity) if self.radius_ratio else ("pitch_radius", self.unit)
             return (
-                f"With {key} = {rounded_up(disc.pitch_radius / unit, 4):g} the pressure angle keeps within {limit:g}°."
+                f"Set {key} = {rounded_up(disc.pitch_radius / unit, 4):g} to keep the pressure angle within {limit:g}°."
             )
         with np.errstate(all="ignore"):
             sines = self._steepest_sine(*self._family(np.geomspace(1e-4, LONGEST_LENGTH, 20001)))
@@ -185,12 +196,18 @@ class Eccentric(FollowerDesign):
             "acceleration_invariant_max": stations.highest(abs(stations.lift.d(2))).value / stroke,
         }
         if self.position is not None:
-            at = np.radians([self.position])
-            figures |= {curve.name: float(curve.values[0]) for curve in self._curves(layout, at) if curve.name in _AT}
+            figures |= self._figures_at(layout, disc, math.radians(self.position))
         if self.fixed != "frame":
             figures |= self._inversion_figures(layout, disc)
         checks = [self._shaft_check(disc), pressure_check(layout, self._pressure_limit, self._remedy)]
         return self._with_load(layout, Analysis(figures, checks))
+
+    def _figures_at(self, layout: Layout, disc: Disc, at: float) -> dict[str, Figure]:
+        """Each curve's value at one input, but for the swing, whose name is taken by its whole range."""
+        inputs = np.array([at])
+        curves = [*self._curves(layout, inputs), *self._inversion_curves(layout, disc, inputs)]
+        found = {curve.name: float(curve.values[0]) for curve in curves if curve.name != "swing_deg"}
+        return {name: value if math.isfinite(value) else None for name, value in found.items()}
 
     def _shaft_check(self, disc: Disc) -> Check:
         nearest = disc.pitch_radius - disc.eccentricity
@@ -222,6 +239,12 @@ class Eccentric(FollowerDesign):
         ratio = self._output_angle(layout, disc, stations.input).d(1)
         return {"ratio_min": stations.lowest(ratio).value, "ratio_max": stations.highest(ratio).value}
 
+    def _inversion_curves(self, layout: Layout, disc: Disc, inputs: Array) -> list[Series]:
+        if self.fixed == "frame":
+            return []
+        output = self._output_angle(layout, disc, Jet.variable(inputs, 2))
+        return [Series("ratio", output.d(1)), Series("ratio_derivative", output.d(2))]
+
     def _inverted(self, mechanism: Mechanism, layout: Layout, disc: Disc) -> Mechanism:
         """The same mechanism, as seen from the part that is held where it lay at input 0."""
         coupler, inputs = _line_of_centres(layout, disc), mechanism.inputs
@@ -236,24 +259,22 @@ class Eccentric(FollowerDesign):
         if self.fixed == "frame":
             return replace(mechanism, joints=joints)
         own = {"roller": motion.carried(motion.fixed(disc.pitch_radius), coupler)} if self.fixed == "roller" else {}
-        output = self._output_angle(layout, disc, Jet.variable(inputs, 2))
         paths = [Sketch("path", points) for points in joints.values() if abs(points - points[0]).max() > 1e-6]
         return replace(
             mechanism,
             parts=[replace(p, motion=seen(own.get(p.name, p.motion))) if p.motion else p for p in mechanism.parts],
             hardware=[replace(item, motion=seen(item.motion)) for item in mechanism.hardware],
             joints=joints,
-            curves=[*mechanism.curves, Series("ratio", output.d(1)), Series("ratio_derivative", output.d(2))],
+            curves=[*mechanism.curves, *self._inversion_curves(layout, disc, inputs)],
             sketches=[*mechanism.sketches, *paths],
         )
 
 
-_AT = ("lift_mm", "displacement_invariant", "velocity_invariant", "acceleration_invariant", "pressure_angle_deg")
-
-
 def _line_of_centres(layout: Layout, disc: Disc) -> Motion:
+    arm = layout.guide.arm if isinstance(layout.guide, Rocker) else 0.0
+
     def pose(t: Jet) -> Pose:
         center = layout.cam(t).place(disc.eccentricity)
-        return Pose(center, arg(motion.path(layout.follower, getattr(layout.tracks[0].tip, "center", 0j))(t) - center))
+        return Pose(center, arg(layout.follower(t).place(arm) - center))
 
     return pose

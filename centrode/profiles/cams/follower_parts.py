@@ -20,7 +20,7 @@ from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import Motion, carried, fixed
 from centrode.geometry.shapes import circle, rounded_hull
-from centrode.mechanism import Check, Hardware, Part
+from centrode.mechanism import Check, Hardware, Part, Status
 from centrode.profiles.cams.followers import Face, Rocker, Roller, Slide
 from centrode.profiles.cams.layout import Layout, Reading
 from centrode.shop.features import usual_bore
@@ -46,12 +46,16 @@ class FollowerParts:
     level: float
     """The height of the follower."""
 
+    @property
+    def _roller(self) -> float:
+        return self.readings[0].track.tip.radius
+
     @cached_property
     def pin(self) -> float:
         """The diameter of the guide pins, or of a rocker's pivot."""
         # Where the cam's size allows, holes are about as wide as the plate is thick, so that a beam can cut them.
         stout = min(1.7 * self.design.thickness("follower"), self.reach / 2.5)
-        usual = usual_bore(max(getattr(self.readings[0].track.tip, "radius", 0.0), self.reach / 6, stout))
+        usual = usual_bore(max(self._roller, self.reach / 6, stout))
         return (self.design.bore("follower", usual) or usual) if isinstance(self.layout.guide, Rocker) else usual
 
     @cached_property
@@ -94,14 +98,16 @@ class FollowerParts:
         guide, stroke = self.layout.guide, self.layout.lift.stroke
         if isinstance(guide, Rocker):
             return [guide.pivot]
-        first = max(self.reach + 1.5 * self.half, guide.low + stroke + 3 * self.half)
+        first = max(self.reach + 1.5 * self.half, guide.low + stroke + max(3 * self.half, self._roller + self.half))
         heights = rounded_up(first) + np.array([0, rounded_up(max(1.5 * stroke, 4 * self.half), 2)])
         return (guide.offset + 1j * heights).tolist()
 
     @property
     def _pivot_room(self) -> float:
         pivot = self.guide_pins[0]
-        return (pivot.imag if self.layout.length else abs(pivot)) - self.pin / 2 - self.reach
+        past_cam = (pivot.imag if self.layout.length else abs(pivot)) - self.reach
+        tip = self.readings[0].track.tip
+        return min(past_cam, abs(tip.center) - tip.radius if isinstance(tip, Roller) else math.inf) - self.pin / 2
 
     def parts(self) -> list[Part]:
         bore = self.pin if isinstance(self.layout.guide, Rocker) else None
@@ -166,7 +172,7 @@ class FollowerParts:
 
     def _frame(self) -> Part:
         pins, thickness = self.guide_pins, self.design.thickness("frame")
-        outline = rounded_hull([0j, *pins], max(self.half, 0.9 * self.bore))
+        outline = rounded_hull([0j, *pins], max(self.half, 0.9 * self.design.bore("frame", self.bore)))
         region = Region(outline, [circle(self.pin / 2, pin) for pin in pins])
         return Part("frame", region, fixed(), thickness, bore=self.bore or None)
 
@@ -179,7 +185,8 @@ class FollowerParts:
             return Hardware(name, "pin", diameter, high - low, low, motion)
 
         names = ["pivot-pin"] if len(self.guide_pins) == 1 else ["guide-pin-1", "guide-pin-2"]
-        carriers = ["frame", "follower"] if self._pivot_room > 0 else ["follower"]
+        reaches_frame = isinstance(self.layout.guide, Slide) or self._pivot_room > 0
+        carriers = ["frame", "follower"] if reaches_frame else ["follower"]
         pins = [pin(name, self.pin, fixed(at), *carriers) for name, at in zip(names, self.guide_pins, strict=True)]
         for tip, centers in zip(self.tip_names, self.tip_holes, strict=True):
             for i, center in enumerate(centers if tip != "follower" else [], 1):
@@ -191,9 +198,13 @@ class FollowerParts:
         """The pivot pin passes the cam's height, and the shaft of a conjugate pair passes the follower's."""
         checks = []
         if isinstance(self.layout.guide, Rocker) and (room := self._pivot_room) <= 0:
-            message = f"The cam sweeps {-room:.3g} mm over the rocker's pivot pin, which so cannot reach the frame."
-            remedy = "Carry the pin from the other side, or use a longer follower.pivot_distance and follower.arm."
-            checks.append(Check("pivot", "warn", message, room, 0, remedy, part="follower", place=0j))
+            message = f"The cam or the roller sweeps {-room:.3g} mm over the rocker's pivot pin, which so cannot pass."
+            remedy = "Use a longer follower.pivot_distance and follower.arm"
+            # A conjugate pair has a cam on each side of its follower.
+            trapped = len(self.readings) > 1
+            remedy += "." if trapped else ", or carry the pin from the side away from the frame."
+            status: Status = "fail" if trapped else "warn"
+            checks.append(Check("pivot", status, message, room, 0, remedy, part="follower", place=0j))
         if len(self.readings) > 1 and self.shaft:
             shaft = self.layout.follower(Jet.variable(inputs)).locate(0j).value
             shape = as_polygon(follower.region, self.design.tolerance)

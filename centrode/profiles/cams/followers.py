@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import model_validator
@@ -26,7 +26,7 @@ class Follower(Table):
     type: Literal["roller", "flat", "rocker", "flat-rocker"] = "roller"
     """A sliding roller, a sliding flat face, a rocker with a roller, or a rocker with a flat face."""
     roller_radius: Length | None = None
-    """Without it, 8 mm."""
+    """Without it, 8 mm, or less on a small eccentric."""
     offset: Coordinate | None = None
     """A slide runs up the line x = offset. A flat rocker's face lies this far from its pivot, toward the cam."""
     arm: Length | None = None
@@ -196,6 +196,8 @@ class Face:
 
     point: complex
     normal: complex
+    radius: ClassVar[float] = 0.0
+    """The force acts on the face itself, not at a pin behind it."""
 
     def envelope(self, motion: Motion, side: int) -> Curve:
         return line_envelope(motion, self.point, 1j * self.normal)

@@ -85,7 +85,7 @@ class Layout:
         for track in self.tracks:
             touch = track.tip.touch(seen, track.side)
             # The force passes through a roller's pin, so that is the point whose path counts.
-            bearing = touch.point + getattr(track.tip, "radius", 0.0) * touch.normal
+            bearing = touch.point + track.tip.radius * touch.normal
             force = track.push * touch.normal * turn * self.guide.drive(cam.position.value + bearing * turn).conjugate()
             on_follower = (touch.point - seen.position.value) * np.exp(-1j * seen.angle.value)
             readings.append(Reading(track, touch, on_follower, force.real, self.sense * np.angle(force)))

@@ -87,11 +87,6 @@ class Blend(NamedTuple):
     jump: Jump
     reach: float
 
-    @property
-    def departure(self) -> float:
-        """The greatest distance from the law."""
-        return abs(self.jump.size) * self.reach / 4
-
     def apart(self, at: Array) -> Array:
         step = at - self.jump.at
         return step - math.tau * np.round(step / math.tau)
@@ -148,6 +143,11 @@ class Lift:
                 room = min(before.end - before.start, after.end - after.start) / 4
                 found.append(Jump(after.start, float(size), room))
         return found
+
+    @property
+    def departure(self) -> float:
+        """The greatest distance of a blend from the law."""
+        return max((float(abs(blend.jump.size) * blend.reach / 4) for blend in self.blends), default=0.0)
 
     def blended(self, blends: Sequence[Blend]) -> Lift:
         return replace(self, blends=blends) if blends else self

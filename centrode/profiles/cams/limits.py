@@ -15,6 +15,7 @@ import numpy as np
 from centrode.geometry.jet import Array
 from centrode.geometry.roots import solve
 from centrode.mechanism import Check, Status
+from centrode.profiles.cams.followers import Roller
 from centrode.profiles.cams.layout import Layout
 from centrode.profiles.cams.lift import Blend, Lift, Stations
 from centrode.wording import listing, rounded_up
@@ -32,6 +33,10 @@ class Limit:
     binding: bool
     """A limit that the design gives fails the build; a customary one warns."""
 
+    @property
+    def name(self) -> str:
+        return "the limit" if self.binding else "the customary limit"
+
     def status(self, excess: float) -> Status:
         return "pass" if excess <= _ROUNDING else "fail" if self.binding else "warn"
 
@@ -39,35 +44,34 @@ class Limit:
 def pressure_check(layout: Layout, limit: Limit, remedy: Callable[[], str]) -> Check:
     angle, at, track = layout.steepest
     status = limit.status(angle / limit.value - 1) if angle <= LOCKING_ANGLE + _ROUNDING else "fail"
-    bound = "the limit" if limit.binding else "the customary limit"
-    message = f"The pressure angle reaches {angle:.1f}° at {layout.where(at)}; {bound} is {limit.value:g}°."
+    message = f"The pressure angle reaches {angle:.1f}° at {layout.where(at)}; {limit.name} is {limit.value:g}°."
+    message += f" Beyond {LOCKING_ANGLE:g}° any follower locks." * (angle > LOCKING_ANGLE + _ROUNDING)
     advice = "" if status == "pass" else remedy()
     return Check("pressure-angle", status, message, angle, limit.value, advice, math.degrees(at), track.part)
 
 
-def curvature_check(layout: Layout, limit: Limit, remedy: Callable[[], str]) -> Check:
+def curvature_checks(layout: Layout, limit: Limit, remedy: Callable[[], str]) -> Iterator[Check]:
+    """Whether the surface exists, and if it does, whether it is blunt enough to last."""
     radius, at, track = layout.sharpest
-    where, code, status = layout.where(at), "curvature", limit.status(1 - radius / limit.value)
-    if radius <= 0:
-        code, status = "undercut", "fail"
-        roller = getattr(track.tip, "radius", None)
-        cause = (
-            f"the roller's path bends with a radius of {radius + roller:.3g} mm, under the roller's own {roller:g} mm"
-            if roller
-            else "the surface would need a negative radius of curvature, which a flat face cannot follow"
-        )
-        message = f"{track.part} is undercut at {where}: {cause}."
-    elif math.isinf(radius):
-        return Check(code, "pass", f"{track.part} is nowhere convex.", None, limit.value)
-    else:
-        bound = "the limit" if limit.binding else "the customary limit"
-        message = (
-            f"The least convex radius of {track.part} is {radius:.4g} mm, at {where}; {bound} is {limit.value:.3g} mm."
-        )
     reading = layout.readings[layout.tracks.index(track)]
     place = complex(reading.touch.point[abs(layout.stations.input.value - at).argmin()])
-    advice = "" if status == "pass" else remedy()
-    return Check(code, status, message, radius, limit.value, advice, math.degrees(at), track.part, place)
+    if radius <= 0:
+        cause = "the surface would need a negative radius of curvature, which a flat face cannot follow"
+        if isinstance(tip := track.tip, Roller):
+            bend = radius + tip.radius
+            cause = f"the roller's path bends with a radius of {bend:.3g} mm, under the roller's own {tip.radius:g} mm"
+        message = f"{track.part} is undercut at {layout.where(at)}: {cause}."
+        yield Check("undercut", "fail", message, radius, 0, remedy(), math.degrees(at), track.part, place)
+        return
+    yield Check("undercut", "pass", "No surface is undercut.", radius if math.isfinite(radius) else None, 0)
+    if math.isfinite(radius):
+        status = limit.status(1 - radius / limit.value)
+        message = (
+            f"The least convex radius of {track.part} is {radius:.4g} mm, at {layout.where(at)}; "
+            f"{limit.name} is {limit.value:.3g} mm."
+        )
+        advice = "" if status == "pass" else remedy()
+        yield Check("curvature", status, message, radius, limit.value, advice, math.degrees(at), track.part, place)
 
 
 def jump_checks(layout: Layout) -> Iterator[Check]:
@@ -81,8 +85,7 @@ def jump_checks(layout: Layout) -> Iterator[Check]:
         places = [layout.where(jump.at) for jump in jumps]
         message = f"The {quantity} jumps at {listing(places[:6] + ['elsewhere'] * (len(places) > 6))}."
         if order == 1:
-            departure = max(blend.departure for blend in lift.blends)
-            message += f" No follower can do that, so the cam rounds the law off by up to {departure:.2g} mm."
+            message += f" No follower can do that, so the cam rounds the law off by up to {lift.departure:.2g} mm."
         remedy = "At speed this hammers the cam: use a law such as cycloidal or modified-sine there."
         yield Check(code, "warn", message, len(jumps), 0, remedy, math.degrees(jumps[0].at))
 
@@ -133,7 +136,7 @@ class Sizing:
 
     def least(self, excess: Callable[[float], float], *, above: float = 0.0) -> tuple[float, bool]:
         """The least size without excess, and True; or else the size with the least excess, and False."""
-        low, high = max(self.low, above), self.high
+        low, high = min(max(self.low, above), self.high), self.high
         # A rocker's limits are met only in a window of sizes, so the second scan looks round the best of the first.
         for _ in range(2):
             sizes = np.geomspace(low, high, _TRIALS)

@@ -125,7 +125,11 @@ class Loading:
             normal = np.where(force < 0, force / readings[1].leverage, normal)
         for reading, width in zip(readings, self.widths, strict=True):
             borne = np.maximum(reading.track.push * normal, 0)
-            stress += np.sqrt(borne * stiffness * np.maximum(reading.touch.crowding, 0) / (math.pi * width))
+            crowding = reading.touch.crowding
+            if radius := readings[0].track.tip.radius:
+                # A groove's outer wall is laid out for a roller that is larger by the clearance.
+                crowding = crowding + 1 / radius - 1 / reading.track.tip.radius
+            stress += np.sqrt(borne * stiffness * np.maximum(crowding, 0) / (math.pi * width))
         return normal, stress
 
     def _lift_off(self, inertia: Array) -> Check:

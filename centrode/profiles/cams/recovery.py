@@ -70,7 +70,8 @@ def with_recovered_motion(mechanism: Mechanism, layout: Layout) -> Mechanism:
         found = recovered_lift(layout, reading, path, t, part.tolerance)
         error = np.where(abs(found - law) <= abs(error), error, found - law)
         checks.append(_check(layout, part, mechanism.inputs, (found - lift.value) * reading.leverage, found - law))
-    figures = {"motion_error_mm": float(abs(error).max())}
+    # A blend is farthest from the law at its jump, which may lie between two inputs.
+    figures = {"motion_error_mm": max(float(abs(error).max()), layout.lift.departure)}
     if isinstance(layout.guide, Rocker):
         figures["motion_error_deg"] = math.degrees(figures["motion_error_mm"] / layout.guide.arm)
     return replace(

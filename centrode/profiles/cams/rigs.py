@@ -8,8 +8,8 @@ or y; the copier sets it, through a slide that carries the stylus and the cutter
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -120,6 +120,12 @@ class Machine:
     inputs: Array
     backward: bool = False
     """Whether the cutter runs against the direction of its path as the input rises."""
+    travel: float | None = None
+    """How much of the copier passes the stylus, where the two are geared."""
+    origin: complex | None = None
+    """Where the stylus would be with the cutter on the workpiece's origin or axis, if not at the assembly's."""
+    link_joints: Mapping[str, complex] = field(default_factory=dict)
+    """The joints of the link that carries the copier, in the copier's axes."""
 
     def seen(self, station: Jet, point: Jet | None = None) -> Jet:
         """The stylus's centre in the copier's axes."""
@@ -169,12 +175,12 @@ def sliding(course: Course, scale: float, travel: float | None) -> Machine:
     def rig(place: Place) -> tuple[Pose, Jet]:
         return Pose(place.feed * gearing + 0j, place.feed.constant(0.0)), 1j * scale * place.reach
 
-    return Machine(course, rig, scale, not course.closed and travel is None, cycle())
+    return Machine(course, rig, scale, not course.closed and travel is None, cycle(), travel=travel or usual)
 
 
 def rotating(course: Course, scale: float, travel: float | None) -> Machine:
     """The copier turns about the origin, and the stylus moves along +x. An open profile is wrapped round it."""
-    gearing, start, lowest = 1.0, 0.0, 0.0
+    gearing, start, lowest, radius = 1.0, 0.0, 0.0, 0.0
     if not course.closed:
         height = course.points.imag
         radius = travel / WRAP if travel else scale * max(abs(course.span) / WRAP, 2 * float(np.ptp(height)))
@@ -183,7 +189,9 @@ def rotating(course: Course, scale: float, travel: float | None) -> Machine:
     def rig(place: Place) -> tuple[Pose, Jet]:
         return Pose(place.feed.constant(0j), (start - place.feed) * gearing), place.reach * scale + lowest + 0j
 
-    return Machine(course, rig, scale, course.closed, cycle(0, math.tau if course.closed else WRAP))
+    if course.closed:
+        return Machine(course, rig, scale, True, cycle())
+    return Machine(course, rig, scale, False, cycle(0, WRAP), travel=radius * WRAP, origin=complex(lowest))
 
 
 def turns_of(link: Motion, start: float, end: float) -> int:
@@ -206,4 +214,4 @@ def riding(course: Course, scale: float, link: Motion, start: float, end: float)
     def rig(place: Place) -> tuple[Pose, Jet]:
         return link(place.progress * (last - first) + first), (place.reach if turns else place.point) * scale + middle
 
-    return Machine(course, rig, scale, False, cycle(start, end), backward)
+    return Machine(course, rig, scale, False, cycle(start, end), backward, origin=middle)

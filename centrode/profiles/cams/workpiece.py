@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, Self
 
 import numpy as np
@@ -18,16 +19,21 @@ from centrode.design import Design
 from centrode.errors import InputError, MechanismError
 from centrode.fields import LONGEST_LENGTH, DataFile, Length, Point, Table
 from centrode.geometry.clipping import as_polygon, offset
-from centrode.geometry.contour import Chain, Contour, Piece, Region, backward, traces
+from centrode.geometry.contour import Chain, Contour, Piece, Region, backward, coordinates, traces
 from centrode.geometry.curves import polar
-from centrode.geometry.jet import Law, values
+from centrode.geometry.jet import Array, Law, values
 from centrode.geometry.roots import maximum, minimum, roots
-from centrode.geometry.routes import between, lines_through, nearest_station, route
+from centrode.geometry.routes import between, distances_to_polyline, lines_through, nearest_station, route
 from centrode.geometry.shapes import circle
-from centrode.inputs.formula import Formula, require_finite, require_periodic
-from centrode.inputs.outline import read_outline
-from centrode.profiles.cams.tables import fitted_table
+from centrode.inputs.dxf import is_dxf
+from centrode.inputs.formula import Formula
+from centrode.inputs.outline import Outline, read_outline
+from centrode.mechanism import Check
+from centrode.profiles.cams.sources import fitted_table, require_cuttable
 from centrode.wording import at_angle, rounded_down
+
+# Three points that turn by less than this, in radians, were meant to lie in line.
+_IN_LINE = 1e-4
 
 
 class Profile(NamedTuple):
@@ -35,7 +41,8 @@ class Profile(NamedTuple):
     """A `Contour` if the profile is closed."""
     sense: int
     """1 for an outside, -1 for an inside."""
-    fit_error: float | None
+    fit_error: float | None = None
+    checks: Sequence[Check] = ()
 
     @property
     def closed(self) -> bool:
@@ -59,6 +66,8 @@ class Workpiece(Table):
     """The point of the outline's file that becomes the origin, about which the workpiece turns."""
     smooth: Length | None = None
     """How far the profile may pass from the file's points. Without it, their rounding."""
+    straight: bool | None = None
+    """`true` joins a file's points by straight lines. Otherwise a smooth curve runs through them between corners."""
     side: Literal["outside", "inside"] = "outside"
     """`inside` cuts an opening or a bore: the material lies round a closed profile, and above an open one."""
 
@@ -71,6 +80,10 @@ class Workpiece(Table):
             raise ValueError(f"has a {source}, which is open if length is given and closed if not")
         if source != "outline" and self.pivot is not None:
             raise ValueError(f"has pivot, but a {source} is already about the origin")
+        if source != "outline" and self.straight is not None:
+            raise ValueError("has straight, but that is for the points of an outline")
+        if self.straight and self.smooth:
+            raise ValueError("has both straight and smooth: remove one")
         if source == "radius" and self.smooth:
             raise ValueError("has smooth, but a formula is followed exactly")
         if self.pivot == "centroid" and self.closed is False:
@@ -78,45 +91,77 @@ class Workpiece(Table):
         return self
 
     def profile(self, design: Design) -> Profile:
-        chain, error = self._drawn(design) if self.outline else self._of_radius(design)
-        sense = 1 if self.side == "outside" else -1
+        found = self._drawn(design) if self.outline else self._of_radius(design)
+        chain, sense = found.chain, 1 if self.side == "outside" else -1
         if isinstance(chain, Contour):
-            return Profile(chain if chain.counter_clockwise == (sense > 0) else chain.reversed(), sense, error)
-        run = (chain.ends.value[-1, 1] - chain.ends.value[0, 0]).real
-        return Profile(chain if run * sense < 0 else Chain(backward(chain.pieces)), sense, error)
+            chain = chain if chain.counter_clockwise == (sense > 0) else chain.reversed()
+        elif (chain.ends.value[-1, 1] - chain.ends.value[0, 0]).real * sense >= 0:
+            chain = Chain(backward(chain.pieces))
+        return found._replace(chain=chain, sense=sense)
 
-    def _drawn(self, design: Design) -> tuple[Chain, float]:
+    def _drawn(self, design: Design) -> Profile:
         file = design.path(self.outline or "")
         outline = read_outline(file, key="workpiece.outline", unit=design.unit, closed=self.closed is not False)
-        chain, error = outline.chain(within=self.smooth)
+        points, listed = np.append(outline.points, outline.points[: outline.closed]), not is_dxf(file.read_bytes())
+        if self.straight is not None and not listed:
+            raise InputError(f"workpiece.straight: {file.name} is a drawing, which is followed as drawn. Leave it out.")
+        if self.straight:
+            chain, error = _joined(points, outline), 0.0
+        else:
+            chain, error = outline.chain(within=self.smooth)
+        unsure = listed and self.straight is None and self.smooth is None
+        checks = list(_bent_lines(points, chain, error + 2 * design.tolerance)) if unsure else []
         if self.pivot is not None:
             chain = type(chain)(Contour(chain.pieces).moved(-outline.pivot(self.pivot)).pieces)
-        return chain, error
+        return Profile(chain, 1, error, checks)
 
-    def _of_radius(self, design: Design) -> tuple[Chain, float | None]:
+    def _of_radius(self, design: Design) -> Profile:
         law, error = self._law(design)
         low, high = (find(lambda at: values(law, at), 0, math.tau) for find in (minimum, maximum))
         key = f"workpiece.radius = {self.radius.text!r}" if self.radius else f"workpiece.table = {self.table!r}"
         if high.value > LONGEST_LENGTH:
             raise InputError(f"{key}: the radius reaches {high.value:.3g} mm; the limit is {LONGEST_LENGTH:g}.")
         if length := self.length:
-            return Chain(traces(lambda phi: phi * (length / math.tau) + 1j * law(phi), 0, math.tau)), error
+            return Profile(Chain(traces(lambda phi: phi * (length / math.tau) + 1j * law(phi), 0, math.tau)), 1, error)
         if low.value <= 0:
-            raise MechanismError(f"{key}: the radius is {low.value:.4g} mm at {at_angle(low.at)}. It must be above 0.")
+            raise MechanismError(f"{key}: the radius is {low.value:.4g} mm at {at_angle(low.at)}. Keep it above 0.")
         round_ = high.value - low.value < 1e-9 * high.value
-        return circle(high.value) if round_ else Contour(traces(polar(law), 0, math.tau)), error
+        return Profile(circle(high.value) if round_ else Contour(traces(polar(law), 0, math.tau)), 1, error)
 
     def _law(self, design: Design) -> tuple[Law, float | None]:
         unit, closed = design.unit, not self.length
         if formula := self.radius:
-            require_finite(formula, 0, math.tau, "workpiece.radius")
-            if closed:
-                require_periodic(formula, "workpiece.radius")
+            require_cuttable(formula, "workpiece.radius", closed=closed)
             return lambda phi: formula(phi) * unit, None
         within = self.smooth and self.smooth / unit
         name = self.table or ""
         law, error = fitted_table(design, "workpiece.table", name, "radius", design.units, closed=closed, within=within)
         return lambda phi: law(phi) * unit, error * unit
+
+
+def _joined(points: Array, outline: Outline) -> Chain:
+    if not shapely.LineString(coordinates(points)).is_simple:
+        raise InputError(f"{outline.source}: the lines between the points cross. Put the points in their order.")
+    return (Contour if outline.closed else Chain)(lines_through(points.tolist()))
+
+
+def _bent_lines(points: Array, chain: Chain, slack: float) -> Iterator[Check]:
+    """A slight corner, as at a taper, cannot be told from a curve. So edges that look drawn with a rule are measured."""
+    edges = np.diff(points)
+    in_line = abs(np.angle(edges[1:] * edges[:-1].conjugate())) < _IN_LINE
+    ruled = np.append(in_line, False) | np.append(False, in_line) | (edges.real * edges.imag == 0)
+    if not ruled.any():
+        return
+    middles = (points[:-1] + edges / 2)[ruled]
+    apart = distances_to_polyline(middles, chain.points(slack / 20))[0]
+    if (bulge := float(apart.max())) > slack:
+        spot = middles[apart.argmax()]
+        message = (
+            f"The points near ({spot.real:.4g}, {spot.imag:.4g}) mm look like a straight edge, "
+            f"but the curve through them bulges by {bulge:.2g} mm."
+        )
+        remedy = "Set workpiece.straight = true to join the points by lines, or false to keep the curve."
+        yield Check("straight-edges", "warn", message, bulge, slack, remedy)
 
 
 def backed(chain: Chain, along: complex, *, lead: float, depth: float, tolerance: float) -> Contour | None:
@@ -129,7 +174,8 @@ def backed(chain: Chain, along: complex, *, lead: float, depth: float, tolerance
     def way_back(end: complex, heading: complex, onward: complex) -> list[complex]:
         points = [end, end + lead * cmath.exp(1j * cmath.phase(heading))]
         # An end that climbs needs a step aside, or the way down would run back over it.
-        return [*points, points[-1] + onward * max(2 * lead, depth / 100)] if (heading / inward).real < 0 else points
+        climb = -(heading / inward).real / abs(heading)
+        return [*points, points[-1] + onward * max(2 * lead * climb, depth / 100)] if climb > 0 else points
 
     last = way_back(complex(chain.ends.value[-1, 1]), complex(chain.ends.d(1)[-1, 1]), along)
     first = way_back(complex(chain.ends.value[0, 0]), -complex(chain.ends.d(1)[0, 0]), -along)

@@ -44,12 +44,13 @@ def best_drag_link(
     kept = [row for row in ends if slacks(row[None]).min() > -1e-7 and row[0] < row[1:4].min()]
     if not kept:
         return None
-    best = min(kept, key=lambda row: round(cost @ row, 6))
+    best = min(kept, key=lambda row: round(float(cost @ row), 6))
     return Drag(*(best[:4] * (1 if held else _to_usual_size(best[:4], limits))).tolist()), float(best[5])
 
 
 def _starts(lengths: list[tuple[float, float]], limits: Limits, random: np.random.Generator, span: float) -> Array:
-    sizes = np.exp(random.uniform(*np.log(lengths).T, (_DRAWN, 4)))
+    low, high = np.log(lengths).T
+    sizes = np.exp(random.uniform(low, high, (_DRAWN, 4)))
     steepest = np.abs(transmission_cosines(*sizes.T)).max(axis=0) + (sizes[:, 0] >= sizes[:, 1])
     sizes = sizes[np.argsort(np.maximum(steepest, math.cos(limits.transmission)), kind="stable")[:_STARTS]]
     drag = Drag(*sizes.T[:, :, None])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 import tomllib
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
@@ -14,11 +15,11 @@ from pydantic import Field, model_validator
 from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Chain, Movement
-from centrode.mechanism import Analysis, Mechanism, Series, Sketch
+from centrode.mechanism import Analysis, Figure, Mechanism, Series, Sketch
 from centrode.profiles.dwell.briefing import brief_of, found_keys, require_searchable
 from centrode.profiles.dwell.design_text import design_text
 from centrode.profiles.dwell.eight_links import eight_links
-from centrode.profiles.dwell.layout import Base, Drag, OutputType
+from centrode.profiles.dwell.layout import Base, Drag, Layout, OutputType
 from centrode.profiles.dwell.optimum import optimum
 from centrode.profiles.dwell.six_links import Wish, seen_from_rest, six_links
 from centrode.profiles.dwell.study import LazyFigures, Study
@@ -98,26 +99,24 @@ class DwellLinkage(LinkageDesign):
         with np.errstate(all="ignore"):
             design = self._dimensioned()
             study = design._study()
-            figures, checks = study.figures() | self._found_figures(design), study.checks()
-        if self.load:
-            shared = LinkageDesign.analyse(design)
-            figures |= {name: value for name, value in shared.figures.items() if name not in figures}
-            checks = [*checks[:-1], *shared.checks]
-        return Analysis(LazyFigures(figures), checks)
+            # Without a load, the study knows all that the general analysis would take far longer to find.
+            shared = LinkageDesign.analyse(design) if self.load else Analysis({}, [study.transmission_check()])
+            return Analysis(
+                self._figures(design, study, shared.figures), [study.exit_check(), study.arm_check(), *shared.checks]
+            )
 
     def assemble(self) -> Mechanism:
         design = self._dimensioned()
         study, mechanism = design._study(), LinkageDesign.assemble(design)
-        figures = dict(LazyFigures(study.figures() | self._found_figures(design)))
         layout, _, dwell = study.whole
         resting = layout.state(np.linspace(dwell.start, dwell.end, 181)).joint("D").value
         return replace(
             mechanism,
-            figures=figures | {name: value for name, value in mechanism.figures.items() if name not in figures},
-            checks=[*study.checks()[:-1], study.length_error_check(), *mechanism.checks],
+            figures=dict(self._figures(design, study, mechanism.figures)),
+            checks=[study.exit_check(), study.arm_check(), study.length_error_check(), *mechanism.checks],
             sketches=[*mechanism.sketches, Sketch("pitch", resting)],
             attachments={FOUND_DESIGN: self._found_text()} if self.optimize else {},
-            design={**mechanism.design, "output.type": self.output_type},
+            design={**mechanism.design, **self._worked_out(layout)},
         )
 
     def chain(self) -> Chain:
@@ -143,14 +142,30 @@ class DwellLinkage(LinkageDesign):
     def curves(self, movement: Movement, inputs: Array) -> list[Series]:
         return [*self._study().curves(inputs), *super().curves(movement, inputs)]
 
+    def _figures(self, dimensioned: Self, study: Study, shared: Mapping[str, Figure]) -> LazyFigures:
+        own = study.figures() | (dimensioned._dimension_figures() if self.optimize else {})
+        return LazyFigures(own | {name: value for name, value in shared.items() if name not in own})
+
+    def _worked_out(self, layout: Layout) -> dict[str, Any]:
+        """The defaults that depend on the design. Those of a search are in the file that it writes."""
+        takeoff, drag = layout.takeoff, layout.drag
+        lengths = {
+            "link": takeoff.link and abs(takeoff.link),
+            "pivot": takeoff.pivot,
+            "drag_link.frame": drag and drag.frame,
+        }
+        found = {key: float(length) / self.unit for key, length in lengths.items() if length}
+        found |= {"drag_link.phase": math.degrees(layout.phase)} if drag else {}
+        return {"output.type": self.output_type, **({} if self.optimize else found)}
+
     def _study(self) -> Study:
-        assert self.crank and self.coupler and self.rocker and self.point is not None  # noqa: PT018
+        """Of a design that has all its dimensions."""
+        base = Base(*(float(getattr(self, key)) for key in Base._fields))
         point: Any = self.point
         if isinstance(point, ArmAndAngle):
-            point = self.coupler - cmath.rect(point.arm, -math.radians(point.angle))
+            point = base.coupler - cmath.rect(point.arm, -math.radians(point.angle))
         elif isinstance(point, tuple):
             point = complex(*point)
-        base = Base(*map(float, (self.frame, self.crank, self.coupler, self.rocker)))
         position = None if self.position is None else math.radians(self.position % 360)
         whole = six = six_links(Wish(base, point, position, self.output_type, self.link, self.pivot, self.accuracy))
         if table := self.drag_link:
@@ -172,12 +187,7 @@ class DwellLinkage(LinkageDesign):
             data["output"] = {"type": self.output_type, **settings}
         return f"# A dwell linkage with the dimensions that [optimize] found.\n{design_text(data)}"
 
-    def _found_figures(self, found: Self) -> dict[str, Any]:
-        if not self.optimize:
-            return {}
-        drag = {f"drag_{key}_mm": float(getattr(found.drag_link, key)) for key in Drag._fields if found.drag_link}
-        return {
-            "accuracy": found.accuracy,
-            **{f"{key}_mm": float(getattr(found, key)) for key in Base._fields[1:]},
-            **drag,
-        }
+    def _dimension_figures(self) -> dict[str, Figure]:
+        base = {f"{key}_mm": float(getattr(self, key)) for key in Base._fields[1:]}
+        drag = {f"drag_link_{key}_mm": float(getattr(self.drag_link, key)) for key in Drag._fields if self.drag_link}
+        return {"accuracy": self.accuracy, **base, **drag}

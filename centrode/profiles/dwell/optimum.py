@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,7 +28,10 @@ from centrode.wording import listing, rounded_down, rounded_up
 _LIMIT_MARGIN = 1e-4
 # The best ripple just fills the band, and one that leaves it by a hair cuts the dwell short. The least margin that
 # survives the rounding wins.
-_BAND_MARGINS = (0.002, 0.03)
+_BAND_MARGINS = (0.0006, 0.004, 0.03)
+
+Misses: TypeAlias = dict[str, tuple[float, float]]
+"""By key, the share by which a limit is missed, and a value of it that the linkage keeps."""
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,11 @@ def _best_six_links(brief: Brief, window: float | None) -> Optimum:
     limits, order = brief.limits_in_frames.tightened(_LIMIT_MARGIN), ORDERS.get(brief.point or "")
     problem = Problem(brief.type, limits, held, order, brief.error / brief.frame)
     starts = seeds(problem, np.random.default_rng(brief.seed), STARTS)
-    ends = [end for found in best_linkages(problem, starts)[:3] for end in _finished(brief, problem, found)]
-    misses = dict(_measured(brief, [*ends, *starts[:8]]))
+    misses = dict(_measured(brief, starts[:8]))
+    for wish, missed, as_planned in _ends(brief, problem, best_linkages(problem, starts)[:3]):
+        misses[wish] = missed
+        if as_planned:  # The ends that would follow aim lower.
+            break
     kept = [wish for wish, missed in misses.items() if not missed]
     if not kept:
         raise MechanismError(_out_of_reach(misses))
@@ -93,6 +99,15 @@ def _best_six_links(brief: Brief, window: float | None) -> Optimum:
         return _least_accuracy(dwell, window) if window else -round(dwell(brief.accuracy), 5)
 
     return Optimum(min(kept, key=shortfall))
+
+
+def _ends(brief: Brief, problem: Problem, ranked: list[Unknowns]) -> Iterator[tuple[Wish, Misses, bool]]:
+    """Round dimensions, the limits that they miss, and whether they rest as the search has planned."""
+    for end in (end for found in ranked for end in _finished(brief, problem, found)):
+        for wish, missed in _measured(brief, [end]):
+            accuracy = math.exp(end.log_accuracy + _BAND_MARGINS[1]) if brief.dwell else brief.accuracy
+            dwell = _dwell_measure(brief, Optimum(wish))(accuracy)
+            yield wish, missed, not missed and dwell > 0.999 * 2 * end.half
 
 
 def _finished(brief: Brief, problem: Problem, found: Unknowns) -> Iterator[Unknowns]:
@@ -105,15 +120,15 @@ def _finished(brief: Brief, problem: Problem, found: Unknowns) -> Iterator[Unkno
         lengths = {name: brief.rounded(getattr(found, name)) / brief.frame for name in Base._fields[1:]}
         rest = _narrowed(problem, margin / 2)
         limits = brief.limits_in_frames.tightened(_LIMIT_MARGIN / 10)
-        yield found
         yield refined(replace(rest, held=(*lengths.items(), *rest.held), limits=limits), found)
+        yield found
 
 
 def _narrowed(problem: Problem, margin: float) -> Problem:
     return replace(problem, held=tuple((name, at - margin * (name == "log_accuracy")) for name, at in problem.held))
 
 
-def _measured(brief: Brief, candidates: list[Unknowns]) -> Iterator[tuple[Wish, dict[str, tuple[float, float]]]]:
+def _measured(brief: Brief, candidates: list[Unknowns]) -> Iterator[tuple[Wish, Misses]]:
     """Those that turn, each with the limits that it misses."""
     for found in (found for found in candidates if np.isfinite(found).all()):
         try:
@@ -133,8 +148,7 @@ def _as_wish(brief: Brief, found: Unknowns) -> Wish:
     return Wish(Base(brief.frame, **sizes), point, position, brief.type, link, pivot, brief.accuracy)
 
 
-def _missed_limits(brief: Brief, resting: Resting) -> dict[str, tuple[float, float]]:
-    """By key, the share by which a limit is missed, and a value of it that the linkage keeps."""
+def _missed_limits(brief: Brief, resting: Resting) -> Misses:
     layout, limits = resting.layout, brief.limits
     movement = unscanned(layout.chain())
     arms: list[Any] = [abs(layout.point), abs(layout.point - layout.base.coupler)]
@@ -151,7 +165,7 @@ def _missed_limits(brief: Brief, resting: Resting) -> dict[str, tuple[float, flo
     return {key: miss for key, miss in found.items() if miss[0] > 0}
 
 
-def _out_of_reach(misses: dict[Wish, dict[str, tuple[float, float]]]) -> str:
+def _out_of_reach(misses: dict[Wish, Misses]) -> str:
     fault = "The search found no linkage that keeps all the limits of [optimize]."
     if not misses:
         return f"{fault} None that it tried even turns: give fewer of the lengths, or allow longer links."

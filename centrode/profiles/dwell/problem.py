@@ -57,7 +57,8 @@ class Grid(NamedTuple):
 
     @staticmethod
     def of(window: int, cycle: int) -> Grid:
-        return Grid(np.linspace(-1, 1, window), np.linspace(0, math.tau, cycle, endpoint=False))
+        """The window's nodes crowd toward its ends, as the ripples do."""
+        return Grid(-np.cos(np.linspace(0, math.pi, window)), np.linspace(0, math.tau, cycle, endpoint=False))
 
 
 @dataclass(frozen=True)

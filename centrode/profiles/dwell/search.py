@@ -3,34 +3,33 @@
 from __future__ import annotations
 
 import math
-import multiprocessing
-import sys
-from collections.abc import Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
 import numpy as np
 
 from centrode.geometry.jet import Array
 from centrode.profiles.dwell.descent import descend
 from centrode.profiles.dwell.problem import Grid, Problem, Unknowns
+from centrode.progress import tracked
 
 # Under the usual limits about a quarter of the starts end at the best linkage known.
 STARTS = 48
-_FINALISTS = 6
+_FINALISTS = 4
 _COARSE, _FINE = Grid.of(33, 72), Grid.of(201, 360)
 # A descent that was cut short may end this far outside its limits and still be worth finishing.
 _NEARLY = 2e-3
 # Two four-bars whose lengths differ by less, in frames, lead to the same end.
 _ALIKE = 0.05
-
-Item = TypeVar("Item")
+# The share of the search that the short descents take, for the progress bar.
+_ROUGH_SHARE = 0.8
 
 
 def best_linkages(problem: Problem, starts: Sequence[Unknowns]) -> list[Unknowns]:
     """A few different ones, the best first. They may miss the limits if no start led inside them."""
-    rough = [_descended(problem, start, _COARSE, 60) for start in _shown(starts)]
+    rough = [_descended(problem, start, _COARSE, 60) for start in tracked(starts, 0, _ROUGH_SHARE)]
     finalists = _unlike(sorted(rough, key=lambda found: _rank(problem, found)))[:_FINALISTS]
-    return _unlike(sorted((refined(problem, found) for found in finalists), key=lambda found: _rank(problem, found)))
+    fine = [refined(problem, found) for found in tracked(finalists, _ROUGH_SHARE, 1)]
+    return _unlike(sorted(fine, key=lambda found: _rank(problem, found)))
 
 
 def refined(problem: Problem, found: Unknowns) -> Unknowns:
@@ -62,13 +61,3 @@ def _descended(problem: Problem, start: Unknowns, grid: Grid, steps: int) -> Unk
 def _rank(problem: Problem, found: Unknowns) -> tuple[float, float]:
     miss = -problem.slacks(Unknowns(*np.reshape(found, (-1, 1, 1))), _COARSE).min()
     return max(miss, _NEARLY), round(found.log_accuracy - found.half, 6)
-
-
-def _shown(items: Sequence[Item]) -> Iterable[Item]:
-    """With a progress bar if someone is watching. A sweep's workers leave that to the sweep."""
-    if not (sys.stderr and sys.stderr.isatty()) or multiprocessing.parent_process():
-        return items
-    from rich.console import Console
-    from rich.progress import track
-
-    return track(items, description="Searching", console=Console(stderr=True), transient=True)

@@ -64,7 +64,7 @@ def _special_points(problem: Problem, base: Base, random: np.random.Generator) -
         reach = choice * min(problem.limits.longest, 3)
     zero = np.zeros((_TRIED, 1))
     reach = zero + dict(problem.held).get("reach", reach)
-    return Unknowns(*base[1:], point.real, point.imag, position, reach, position, zero, zero, zero)  # type: ignore[call-arg]
+    return Unknowns(*base[1:], point.real, point.imag, position, reach, position, zero, zero, zero)
 
 
 def _windows(problem: Problem, output: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterator
 from functools import lru_cache
@@ -11,7 +12,7 @@ import numpy as np
 
 from centrode.errors import MechanismError
 from centrode.geometry.dwell import KNOTS, Stretch, Travel
-from centrode.geometry.linkage import solve
+from centrode.geometry.jet import Array
 from centrode.geometry.linkage.grashof import grashof
 from centrode.geometry.roots import spans
 from centrode.geometry.special_points import LEAST_SPIN, Instant, chebyshev_positions
@@ -23,6 +24,10 @@ ORDERS = {"ball": 3, "order-4": 4, "order-5": 5}
 _FARTHEST = 100
 # Radians between two knots. A rocker that is faster, over ten times the crank, has the path all but through its pivot.
 _WILDEST_SWING = 0.1
+# The sine of a link's transmission angle. Above it at every knot, the link cannot lock between two of them.
+_ALL_BUT_LOCKED = 0.02
+# In cranks, or in radians. An output that moves less than this stands still but for rounding.
+_LEAST_STROKE = 1e-6
 
 
 class Wish(NamedTuple):
@@ -91,7 +96,7 @@ def _candidates(wish: Wish) -> Iterator[tuple[complex, float]]:
             "Move the position by 20° or more."
         )
     if wish.point in ORDERS:
-        yield complex(instant.straightening_point(ORDERS[wish.point])), wish.position
+        yield _straightening_point(instant, wish.point, wish.position), wish.position
         return
     points = burmester_points(wish.base, wish.position)
     if not np.isfinite(points).any():
@@ -99,7 +104,17 @@ def _candidates(wish: Wish) -> Iterator[tuple[complex, float]]:
     yield from ((complex(point), wish.position) for point in points)
 
 
-def burmester_points(base: Base, at: float | np.ndarray) -> np.ndarray:
+def _straightening_point(instant: Instant, name: str, position: float) -> complex:
+    point = complex(instant.straightening_point(ORDERS[name]))
+    if cmath.isnan(point):
+        raise MechanismError(
+            f'At position {at_angle(position)} every point of the inflection circle meets the terms of point = "{name}". '
+            'Use point = "chebyshev", which is the straightest of them.'
+        )
+    return point
+
+
+def burmester_points(base: Base, at: float | Array) -> Array:
     state = base.state(at)
     lines = state.placement("crank").turn.value, state.placement("rocker").turn.value
     return Instant.of(base.coupler_motion, at, order=4).burmester_points(lines)
@@ -145,7 +160,7 @@ def _laid_out(wish: Wish, point: complex, position: float) -> Layout:
     return layout
 
 
-def seen_from_rest(layout: Layout) -> np.ndarray:
+def seen_from_rest(layout: Layout) -> Array:
     """D's path in axes at its design position, with x along its motion there."""
     return (layout.base.path(layout.point, KNOTS).value - layout.takeoff.place) / layout.takeoff.along
 
@@ -161,22 +176,34 @@ def usual_pivot(layout: Layout) -> float:
 def _sound_travel(layout: Layout) -> Travel:
     travel = layout.travel()
     output = travel.jet.value
-    if layout.takeoff.type == "link" and not np.isfinite(travel.jet.d(2)).all():
-        raise MechanismError(_link_out_of_reach(layout))
+    if layout.takeoff.type == "link" and not (following := _link_sines(layout) > _ALL_BUT_LOCKED).all():
+        raise MechanismError(_link_out_of_reach(layout, layout.position + KNOTS[following.argmin()]))
     whips = not (abs(output[-1] - output[0]) < 1 and abs(np.diff(output)).max() < _WILDEST_SWING)
     if whips and layout.takeoff.pivot is not None:
+        advice = "Leave out pivot." if layout.takeoff.link else f"Set pivot to {usual_pivot(layout):g} mm."
         raise MechanismError(
             f"With its pivot at {layout.takeoff.pivot:g} mm the output would whip or turn right round, because "
-            f"the pivot is too near the coupler point's path. Set pivot to {usual_pivot(layout):g} mm."
+            f"the pivot is too near the coupler point's path. {advice}"
+        )
+    if np.ptp(output) < _LEAST_STROKE * (1 if layout.takeoff.pivot else layout.base.crank):
+        raise MechanismError(
+            "The output never moves: the coupler point runs on a circle, and the link is its radius. "
+            "Move the point away from the pins A and B."
         )
     return travel
 
 
-def _link_out_of_reach(layout: Layout) -> str:
-    limits = solve(layout.chain()).limits
-    beyond = f"beyond crank angle {at_angle(limits[1].at % math.tau)}" if limits else "all the way round"
-    other = "a longer pivot, " * (layout.takeoff.pivot is not None)
+def _link_sines(layout: Layout) -> Array:
+    """Of the link's transmission angle, through a turn from the design position."""
+    state = layout.state(layout.position + KNOTS)
+    return np.asarray(state.chain.groups[-1].transmission(state))
+
+
+def _link_out_of_reach(layout: Layout, at: float) -> str:
+    # A slider's link leans by D's distance from the guide: twice the greatest keeps it within 30° of the guide.
+    enough = rounded_up(2 * abs(seen_from_rest(layout).real).max())
+    slides = "leave out pivot and " * (layout.takeoff.pivot is not None)
     return (
-        f"The link of {abs(layout.takeoff.link):.6g} mm cannot follow the coupler point {beyond}. "
-        f'Try {other}another position, or output = "yoke", which follows any path.'
+        f"The link of {abs(layout.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
+        f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, which shortens the dwell."
     )

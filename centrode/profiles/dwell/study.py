@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Movement, unscanned
 from centrode.geometry.roots import Extreme, minimum
 from centrode.mechanism import Check, Figure, Series
@@ -61,15 +62,18 @@ class Study:
 
     def figures(self) -> dict[str, Figure | Callable[[], Figure]]:
         layout, travel, dwell = self.whole
-        gain = {"six_link_dwell_deg": math.degrees(self.six.dwell.length), "gain": dwell.length / self.six.dwell.length}
+        gain = {
+            "six_link_dwell_deg": math.degrees(self.six.dwell.length),
+            "dwell_gain": dwell.length / self.six.dwell.length,
+        }
         return {
             "dwell_deg": math.degrees(dwell.length),
             "dwell_start_deg": math.degrees(dwell.start) % 360,
             **(gain if layout.drag else {}),
             "dwell_with_errors_deg": lambda: math.degrees(self.dwell_with_errors),
             "dwell_by_speed_deg": lambda: math.degrees(travel.slow_length(self.speed_share)),
-            **({"stroke_mm": travel.stroke} if self.slides else {"stroke_deg": math.degrees(travel.stroke)}),
-            "speed_ratio": self.speed_ratio,
+            **({"stroke_mm": travel.stroke} if self.slides else {"swing_deg": math.degrees(travel.stroke)}),
+            "peak_over_mean_speed": self.peak_over_mean_speed,
             "acceleration_max_mm_rad2" if self.slides else "ratio_slope_max": lambda: travel.peak(2),
             "transmission_angle_min_deg": math.degrees(self.least_transmission.value),
             **self._dimensions(),
@@ -91,8 +95,8 @@ class Study:
         return {name: float(value) for name, value in found.items() if value is not None}
 
     @cached_property
-    def speed_ratio(self) -> float:
-        return self.whole.travel.speed_ratio(self.whole.dwell)
+    def peak_over_mean_speed(self) -> float:
+        return self.whole.travel.peak_over_mean_speed(self.whole.dwell)
 
     @cached_property
     def dwell_with_errors(self) -> float:
@@ -116,25 +120,27 @@ class Study:
         found = angle(at)
         return Extreme(float(at[found.argmin()]), float(found.min()))
 
-    def checks(self) -> list[Check]:
-        """Those that are cheap."""
-        return [self._exit_check(), self._arm_check(), transmission_check(self._movement, self.least_transmission)]
+    def transmission_check(self) -> Check:
+        return transmission_check(self._movement, self.least_transmission)
 
-    def _exit_check(self) -> Check:
-        layout, travel, _ = self.whole
+    def exit_check(self) -> Check:
+        travel, ratio = self.whole.travel, self.peak_over_mean_speed
+        drag_to_blame = ratio > SLUGGISH_RATIO >= self.six.travel.peak_over_mean_speed(self.six.dwell)
         fastest = float(travel.law.knots[abs(travel.jet.d(1)).argmax()])
         return Check(
             "sluggish-exit",
-            "pass" if self.speed_ratio <= SLUGGISH_RATIO else "warn",
-            f"Outside the dwell the output's peak speed is {self.speed_ratio:.2f} times its mean; over "
+            "pass" if ratio <= SLUGGISH_RATIO else "warn",
+            f"Outside the dwell the output's peak speed is {ratio:.2f} times its mean; over "
             f"{SLUGGISH_RATIO:g}, it leaves the dwell sluggishly and rushes the rest of the stroke.",
-            self.speed_ratio,
+            ratio,
             SLUGGISH_RATIO,
-            "Shorten drag_link.frame, which gives up some dwell." if layout.drag else "Try another position or point.",
+            "Shorten drag_link.frame, which gives up some dwell."
+            if drag_to_blame
+            else "Try another position or point.",
             math.degrees(fastest) % 360,
         )
 
-    def _arm_check(self) -> Check:
+    def arm_check(self) -> Check:
         layout = self.whole.layout
         arm, limit = float(abs(layout.point)), _LONGEST_ARM * max(layout.base)
         return Check(
@@ -150,7 +156,7 @@ class Study:
 
     def length_error_check(self) -> Check:
         left, whole = math.degrees(self.dwell_with_errors), math.degrees(self.whole.dwell.length)
-        found = f"{left:.1f}° of the dwell of {whole:.1f}° is sure to be left" if left else "the linkage may jam"
+        found = f"as little as {left:.1f}° of the dwell of {whole:.1f}° is left" if left else "the linkage may jam"
         return Check(
             "length-error",
             "pass" if left >= (1 - _TOLERABLE_LOSS) * whole else "warn",
@@ -160,7 +166,7 @@ class Study:
             "Build it larger, ask for a coarser accuracy, or search with optimize.robust = true.",
         )
 
-    def curves(self, inputs: np.ndarray) -> list[Series]:
+    def curves(self, inputs: Array) -> list[Series]:
         """The output from its design position; and the same in the dwell alone, where the band can be seen."""
         layout, travel, dwell = self.whole
         unit, scale = ("mm", 1.0) if self.slides else ("deg", math.degrees(1))
@@ -173,4 +179,7 @@ class Study:
         end = start + math.degrees(dwell.length)
         spans = ((start, end),) if end <= 360 else ((0.0, end - 360), (start, 360.0))
         resting = np.where((inputs - dwell.start) % math.tau <= dwell.length, output, np.nan)
-        return [Series(f"travel_{unit}", output, band, spans), Series(f"ripple_{unit}", resting, band, spans)]
+        return [
+            Series(f"travel_{unit}", output, band, spans, "dwell"),
+            Series(f"ripple_{unit}", resting, band, spans, "dwell"),
+        ]

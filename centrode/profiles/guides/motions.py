@@ -199,5 +199,8 @@ class Link(Table):
                 f"span: the linkage reaches only the inputs from {at_angle(whole[0])} to {at_angle(whole[1])}."
             )
         travel = abs(link.motion(Jet.variable(np.linspace(*whole))).position.value).max()
-        survey = (min(whole[0], span[0]), max(whole[1], span[1])) if span else whole
+        # Half a cycle more on each side, so that a span that works is not cut in two where the cycle begins.
+        first, last = span or whole
+        spare = max(whole[1] - whole[0] - (last - first) / 2, (whole[1] - whole[0]) / 2)
+        survey = (first - spare, last + spare) if link.closed else whole
         return Wanted(link.motion, span or whole, survey, link.points, float(max(abs(points).max(initial=0), travel)))

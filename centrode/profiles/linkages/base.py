@@ -33,7 +33,7 @@ from centrode.profiles.linkages.fit_checks import hole_checks, sweep_checks
 from centrode.profiles.linkages.layout import Layout, lay_out
 from centrode.profiles.linkages.levels import Levels, Sweeps, find_levels
 from centrode.profiles.linkages.loads import Loaded, drive_of
-from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, running
+from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, rest_checks, running
 from centrode.profiles.linkages.sizes import choose_sizes
 from centrode.profiles.linkages.stack import Stack
 from centrode.profiles.linkages.tables import Load, Plates
@@ -147,6 +147,7 @@ class LinkageDesign(Design):
 
     def _analysis(self, movement: Movement, loaded: Loaded | None) -> Analysis:
         found = [self.measure(movement), running(movement)]
+        found.append(Analysis(checks=rest_checks(movement, self.driven(movement.chain).link)))
         if loaded:
             found += [Analysis(c.peaks(movement, drive_of(loaded.load))) for c in self.coordinates(movement)]
             found.append(loaded.analysis())

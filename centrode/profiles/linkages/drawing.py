@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
@@ -41,15 +40,18 @@ def dimensions(movement: Movement) -> list[Dimension]:
         if abs(foot) > 1e-9 and 0 in movement.chain.links[link].values():
             start, end = (complex(state.on_link(link, at).value) for at in (0j, foot))
             found.append(Dimension(start, end, "offset"))
-    return found
+    return list(dict.fromkeys(found))
 
 
 def _spans(movement: Movement) -> Iterator[tuple[str, str, str]]:
-    """On each link: its first two joints, and every other joint with each of those."""
+    """On each link: its first two joints, and every other joint with each of those, or the nearer if in line."""
     for link, points in movement.chain.links.items():
-        for a, b in combinations(points, 2):
-            if a in list(points)[:2] and points[a] != points[b]:
-                yield link, a, b
+        names = list(points)
+        for number, joint in enumerate(names):
+            spokes = {other: points[joint] - points[other] for other in names[: min(number, 2)]}
+            others = sorted((other for other in spokes if spokes[other]), key=lambda other: abs(spokes[other]))
+            in_line = len(others) == 2 and abs((spokes[others[0]] / spokes[others[1]]).imag) < 1e-9
+            yield from ((link, other, joint) for other in others[: 1 if in_line else 2])
 
 
 def _traced(movement: Movement, joint: str, tolerance: float) -> np.ndarray:

@@ -149,7 +149,7 @@ class Joint(Table):
             self._add_crank(chain, name, self.crank)
         elif self.pin and self.lengths and (link := chain.link_with(self.pin)):
             if self.links:
-                raise InputError(f"joints.{name}.links: {name} is rigid with {link}, and so brings no links to name.")
+                raise InputError(f"joints.{name}.links: {name} is rigid with {link} and brings no links. Leave it out.")
             _axes(chain, self.pin, key)
             chain.apex(name, self.pin, self.lengths, side=_SIDES[self.side or "left"], on=link)
         else:

@@ -14,6 +14,8 @@ from centrode.wording import at_angle, listing
 # Below this, friction and play in the joints grow quickly.
 POOR_TRANSMISSION_DEG = 30.0
 _MOST_LISTED = 8
+# Above the rounding at the end of a rocking range, where a square root halves the digits.
+_AT_REST = 1e-6
 
 
 def running(movement: Movement) -> Analysis:
@@ -28,6 +30,16 @@ def running(movement: Movement) -> Analysis:
     figures |= numbered("change_point", dict.fromkeys(event.at for event in movement.change_points))
     checks = [_range_check(movement), _change_point_check(movement)]
     return Analysis(figures, [*checks, transmission_check(movement, least)] if least.value or not stalls else checks)
+
+
+def rest_checks(movement: Movement, link: str) -> list[Check]:
+    """Equal lengths can fold a linkage onto a branch on which its output never moves."""
+    state = movement.state(movement.fine_inputs)
+    origin, turn = state.origin(link).value, state.turn(link).value
+    if abs(origin - origin[0]).max() / movement.chain.size + abs(turn - turn[0]).max() > _AT_REST:
+        return []
+    remedy = "Take the other branch or side, change a length, or give another span."
+    return [Check("output-at-rest", "warn", f"{link} stands still at every input.", remedy=remedy, part=link)]
 
 
 def numbered(name: str, inputs: Iterable[float]) -> dict[str, Figure]:
@@ -46,7 +58,7 @@ def _range_check(movement: Movement) -> Check:
     message = f"The input cannot turn fully: it rocks {between}, beyond which joint {joints} cannot close."
     remedy = " ".join(dict.fromkeys(limit.advice for limit in movement.limits))
     reach, last = math.degrees(movement.end - movement.start), math.degrees(movement.limits[-1].at)
-    return Check("input-range", "warn", message, reach, 360, f"If it is meant to rock, give a span. {remedy}", last)
+    return Check("input-range", "warn", message, reach, 360, f"{remedy} Or, if it is to rock, give a span.", last)
 
 
 def _change_point_check(movement: Movement) -> Check:

@@ -21,6 +21,11 @@ class Axis(NamedTuple):
     """Each plate, and the diameter of the largest pin that its hole takes."""
 
 
+def either(pin):
+    """The files do not say which of a pair of dowels or posts is which."""
+    return re.sub(r"-[ab](-\d+)?$", "", pin) if pin.startswith(("dowel", "post")) else pin
+
+
 class Assembly:
     def __init__(self, files):
         self.files, self.slack = files, 2.4 * files.tolerance
@@ -99,13 +104,13 @@ class Assembly:
                         continue
                     for axis in (axis for axis in self.axis_of(pin) if part not in axis.holes):
                         if distances(self.local(part, axis.path), shape).min() < item["diameter_mm"] / 2 - self.slack:
-                            found.add((pin["name"].replace("-", " ", 1), self.slots.get(part, part)))
+                            found.add((either(pin["name"].replace("-", " ", 1)), self.slots.get(part, part)))
         return found
 
     def warned(self):
         warnings = (check for check in self.files.report["checks"] if check["code"] == "pin-sweep")
         named = (re.match(r"(\S+) sweeps across (\S+ \S+),", check["message"]) for check in warnings)
-        return {(match[2], match[1]) for match in named if match}
+        return {(either(match[2]), match[1]) for match in named if match}
 
     @cached_property
     def slots(self):

@@ -90,7 +90,7 @@ def variable_structure(rng):
 def group(rng, ruler, fixed, moving, links):
     """One more joint, on a two-link group of any of the five kinds. It hangs from a joint that moves."""
     driver = pick(rng, moving[-1], *moving)
-    other = pick(rng, *fixed[1:], *(joint for joint in (*fixed, *moving) if joint != driver))
+    other = pick(rng, *fixed[1:] * 3, *(joint for joint in (*fixed, *moving) if joint != driver))
 
     def guide(*carriers):
         return {"on": pick(rng, *carriers), "through": ruler.point(0.8), "angle": pick(rng, 0, 90, 35, -120)}
@@ -117,7 +117,7 @@ def linkage(rng):
     for name in "BCDE"[: pick(rng, 1, 1, 2, 2, 2, 3, 4)]:
         joint = joints[name] = group(rng, ruler, ["O", "P"], moving, links)
         moving.append(name)
-        if "pin" not in joint or joint["pin"][1] == "P":
+        if "pin" not in joint or joint["pin"] == ["A", "P"]:
             joint["links"] = [f"first-{name}", f"second-{name}"]
             links += joint["links"]
         if chance(rng, 0.3):
@@ -153,7 +153,9 @@ def inspect(design, files):
         if length:
             apart = abs(files.position(one) - files.position(other))
             assert np.allclose(apart, length * unit, rtol=1e-7, atol=1e-7), f"{one}-{other} is not {length}"
-    assert_assembles(files)
+    # A folded linkage keeps two pins over each other, and then the files do not show which hole is whose.
+    if all(check["code"] != "output-at-rest" for check in files.report["checks"]):
+        assert_assembles(files)
 
 
 INSPECT = dict.fromkeys(DRAWS, inspect)
