@@ -7,16 +7,18 @@ import traceback
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rich.console import Console
+from rich.console import Console, Group
 from rich.live import Live
+from rich.progress_bar import ProgressBar
 from rich.spinner import Spinner
 from rich.text import Text
 
 from centrode.errors import CentrodeError
+from centrode.progress import watched
 from centrode.wording import label_and_unit, shown
 
 if TYPE_CHECKING:
@@ -43,12 +45,16 @@ def complain(level: str, message: object, file: Path | None = None) -> None:
         )
 
 
-def busy(file: Path) -> AbstractContextManager[object]:
-    """A spinner while the work lasts, where a person is looking."""
+@contextmanager
+def busy(file: Path) -> Iterator[None]:
+    """Where a person is looking, a spinner while the work lasts, with a bar once the work says how far it is."""
     if not sys.stderr.isatty():
-        return nullcontext()
+        yield
+        return
     spinner = Spinner("line", Text(printable(f"Working on {file}"), style="dim"))
-    return Live(spinner, console=console(errors=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    live = Live(spinner, console=console(errors=True), transient=True, redirect_stdout=False, redirect_stderr=False)
+    with live, watched(lambda share: live.update(Group(spinner, ProgressBar(1, share, width=40)), refresh=True)):
+        yield
 
 
 def guarded(

@@ -83,7 +83,8 @@ class Drawing:
                 self._add("ARC", layer, AcDbCircle=circle, AcDbArc=f" 50\n{first % 360:.12f}\n 51\n{last % 360:.12f}\n")
             else:
                 knots = np.repeat(piece.knots / piece.knots[-1], piece.multiplicities)
-                head = f"210\n0.0\n220\n0.0\n230\n1.0\n 70\n8\n 71\n3\n 72\n{len(knots)}\n 73\n{len(piece.poles)}\n 74\n0\n"
+                counts = f" 72\n{len(knots)}\n 73\n{len(piece.poles)}\n 74\n0\n"
+                head = f"210\n0.0\n220\n0.0\n230\n1.0\n 70\n8\n 71\n3\n{counts}"
                 poles = rows_of(_XY + " 30\n0.0\n", self._columns(piece.poles * turn + shift), _DECIMALS)
                 self._add("SPLINE", layer, AcDbSpline=head + rows_of(" 40\n%.14f\n", [knots], 14) + poles)
 

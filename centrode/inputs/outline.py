@@ -147,7 +147,8 @@ class Outline:
     def _refuse_ray(self, arm: complex, pivot: complex, fault: str) -> NoReturn:
         self._refuse(
             f"the ray from the pivot at {round(np.angle(arm, deg=True), 1) % 360:g}° {fault}, "
-            f"near {self._spot(arm + pivot)}. Move the pivot, or fill that hollow; if it is only noise, allow for it with smooth."
+            f"near {self._spot(arm + pivot)}. Move the pivot, or fill that hollow; "
+            "if it is only noise, allow for it with smooth."
         )
 
 

@@ -60,7 +60,7 @@ def _doubles_back(flanks: Flanks) -> Array:
     rolled = flanks.fillet_center + flanks.side * (rack.dedendum - rack.fillet) / np.tan(normal)
     onward = values(flanks.pitch, rolled, 1) * (flanks.side * np.sin(normal) + 1j * np.cos(normal))
     speed = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real
-    return (speed <= 1e-9 * rack.module).any(axis=0)
+    return speed.min(axis=0) <= 1e-9 * rack.module
 
 
 def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:

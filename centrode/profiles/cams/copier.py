@@ -184,7 +184,7 @@ class Copier(Design):
         usual = usual_bore(float(abs(rim).min())) if on_shaft else None
         taken = shaft_room(self.parts.get("copier", PartOptions()), self.bore("copier", usual or 0.0))
         centers, diameter = datum_holes(region, taken=taken, diameter=self.datum_diameter)
-        checks = []
+        checks: list[Check] = []
         if self.datums is not None:
             centers, checks = self._given_datums(region, diameter, centers)
         elif not centers:

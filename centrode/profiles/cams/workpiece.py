@@ -146,7 +146,7 @@ def _joined(points: Array, outline: Outline) -> Chain:
 
 
 def _bent_lines(points: Array, chain: Chain, slack: float) -> Iterator[Check]:
-    """A slight corner, as at a taper, cannot be told from a curve. So edges that look drawn with a rule are measured."""
+    """A slight corner, as at a taper, cannot be told from a curve. So edges that look ruled are measured."""
     edges = np.diff(points)
     in_line = abs(np.angle(edges[1:] * edges[:-1].conjugate())) < _IN_LINE
     ruled = np.append(in_line, False) | np.append(False, in_line) | (edges.real * edges.imag == 0)

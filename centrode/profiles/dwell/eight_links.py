@@ -50,7 +50,7 @@ def _require_two_cranks(drag: Drag) -> None:
     else:
         advice = f"Lengths that work are {rounded_up(2.5 * frame):g} mm for each of crank, coupler and follower."
     raise MechanismError(
-        f"The drag link (frame {frame:g}, crank {drag.crank:g}, coupler {drag.coupler:g}, follower {drag.follower:g} mm) "
-        f"is a {name} linkage: its two cranks cannot both be driven all the way round. Its frame must be the shortest "
-        f"link, and with the longest be shorter than the other two. {advice}"
+        f"The drag link (frame {frame:g}, crank {drag.crank:g}, coupler {drag.coupler:g}, "
+        f"follower {drag.follower:g} mm) is a {name} linkage: its two cranks cannot both be driven all the way round. "
+        f"Its frame must be the shortest link, and with the longest be shorter than the other two. {advice}"
     )

@@ -56,7 +56,8 @@ def _four_bars(problem: Problem, random: np.random.Generator) -> Base:
 def _special_points(problem: Problem, base: Base, random: np.random.Generator) -> Unknowns:
     position, choice = random.uniform(0, math.tau, (_TRIED, 1)), random.uniform(-1, 1, (_TRIED, 1))
     if problem.type == "link":
-        point = np.where(choice > 0, *burmester_points(base, position))
+        first, second = burmester_points(base, position)
+        point = np.where(choice > 0, first, second)
         reach = np.clip(abs(Takeoff.on(base.path(point, position, 2), "link").link), *problem.bounds("reach"))
     else:
         order = problem.order or 3

@@ -108,8 +108,8 @@ def _straightening_point(instant: Instant, name: str, position: float) -> comple
     point = complex(instant.straightening_point(ORDERS[name]))
     if cmath.isnan(point):
         raise MechanismError(
-            f'At position {at_angle(position)} every point of the inflection circle meets the terms of point = "{name}". '
-            'Use point = "chebyshev", which is the straightest of them.'
+            f"At position {at_angle(position)} every point of the inflection circle meets the terms of "
+            f'point = "{name}". Use point = "chebyshev", which is the straightest of them.'
         )
     return point
 
@@ -205,5 +205,6 @@ def _link_out_of_reach(layout: Layout, at: float) -> str:
     slides = "leave out pivot and " * (layout.takeoff.pivot is not None)
     return (
         f"The link of {abs(layout.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
-        f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, which shortens the dwell."
+        f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, "
+        "which shortens the dwell."
     )

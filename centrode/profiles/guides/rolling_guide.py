@@ -203,7 +203,7 @@ class RollingGuide(Design):
         dowels = plates.fixing_places(made["moving"], diameter, 2, points)
         if len(dowels) < 2:
             raise MechanismError(
-                f"The moving plate has no room for two dowels of {diameter:g} mm to hold the carrier of the tracing holes. "
+                f"The moving plate has no room for two dowels of {diameter:g} mm to hold the tracing carrier. "
                 f"Set hole_diameter = {rounded_down(diameter / 2, 1):g} or less, or lengthen the span."
             )
         top = max(self.thickness("fixed"), self.thickness("moving"))

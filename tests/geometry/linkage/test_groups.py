@@ -12,7 +12,7 @@ from tests.geometry.linkage.chains import TURN, cranked, differenced, four_bar, 
 @pytest.mark.parametrize("side", [LEFT, RIGHT])
 @pytest.mark.parametrize("lengths", [(100, 35, 90, 70), (25, 70, 65, 75)])
 def test_rrr_follows_the_cosine_rule(lengths, side):
-    frame, crank, coupler, rocker = lengths
+    frame, crank, _, rocker = lengths
     movement, psi = solve(four_bar(*lengths, side)), rocker_angle(*lengths, TURN, side)
     b = frame + rocker * np.exp(1j * psi)
     theta = np.angle(b - crank * np.exp(1j * TURN))

@@ -86,7 +86,9 @@ def test_grashofs_class_says_which_links_turn():
     seen = set()
     for frame, crank, coupler, rocker in np.random.default_rng(3).uniform(40, 100, (40, 4)):
         name = grashof(frame, crank, coupler, rocker).name
-        turns = tuple(solve(four_bar(frame, one, coupler, other)).closed for one, other in ((crank, rocker), (rocker, crank)))
+        turns = tuple(
+            solve(four_bar(frame, one, coupler, other)).closed for one, other in ((crank, rocker), (rocker, crank))
+        )
         assert turns == turning.get(name, (False, False))
         seen.add(name)
     assert len(seen) == 5

@@ -116,10 +116,7 @@ def workpiece(rng, size, *, closed):
         return {"workpiece": side | {"radius": radius} | ({} if closed else {"length": between(rng, 6, 15) * size})}
     count = rng.integers(4, 7)
     steps, heights = np.arange(count) + rng.uniform(-0.2, 0.2, count), size * rng.uniform(2.4, 3.6, count)
-    if closed:
-        corners = heights * np.exp(1j * math.tau * steps / count)
-    else:
-        corners = 2 * size * steps + 1j * heights
+    corners = heights * np.exp(1j * math.tau * steps / count) if closed else 2 * size * steps + 1j * heights
     table = side | {"outline": "part.csv", "closed": closed, "straight": True}
     return {"workpiece": table, "files": {"part.csv": points_file(corners[:: pick(rng, 1, -1)])}}
 
