@@ -18,5 +18,5 @@ def keys_of(table):
 def _below(key, annotation):
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {f"{key}.{inner}" for inner in keys_of(annotation)}
-    key += ".*" * (get_origin(annotation) is dict)
-    return {found for inner in get_args(annotation) for found in _below(key, inner)}
+    named = {f"{key}.*"} if get_origin(annotation) is dict else set()
+    return {found for inner in get_args(annotation) for found in _below(*named or [key], inner)} or named

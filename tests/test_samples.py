@@ -30,4 +30,4 @@ def test_a_sample_builds_in_every_format(sample, tmp_path):
         curve = shapely.Polygon(np.loadtxt(tmp_path / "points" / f"{name}.xyz-1.txt"))
         assert curve.area == pytest.approx(shapely.Polygon(shape.exterior).area, abs=shape.length * folder.tolerance)
         mass = np.linalg.det(read_stl(tmp_path / "stl" / f"{name}.stl")[1]).sum() / 6e9 * mechanism.parts[0].density
-        assert mass == pytest.approx(folder.parts[name]["mass_kg"], rel=0.005)
+        assert mass == pytest.approx(folder.parts[name]["mass_kg"], rel=shape.length * folder.tolerance / shape.area)

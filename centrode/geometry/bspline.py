@@ -13,6 +13,8 @@ from centrode.geometry.jet import Array
 # Splines cost little more for being close, and then they agree with the arcs of the same contour.
 _FIT_SHARE = 0.2
 _LONGEST_TURN = 2.0
+# In mm. CAD kernels take the two ends of a shorter piece for one point.
+_SHORTEST = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,7 @@ class BSpline:
 
 def fit_splines(contour: Contour, tolerance: float) -> list[Line | Arc | BSpline]:
     """The contour's pieces in order, none of them closed. Each spline ends exactly where the next piece starts."""
-    pieces: list[Piece] = list(contour.pieces)
+    pieces: list[Piece] = [p for p, length in zip(contour.pieces, contour.lengths, strict=True) if length > _SHORTEST]
     if len(pieces) == 1 and isinstance(pieces[0], Trace):
         pieces = [pieces[0].part(0, 0.5), pieces[0].part(0.5, 1)]
     free = [i for i, piece in enumerate(pieces) if isinstance(piece, Trace)]

@@ -29,9 +29,8 @@ def rectangle(low: complex, high: complex) -> Contour:
 def rounded_hull(points: Iterable[complex], radius: float) -> Contour:
     """The convex outline at `radius` round the points: a circle for one, a slot or a link for two."""
     cloud = shapely.multipoints([(point.real, point.imag) for point in points])
-    # Simplified, because a point in line with its neighbours would leave an arc of no length.
-    hull = shapely.orient_polygons(cloud.convex_hull.simplify(1e-7 * radius))
-    corners = list(dict.fromkeys(complex(x, y) for x, y in shapely.get_coordinates(hull)))
+    hull = shapely.get_coordinates(shapely.orient_polygons(cloud.convex_hull))
+    corners = _turning(list(dict.fromkeys(complex(x, y) for x, y in hull)), 1e-7 * radius)
     if len(corners) == 1:
         return circle(radius, corners[0])
     pieces: list[Piece] = []
@@ -41,3 +40,13 @@ def rounded_hull(points: Iterable[complex], radius: float) -> Contour:
         pieces.append(Arc(corner, radius, cmath.phase(before), abs(cmath.phase(after / before))))
         pieces.append(Line(corner + radius * after, following + radius * after))
     return Contour(pieces)
+
+
+def _turning(corners: list[complex], within: float) -> list[complex]:
+    """Without the corners that lie on the way between their neighbours, which would leave arcs of no length."""
+    for i, corner in enumerate(corners if len(corners) > 1 else ()):
+        before, after = corners[i - 1], corners[(i + 1) % len(corners)]
+        way = shapely.LineString([(before.real, before.imag), (after.real, after.imag)])
+        if way.distance(shapely.Point(corner.real, corner.imag)) <= within:
+            return _turning([*corners[:i], *corners[i + 1 :]], within)
+    return corners

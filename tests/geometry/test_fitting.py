@@ -42,7 +42,17 @@ def test_arcs_are_tangent_and_few():
     half = 2 * np.arctan(path.bulges)
     kinks = np.angle(path.chords / np.roll(path.chords, 1) * np.exp(-1j * (half + np.roll(half, 1))))
     assert abs(kinks).max() < 1e-3
-    assert len(path) <= 48
+    # In the limit, a pair of arcs of length h misses by h³/324 times the slope of the curvature. That is the fewest.
+    t = np.linspace(0, 2 * np.pi, 20001)
+    speed = np.hypot(60 * np.sin(t), 12 * np.cos(t))
+    slope = np.gradient(60 * 12 / speed**3, t) / speed
+    assert len(path) <= 4 / 3 * 2 * np.trapezoid(np.cbrt(abs(slope) / 324 / 0.005) * speed, t)
+
+
+def test_points_in_line_leave_a_hull_no_empty_arc():
+    line = 25 + np.array([0, 94.128, -94.128]) * np.exp(1j * np.pi / 3)
+    for first in range(3):
+        assert len(rounded_hull(np.roll(line, first), 6.25)) == 4
 
 
 def test_a_contour_that_does_not_close_reports_its_gap():

@@ -12,7 +12,7 @@ from centrode import plugins
 from centrode.exporters.records import report
 from centrode.inputs.design_file import changed
 from tests.keys import keys_of
-from tests.robustness.trial import CHANGES, DRAWS, loaded
+from tests.robustness.trial import CHANGES, DRAWS, REFUSED, loaded
 
 # These say what the file is, and have one value for a kind.
 IDENTITY = {"kind", "format"}
@@ -66,10 +66,17 @@ def test_each_change_shows(kind, design, changes, tmp_path):
     assert not idle
 
 
+@pytest.mark.parametrize(("kind", "design", "changes"), REFUSED, ids=[case[0] for case in REFUSED])
+def test_a_key_that_would_do_nothing_is_refused(kind, design, changes, tmp_path):
+    for key, value in changes.items():
+        with pytest.raises(centrode.InputError, match=key.rpartition(".")[2]):
+            loaded(changed({"kind": kind, **design}, {key: value}), tmp_path).build()
+
+
 def tried_keys(kind=None):
     return {
         found
-        for name, _, changes in CHANGES
+        for name, _, changes in CHANGES + REFUSED
         if kind in (None, name)
         for keys, values in changes.items()
         for key, value in as_changes(keys, values).items()

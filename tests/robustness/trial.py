@@ -3,6 +3,7 @@
 DRAWS    {kind: function(rng) -> design}. A design may carry its data files as `"files": {name: text}`.
 INSPECT  {kind: function(design, Folder)}, which asserts what is true of that kind's files.
 CHANGES  {kind: [(design, {dotted key: other value})]}. A tuple of keys takes a tuple of values, set together.
+REFUSED  {kind: (design, {dotted key: value})}, for the keys of a shared table that this kind has no use for.
 """
 
 import re
@@ -23,6 +24,7 @@ TOPICS = [
 DRAWS = {kind: draw for topic in TOPICS for kind, draw in getattr(topic, "DRAWS", {}).items()}
 INSPECT = {kind: inspect for topic in TOPICS for kind, inspect in getattr(topic, "INSPECT", {}).items()}
 CHANGES = [(kind, *case) for topic in TOPICS for kind, cases in getattr(topic, "CHANGES", {}).items() for case in cases]
+REFUSED = [(kind, *case) for topic in TOPICS for kind, case in getattr(topic, "REFUSED", {}).items()]
 
 SOLVER_TALK = re.compile(r"\b(nan|inf|converge\w*|iteration\w*|bracket|array|index)\b", re.IGNORECASE)
 ADVICE = re.compile(

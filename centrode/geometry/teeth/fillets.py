@@ -56,7 +56,8 @@ def _is_concave(flanks: Flanks) -> Array:
 
 def _doubles_back(flanks: Flanks) -> Array:
     rack = flanks.rack
-    normal = np.linspace(rack.pressure_angle, math.pi / 2, 9)[:, None]
+    # At even steps of the rolling, since it is a short hollow of the pitch curve that turns the fillet back.
+    normal = np.arctan2(1, np.linspace(1 / math.tan(rack.pressure_angle), 0, 41))[:, None]
     rolled = flanks.fillet_center + flanks.side * (rack.dedendum - rack.fillet) / np.tan(normal)
     onward = values(flanks.pitch, rolled, 1) * (flanks.side * np.sin(normal) + 1j * np.cos(normal))
     speed = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real

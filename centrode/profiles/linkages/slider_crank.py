@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from centrode.fields import Coordinate, Length, Point
 from centrode.geometry.linkage import AHEAD, BEHIND, FRAME, Chain, Guide, Movement
@@ -26,6 +28,12 @@ class SliderCrank(SpannedDesign):
     """`ahead` starts with B toward +x from A, and `behind` toward -x."""
     point: Point | None = None
     """The tracing point D in the rod's axes: origin A, x toward B."""
+
+    @model_validator(mode="after")
+    def _no_bridge(self) -> Self:
+        if self.plates.bridge:
+            raise ValueError("has plates.bridge, but a slider-crank has no second pivot for it to carry")
+        return self
 
     def chain(self) -> Chain:
         chain, side = crank_chain(self.crank, {"O": 0}), AHEAD if self.side == "ahead" else BEHIND

@@ -68,7 +68,9 @@ def all_five():
     chain.slider("S", "A", 160, guide=Guide("rocker", 10j), links=("rod", "slider"))
     chain.slot("B", through="O", links=("lever", "block"), offset=15)
     chain.yoke("Y", through="S", guide=Guide("coupler", 5j, np.exp(0.3j)), links=("yoke", "die"), slot=np.exp(1.2j))
-    chain.crossing("X", (Guide("yoke", 20), Guide("coupler", 30, np.exp(1.5j))), links=("first", "second"))
+    chain.crossing(
+        "X", (Guide("yoke", 20, np.exp(0.4j)), Guide("coupler", 30, np.exp(1.5j))), links=("first", "second")
+    )
     return solve(chain)
 
 

@@ -6,20 +6,9 @@ import numpy as np
 
 from tests.profiles.cams.copying import assert_copies, points_file
 from tests.profiles.cams.following import ACCELERATIONS, assert_cam_follows, assert_eccentric_follows, evaluated
+from tests.robustness.luck import between, pick, sometimes
 
 LAWS = [*ACCELERATIONS, "constant-velocity"]
-
-
-def pick(rng, *choices):
-    return choices[rng.integers(len(choices))]
-
-
-def between(rng, low, high):
-    return float(f"{rng.uniform(low, high):.3g}")
-
-
-def sometimes(rng, chance, **keys):
-    return keys if rng.random() < chance else {}
 
 
 def sized(rng):
@@ -146,3 +135,73 @@ def copier(rng):
 
 DRAWS = {"eccentric": eccentric, "cam": cam, "copier": copier}
 INSPECT = {"eccentric": assert_eccentric_follows, "cam": assert_cam_follows, "copier": assert_copies}
+
+LOAD = {"rpm": 200, "mass": 1, "force": 90, "spring_rate": 2, "efficiency": 0.9, "torque": 3}
+LOAD |= {"modulus": 70000, "poisson": 0.2, "max_stress": 900}
+SHARED = {f"load.{key}": value for key, value in LOAD.items()} | {"direction": "clockwise", "max_pressure_angle": 40}
+SHARED |= {"follower.roller_radius": 6, "follower.offset": 3}
+BLANK = {"blank.allowance": 3, "blank.shape": "bar"}
+RUNNING = {"load": {"rpm": 100, "force": 50}, "blank": {}}
+ROCKER = {"follower": {"type": "rocker", "arm": 85, "pivot_distance": 100}}
+LEVERS = {"follower.arm": 90, "follower.pivot_distance": 105}
+MOVES = {"segments": [{"rise": 8, "over": 150}, {"dwell": 40}, {"fall": 8, "over": 170}]}
+TABLES = {
+    "files": {
+        "one.csv": table_of("20 + 4*cos(phi)", "value", 10, 2),
+        "two.csv": table_of("20 + 5*cos(phi)", "value", 10, 2),
+        "curve.csv": points_file(
+            (20 + np.cos(np.arange(24) * math.tau / 12)) * np.exp(1j * np.arange(24) * math.tau / 24)
+        ),
+        "arch.csv": points_file(np.array([0, 20 + 6j, 40 + 8j, 60 + 6j, 80])),
+        "one.toml": 'kind = "four-bar"\nframe = 50\ncrank = 5\ncoupler = 45\nrocker = 35\n',
+        "two.toml": 'kind = "four-bar"\nframe = 50\ncrank = 4\ncoupler = 45\nrocker = 35\n',
+    }
+}
+TOOLS = {"stylus_radius": 4, "cutter_radius": 4, **TABLES}
+
+CHANGES = {
+    "eccentric": [
+        (
+            {"eccentricity": 8, "pitch_radius": 45, **RUNNING},
+            {"eccentricity": 9, "pitch_radius": 50, "position": 30, "fixed": "eccentric", **SHARED, **BLANK},
+        ),
+        ({"stroke": 12, "radius_ratio": 6}, {"stroke": 14, "radius_ratio": 7}),
+        (
+            {"swing": 10, "pitch_radius": 45, **ROCKER},
+            {"swing": 12, ("follower", "swing", "stroke"): ({"type": "roller"}, None, 15), **LEVERS},
+        ),
+    ],
+    "cam": [
+        (
+            {"base_radius": 30, **MOVES, **RUNNING},
+            {"base_radius": 32, "min_curvature_radius": 5, "form": "conjugate", "segments[1].law": "3-4-5"}
+            | {("segments[1].rise", "segments[3].fall"): (9, 9), ("segments[1].over", "segments[2].dwell"): (140, 50)}
+            | SHARED
+            | BLANK,
+        ),
+        ({"base_radius": 30, **MOVES, **ROCKER}, {"follower.type": "flat-rocker", **LEVERS}),
+        ({"base_radius": 30, "form": "groove", **MOVES}, {"clearance": 0.2}),
+        ({"form": "linear", "lift": "4*cos(phi)", "length": 90}, {"lift": "5*cos(phi)", "length": 99, "height": 20}),
+        ({"base_radius": 30, "table": "one.csv", **TABLES}, {"table": "two.csv", "smooth": 0.1}),
+    ],
+    "copier": [
+        (
+            {"workpiece": {"radius": "20 + cos(phi)"}, "motion": "sliding", "blank": {}, **TOOLS},
+            {"workpiece.radius": "21", "workpiece.length": 80, "workpiece.side": "inside", "motion": "fixed"}
+            | {"stylus_radius": 3, "cutter_radius": 5, "scale": 2, "travel": 200, "max_pressure_angle": 50, **BLANK},
+        ),
+        (
+            {"workpiece": {"table": "one.csv"}, **TOOLS},
+            {"workpiece.table": "two.csv", "workpiece.smooth": 0.1, "datums": [[0, 0], [8, 0]], "datum_diameter": 2},
+        ),
+        (
+            {"workpiece": {"outline": "curve.csv"}, **TOOLS},
+            {"workpiece.pivot": [2, 0], "workpiece.straight": True}
+            | {("workpiece.outline", "workpiece.closed"): ("arch.csv", False)},
+        ),
+        (
+            {"workpiece": {"radius": "30"}, "motion": "compound", "linkage": "one.toml", "link": "coupler", **TOOLS},
+            {"linkage": "two.toml", "link": "rocker", "point": [3, 0]},
+        ),
+    ],
+}

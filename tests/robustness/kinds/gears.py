@@ -4,16 +4,9 @@ import numpy as np
 import pytest
 
 from tests.profiles.gears.meshing import assert_play
+from tests.robustness.luck import chance, pick
 
 PHI = np.radians(np.arange(0, 360, 5))
-
-
-def chance(rng, share):
-    return rng.random() < share
-
-
-def pick(rng, *choices):
-    return choices[rng.integers(len(choices))]
 
 
 def waves(rng, lobes):

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tests.reading import distances
-from tests.robustness.kinds.gears import FILES, TABLE, chance, pick, waves
+from tests.robustness.kinds.gears import FILES, TABLE, waves
+from tests.robustness.luck import chance, pick
 
 FOUR_BAR = 'kind = "four-bar"\ncrank = {:.2f}\ncoupler = {:.2f}\nrocker = {:.2f}\nframe = {:.2f}\n'
 
@@ -59,6 +60,13 @@ RADII = TABLE.replace(",1.", ",31.").replace(",0.", ",30.")
 DATA = FILES | {"radii.csv": RADII, "other.csv": RADII.replace("31.100", "31.101")}
 DATA |= {"moved.csv": FILES["outline.csv"].replace("33.0000", "33.0010")}
 DATA |= {"one.toml": FOUR_BAR.format(20, 60, 50, 55), "two.toml": FOUR_BAR.format(21, 60, 50, 55)}
+DATA["six.toml"] = """kind = "linkage"
+[joints]
+O = { fixed = [0, 0] }
+A = { crank = "O", length = 45 }
+B = { slider = "A", length = 90, guide = {}, links = ["coupler", "first"] }
+C = { slider = "A", length = 70, guide = {}, side = "behind", links = ["rod", "second"] }
+"""
 ELLIPSE = {"x": "40*cos(t)", "y": "45*sin(t)"}
 TEETH = {"addendum": 0.9, "dedendum": 1.3, "fillet": 0.2, "backlash": 0.3, "pressure_angle": 25, "profile_shift": 0.2}
 
@@ -101,5 +109,7 @@ CHANGES = {
         (pole(table="radii.csv"), {"pole.table": "other.csv", "pole.smooth": 0.05}),
         (pole(outline="outline.csv"), {"pole.outline": "moved.csv", "pole.pivot": [1, 0]}),
         ({"span": [-20, 20], "link": {"design": "one.toml"}, "files": DATA}, {"link.design": "two.toml"}),
+        ({"span": [-20, 20], "link": {"design": "six.toml"}, "files": DATA}, {"link.name": "rod"}),
     ]
 }
+REFUSED = {"rolling-guide": (segment(ELLIPSE, {"line": 0}), {"segment.start.range": [0, 1]})}

@@ -3,14 +3,7 @@
 import numpy as np
 
 from tests.profiles.linkages.assembling import assert_assembles
-
-
-def chance(rng, share):
-    return rng.random() < share
-
-
-def pick(rng, *choices):
-    return choices[rng.integers(len(choices))]
+from tests.robustness.luck import chance, pick
 
 
 class Ruler:
@@ -207,7 +200,7 @@ CHANGES = {
             {"crank": 25, "coupler": 70, "rocker": 110, "pivot_shift": 28, "special_position": "pass"}
             | {"load.torque": 3, **SHARED},
         ),
-        ({**FAMILY, "a": 4, "pivot_shift": 55}, {"a": 4.5, **BRIDGE}),
+        ({**FAMILY, "a": 3}, {"a": 4.5, **BRIDGE}),
         ({**FAMILY, "mu": 1.2}, {"mu": 1.15}),
     ],
     "linkage": [
@@ -232,3 +225,4 @@ CHANGES = {
         ),
     ],
 }
+REFUSED = {"slider-crank": ({"crank": 30, "rod": 100}, {"load.torque": 3, **BRIDGE})}

@@ -1,0 +1,178 @@
+"""Gear pairs against closed forms and published values, measured on their exported files."""
+
+import re
+import tomllib
+
+import numpy as np
+import pytest
+import shapely
+from shapely import affinity
+
+import centrode
+from centrode import GearPair, InputError, MechanismError
+from centrode.design import from_data
+from centrode.inputs.design_file import changed
+from tests.profiles.gears.meshing import assert_play
+from tests.reading import SAMPLES, as_points, check_of, distances, exported
+
+ELLIPSE = {"ellipse": {"eccentricity": 0.3}}
+
+
+def involute(angle):
+    return np.tan(angle) - angle
+
+
+def test_a_round_gear_has_involute_flanks_of_the_right_thickness(tmp_path):
+    count, module, backlash, alpha = 30, 3, 0.2, np.radians(25)
+    teeth = {"count": count, "module": module, "backlash": backlash, "pressure_angle": 25}
+    files = exported(GearPair(pitch={"radius": "1"}, teeth=teeth), tmp_path)
+    radius, outline = module * count / 2, files.shapes["driver"].exterior
+    points = as_points(outline.segmentize(0.02))
+    assert (abs(points).min(), abs(points).max()) == pytest.approx((radius - 3.75, radius + 3), abs=files.tolerance)
+    middle = np.angle((points[abs(points) > radius + 2.99] ** count).mean()) / count
+    at = np.linspace(radius - 0.7 * module, radius + 0.99 * module, 30)
+    half = (
+        (np.pi * module - backlash) / (4 * radius) + involute(alpha) - involute(np.arccos(radius * np.cos(alpha) / at))
+    )
+    flanks = at * np.exp(1j * np.array([half, -half]))
+    truth = flanks * np.exp(1j * (middle + 2 * np.pi * np.arange(count) / count))[:, None, None]
+    assert distances(truth.ravel(), outline).max() <= files.tolerance
+    path = 2 * (np.sqrt((radius + module) ** 2 - (radius * np.cos(alpha)) ** 2) - radius * np.sin(alpha))
+    assert files.figures["contact_ratio_min"] == pytest.approx(path / (np.pi * module * np.cos(alpha)), abs=2e-3)
+
+
+@pytest.mark.parametrize(("count", "shift", "undercut"), [(17, 0, True), (18, 0, False), (14, 0.2, False)])
+def test_round_gears_are_undercut_below_two_over_sine_squared_teeth(count, shift, undercut):
+    teeth = {"count": [count, 3 * count], "module": 2, "profile_shift": shift}
+    figures = GearPair(pitch={"radius": "1"}, teeth=teeth).analyse().figures
+    assert figures["undercut_teeth"] == count * undercut
+
+
+def test_an_ellipse_mates_with_itself_at_its_major_axis(tmp_path):
+    mechanism = GearPair(pitch=ELLIPSE, teeth={"count": 31, "module": 2}).build()
+    t = np.linspace(0, 2 * np.pi, 2000, endpoint=False)
+    major = 31 * 2 / np.sqrt(1 - (0.3 * np.cos(t)) ** 2).mean()
+    assert mechanism.figures["center_distance_mm"] == pytest.approx(major, rel=1e-9)
+    assert mechanism.figures["ratio_max"] == pytest.approx(1.3 / 0.7, rel=1e-9)
+    for sketch in mechanism.sketches:
+        far = sketch.points[abs(sketch.points).argmax()]
+        other_focus = 0.3 * major * far / abs(far)
+        assert abs(sketch.points) + abs(sketch.points - other_focus) == pytest.approx(major, rel=3e-3)
+    turned = mechanism.poses["driven"][1] - mechanism.poses["driven"][1][0]
+    phi = mechanism.inputs
+    assert np.exp(1j * turned) == pytest.approx(np.exp(2j * np.arctan2(1.3 * np.sin(phi / 2), 0.7 * np.cos(phi / 2))))
+
+
+def test_the_published_pair_of_fourteen_teeth(tmp_path):
+    """U. Bäsel, arXiv:1905.02642."""
+    design = GearPair(pitch={"motion": "phi - (2 - sqrt(2))*sin(phi)"}, teeth={"count": 14, "module": 2})
+    files = exported(design, tmp_path)
+    assert files.figures["center_distance_mm"] == pytest.approx(28.4385, abs=5e-5)
+    files.assert_sound(gap=files.figures["backlash_mm"] / 2)
+
+
+def test_radius_ratio_and_motion_are_one_pair():
+    sources = [{"motion": "phi + 0.2*sin(phi)"}, {"ratio": "1 + 0.2*cos(phi)"}]
+    sources.append({"radius": "(1 + 0.2*cos(phi))/(2 + 0.2*cos(phi))"})
+    first, *others = (GearPair(pitch=pitch, teeth={"count": 24, "module": 2}).build() for pitch in sources)
+    for other in others:
+        assert first.part("driven").polygon().hausdorff_distance(other.part("driven").polygon()) < first.tolerance
+
+
+@pytest.mark.parametrize("name", ["concave-gears", "internal-gears", "rack-and-pinion", "gear-segments"])
+def test_each_form_meshes_with_the_play_asked_for(name, tmp_path):
+    files = exported(centrode.load(SAMPLES / f"{name}.toml", changes={"teeth.backlash": 0.1}), tmp_path)
+    files.assert_sound(poses=61, gap=0.05)
+    assert_play(files)
+
+
+def test_the_fitter_notices_a_wheel_that_is_too_small(tmp_path):
+    files = exported(GearPair(pitch=ELLIPSE, teeth={"count": 20, "module": 2}), tmp_path)
+    files.shapes["driven"] = files.shapes["driven"].buffer(-0.04)
+    with pytest.raises(AssertionError, match="no drive"):
+        assert_play(files)
+
+
+def test_teeth_take_few_arcs_and_few_faces():
+    driver = GearPair(pitch=ELLIPSE, teeth={"count": 20, "module": 2}).build().part("driver")
+    assert len(driver.paths[0]) <= 26 * 20
+    assert len(driver.solid().Faces()) <= 8 * 20
+
+
+def test_a_fixed_distance_gives_the_module_and_unequal_turns_close():
+    mechanism = GearPair(pitch=ELLIPSE, turns=[2, 1], center_distance=75, teeth={"count": 21}).build()
+    assert (mechanism.figures["center_distance_mm"], mechanism.figures["driven_teeth"]) == (pytest.approx(75), 42)
+    pitch = shapely.linearrings(mechanism.sketches[0].points.real, mechanism.sketches[0].points.imag)
+    assert mechanism.figures["module_mm"] == pytest.approx(pitch.length / (21 * np.pi), rel=1e-4)
+    assert [np.ptp(mechanism.poses[name][1]) for name in ("driver", "driven")] == pytest.approx([4 * np.pi, 2 * np.pi])
+
+
+def test_the_timing_marks_face_each_other_at_the_first_input(tmp_path):
+    files = exported(GearPair(pitch=ELLIPSE, teeth={"count": 20, "module": 2}), tmp_path)
+    marks = [shapely.Polygon(files.placed(name, 0).interiors[-1]).centroid for name in ("driver", "driven")]
+    assert [mark.y for mark in marks] == pytest.approx([0, 0], abs=1e-4)
+    assert 0 < marks[0].x < marks[1].x < files.figures["center_distance_mm"]
+
+
+def test_a_mirrored_law_gives_mirrored_gears():
+    left, right = (
+        GearPair(pitch={"radius": f"1 + 0.2*cos(phi) {sign} 0.06*sin(2*phi)"}, teeth={"count": 28, "module": 2}).build()
+        for sign in "+-"
+    )
+    mirrored = affinity.scale(left.part("driver").polygon(), 1, -1, origin=(0, 0))
+    assert mirrored.hausdorff_distance(right.part("driver").polygon()) <= 2 * left.tolerance
+
+
+@pytest.mark.parametrize(
+    ("design", "error", "words"),
+    [
+        ({"pitch": {"ratio": "1 + 1.2*cos(phi)"}}, MechanismError, "180°.*reverse.*0.58"),
+        ({"pitch": {"ratio": "1.07 + 0.1*cos(phi)"}, "turns": [1, 1]}, MechanismError, "cannot close.*0.934579"),
+        ({"pitch": ELLIPSE, "turns": [1, 2]}, MechanismError, "must repeat every 180°"),
+        ({"pitch": {"radius": "10 + abs(sin(phi))"}}, MechanismError, "corner at"),
+        ({"pitch": ELLIPSE, "parts": {"driver": {"bore": 30}}}, MechanismError, "bore"),
+        ({"pitch": ELLIPSE, "center_distance": 70}, InputError, "center_distance = 70"),
+        ({"pitch": ELLIPSE | {"radius": "1"}}, InputError, "not radius and ellipse together"),
+    ],
+)
+def test_a_pair_that_cannot_work_says_why(design, error, words):
+    with pytest.raises(error, match=words):
+        GearPair(teeth={"count": 24, "module": 2}, **design).build()
+
+
+def advised(design, remedy):
+    """The design with each value that a remedy names, in turn."""
+    settings = re.findall(r"teeth\.\w+ = (?:\[.*?\]|-?\d+(?:\.\d+)?)", remedy)
+    assert settings, remedy
+    return [
+        from_data(changed(design, {text.split()[0]: tomllib.loads(f"v={text.split('=')[1]}")["v"]}))
+        for text in settings
+    ]
+
+
+def test_the_advice_on_an_undercut_ends_it():
+    design = {
+        "kind": "gear-pair",
+        "pitch": {"ellipse": {"eccentricity": 0.1}},
+        "teeth": {"count": [13, 39], "module": 2},
+    }
+    check = check_of(from_data(design).build(), "undercut")
+    assert check.status == "warn"
+    mended = advised(design, check.remedy)
+    assert [each.analyse().figures["undercut_teeth"] for each in mended] == [0, 0]
+
+
+def test_the_advice_on_too_few_teeth_makes_them_drive():
+    design = {"kind": "gear-pair", "pitch": ELLIPSE, "teeth": {"count": 8, "module": 2}}
+    check = check_of(from_data(design).build(force=True), "contact-ratio")
+    assert check.value < 1
+    assert all(each.build().figures["contact_ratio_min"] >= 1 for each in advised(design, check.remedy))
+
+
+def test_a_small_fillet_on_a_wavy_rack_leaves_one_piece():
+    design = GearPair(
+        mesh="rack",
+        pitch={"ratio": "30*(1 + 0.038*sin(3*phi) - 0.020*sin(6*phi))"},
+        teeth={"count": 14, "module": 50, "fillet": 0.02, "backlash": 2.5, "addendum": 1.2},
+    )
+    assert all(part.polygon().is_valid for part in design.assemble().parts)
