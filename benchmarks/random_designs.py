@@ -19,6 +19,8 @@ from typing import NamedTuple
 from tests.robustness.trial import DRAWS, drawn, trial
 
 HANG_SECONDS = 120
+# One seed in so many is also written as STEP and as a report, which take several times as long.
+IN_FULL_EVERY = 4
 
 
 class Result(NamedTuple):
@@ -38,7 +40,7 @@ def run(case: tuple[str, int]) -> Result:
     start = time.process_time()
     try:
         with tempfile.TemporaryDirectory() as folder:
-            built, message = trial(drawn(*case), folder)
+            built, message = trial(drawn(*case), folder, "dxf" if case[1] % IN_FULL_EVERY else "dxf,step,html")
         outcome = "built" if built else "refused"
     except Exception:
         outcome, message = "fault", traceback.format_exc(limit=-4)

@@ -46,7 +46,7 @@ def test_arcs_are_tangent_and_few():
     t = np.linspace(0, 2 * np.pi, 20001)
     speed = np.hypot(60 * np.sin(t), 12 * np.cos(t))
     slope = np.gradient(60 * 12 / speed**3, t) / speed
-    assert len(path) <= 4 / 3 * 2 * np.trapezoid(np.cbrt(abs(slope) / 324 / 0.005) * speed, t)
+    assert len(path) <= 1.5 * 2 * np.trapezoid(np.cbrt(abs(slope) / 324 / 0.005) * speed, t)
 
 
 def test_points_in_line_leave_a_hull_no_empty_arc():

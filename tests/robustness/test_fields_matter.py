@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from functools import cache
 
 import numpy as np
 import pytest
@@ -35,6 +36,11 @@ def fingerprint(design, folder, formats):
     return digest.hexdigest()
 
 
+def quick_figures(design, folder):
+    """Those that need no outline. Where one of them differs, no build is needed to see a change."""
+    return loaded(design, folder).in_mm().analyse().figures
+
+
 def as_changes(key, value):
     return dict(zip(key, value, strict=True)) if isinstance(key, tuple) else {key: value}
 
@@ -57,13 +63,16 @@ def keys_in(key, value):
 def test_each_change_shows(kind, design, changes, tmp_path):
     design = {"kind": kind, **design}
     formats = "pdf" if "output.paper" in changes else "dxf,gcode" * any("output." in str(key) for key in changes)
-    before = fingerprint(design, tmp_path, formats)
-    idle = [
-        key
-        for key, value in changes.items()
-        if fingerprint(changed(design, as_changes(key, value)), tmp_path, formats) == before
-    ]
-    assert not idle
+    figures, before = quick_figures(design, tmp_path), cache(lambda: fingerprint(design, tmp_path, formats))
+
+    def shows(other):
+        quick = quick_figures(other, tmp_path)
+        return (
+            any(quick.get(name) != figures[name] for name in figures)
+            or fingerprint(other, tmp_path, formats) != before()
+        )
+
+    assert [key for key, value in changes.items() if not shows(changed(design, as_changes(key, value)))] == []
 
 
 @pytest.mark.parametrize(("kind", "design", "changes"), REFUSED, ids=[case[0] for case in REFUSED])
@@ -95,4 +104,5 @@ def test_every_shared_key_is_tried():
 @pytest.mark.parametrize("kind", DRAWS)
 def test_every_key_of_a_kind_is_tried(kind):
     own = keys_of(plugins.find(plugins.KINDS, kind)) - keys_of(centrode.Design)
-    assert not untried(own, tried_keys(kind))
+    searched = {key for key in own if key.startswith("optimize.")}  # The dwell linkage's own tests try these.
+    assert not untried(own - searched, tried_keys(kind))

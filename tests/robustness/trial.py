@@ -51,7 +51,7 @@ def loaded(design, folder):
     return from_data(design, Path(folder) / "design.toml")
 
 
-def trial(design, folder):
+def trial(design, folder, formats="dxf"):
     """Raises unless the design builds to sound files, or is refused with a reason that a designer can act on."""
     try:
         mechanism = loaded(design, folder).build()
@@ -60,7 +60,7 @@ def trial(design, folder):
         assert not SOLVER_TALK.search(message), f"a solver speaks: {message}"
         assert ADVICE.search(message), f"no advice: {message}"
         return Outcome(False, message)
-    centrode.export(mechanism, Path(folder) / "built", to=["dxf"])
+    centrode.export(mechanism, Path(folder) / "built", to=formats)
     files = Folder(Path(folder) / "built")
     gaps = [contact.gap + (contact.mesh.backlash / 2 if contact.mesh else 0) for contact in mechanism.contacts]
     files.assert_sound(poses=23, gap=max(gaps, default=0))

@@ -32,7 +32,7 @@ class SliderCrank(SpannedDesign):
     @model_validator(mode="after")
     def _no_bridge(self) -> Self:
         if self.plates.bridge:
-            raise ValueError("has plates.bridge, but a slider-crank has no second pivot for it to carry")
+            raise ValueError("has plates.bridge, but a slider-crank has no second pivot for it to carry. Leave it out")
         return self
 
     def chain(self) -> Chain:

@@ -119,7 +119,7 @@ def test_a_measured_table_gives_the_law_behind_it(tmp_path):
 
 def test_contact_stress_is_hertzs_and_its_limit_fails_the_build():
     """On the base circle of a slow cam, where two cylinders are pressed together."""
-    keys = {"segments": segments()[:2] + [{"fall": 12, "over": 120}, {"dwell": 60}], "base_radius": 40}
+    keys = {"segments": [*segments()[:2], {"fall": 12, "over": 120}, {"dwell": 60}], "base_radius": 40}
     mechanism = Cam(load={"rpm": 1, "force": 500}, **keys).build()
     stress = next(curve.values for curve in mechanism.curves if curve.name == "contact_stress_mpa")
     assert stress[-20] == pytest.approx(0.418 * np.sqrt(500 / 5 * 210000 * (1 / 8 + 1 / 40)), rel=1e-3)

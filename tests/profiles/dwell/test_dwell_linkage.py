@@ -5,6 +5,8 @@ import pytest
 
 import centrode
 from centrode import DwellLinkage, FourBar, InputError, MechanismError
+from centrode.profiles.dwell.briefing import brief_of
+from centrode.profiles.dwell.tables import Optimize
 from centrode.progress import watched
 from tests.profiles.dwell.resting import assert_rests
 from tests.reading import check_of, exported
@@ -24,7 +26,7 @@ def figures_of(**keys):
         BALL,
         BALL | {"point": "order-5", "output": "slotted-rocker"},
         BALL | {"point": "order-4", "drag_link": DRAG_LINK},
-        BASE | {"position": 150, "point": "burmester"},
+        BASE | {"position": 250, "point": "burmester"},
     ],
     ids=["yoke", "slotted-rocker", "eight-links", "link"],
 )
@@ -41,11 +43,10 @@ def test_balls_point_leaves_its_line_as_the_fourth_power():
 
 
 def test_chebyshevs_point_is_found_where_it_is_known():
-    """Crank 1, frame 2, coupler and rocker 3 have it at twice the coupler's length, with the crank at 180°."""
-    figures = figures_of(frame=40, crank=20, coupler=60, rocker=60, point="chebyshev", position=180)
+    """Crank 1, frame 3, coupler and rocker 4 have it at twice the coupler's length, with the crank at 180°."""
+    figures = figures_of(frame=60, crank=20, coupler=80, rocker=80, point="chebyshev")
     assert figures["position_deg"] == pytest.approx(180, abs=1e-3)
-    point = complex(figures["point_x_mm"], figures["point_y_mm"])
-    assert abs(point - 60) == pytest.approx(60, rel=1e-4)
+    assert complex(figures["point_x_mm"], figures["point_y_mm"]) == pytest.approx(160, abs=1e-3)
 
 
 def test_the_two_notations_name_one_point():
@@ -74,13 +75,24 @@ def test_a_search_keeps_its_limits_and_writes_a_design_that_gives_the_same_dwell
     with watched(shares.append):
         files = exported(DwellLinkage(frame=100, crank=35, accuracy=0.002, optimize=limits), tmp_path)
     assert_rests(files)
-    assert shares == sorted(shares) and shares[-1] == 1
+    assert shares == sorted(shares)
+    assert shares[-1] == 1
     assert files.figures["dwell_deg"] > 1.5 * figures_of(**BALL, accuracy=0.002)["dwell_deg"]
-    assert files.figures["stroke_mm"] >= 25 and files.columns["transmission_angle_deg"].min() >= 35
+    assert files.figures["stroke_mm"] >= 25
+    assert files.columns["transmission_angle_deg"].min() >= 35
     assert abs(files.position("D") - files.position("A")).max() <= 200
     again = centrode.load(tmp_path / "optimized.toml")
     assert again.optimize is None
     assert again.analyse().figures["dwell_deg"] == pytest.approx(files.figures["dwell_deg"])
+
+
+def test_every_key_of_optimize_reaches_the_search():
+    """A search takes too long to run for each."""
+    changes = {"links": 8, "dwell": 90, "min_transmission_angle": 40, "min_stroke": 20, "max_link": 200}
+    changes |= {"min_joint_spacing": 20, "robust": True, "seed": 1}
+    assert set(changes) == set(Optimize.model_fields)
+    tables = [{}, *({key: value} for key, value in changes.items())]
+    assert len({brief_of(DwellLinkage(frame=100, optimize=table)) for table in tables}) == len(tables)
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ CHANGES = {
             SIX | {"point": {"arm": 60, "angle": 120}, "output": "slotted-rocker", "load": {}},
             {"point.arm": 62, "point.angle": 118, "pivot": 400, "load.torque": 3},
         ),
-        (BASE | {"position": 150, "point": "burmester"}, {"link": 300}),
+        (BASE | {"position": 250, "point": "burmester"}, {"link": 300}),
         (
             SIX | {"drag_link": DRAG_LINK},
             {f"drag_link.{key}": 52 for key in DRAG_LINK}

@@ -54,7 +54,9 @@ def slider_crank(rng):
     ruler = Ruler(rng)
     design = {"crank": ruler(0.2, 1), "rod": ruler(0.4, 3), "offset": pick(rng, 0, ruler.signed(-1, 1))}
     design["side"] = pick(rng, "ahead", "behind")
-    return with_options(rng, ruler, design | ({"point": ruler.point()} if chance(rng, 0.4) else {}))
+    design = with_options(rng, ruler, design | ({"point": ruler.point()} if chance(rng, 0.4) else {}))
+    design["plates"].pop("bridge", None)
+    return design
 
 
 def slotted_link(rng):
