@@ -24,9 +24,11 @@ def sample(name: str, changes: dict[str, object] | None = None) -> centrode.Mech
     return centrode.load(SAMPLES / f"{name}.toml", changes=changes).build()
 
 
-def page(columns: int = 1, *, width: float = 8, height: float = 4.5) -> tuple[Figure, list[Axes]]:
+def page(
+    columns: int = 1, *, width: float, height: float, widths: list[float] | None = None
+) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(width, height), layout="constrained")
-    panels = list(figure.subplots(1, columns, squeeze=False)[0])
+    panels = list(figure.subplots(1, columns, squeeze=False, width_ratios=widths)[0])
     for axes in panels:
         axes.set_aspect("equal")
         axes.axis("off")
@@ -35,6 +37,10 @@ def page(columns: int = 1, *, width: float = 8, height: float = 4.5) -> tuple[Fi
 
 def row_at(mechanism: centrode.Mechanism, input_deg: float) -> int:
     return int(abs(np.degrees(mechanism.inputs) - input_deg).argmin())
+
+
+def joint(mechanism: centrode.Mechanism, name: str, input_deg: float) -> complex:
+    return complex(mechanism.joints[name][row_at(mechanism, input_deg)])
 
 
 def placed(mechanism: centrode.Mechanism, part: str | None, points: np.ndarray | complex, row: int) -> np.ndarray:
@@ -76,7 +82,8 @@ def dimension(axes: Axes, text: str, start: complex, end: complex, *, aside: flo
     a, b = start + shift, end + shift
     arrow = {"arrowstyle": "<|-|>", "color": INK, "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (a.real, a.imag), (b.real, b.imag), arrowprops=arrow)
-    label(axes, text, (a + b) / 2)
+    short = abs(end - start) <= 2 * abs(aside)  # The text would hide the arrow.
+    label(axes, text, (a + b) / 2 + (6 * shift / abs(shift) if short else 0))
 
 
 def save(figure: Figure, path: Path) -> None:

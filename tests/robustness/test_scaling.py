@@ -1,4 +1,4 @@
-"""A design typed in inches is the same design 25.4 times as large, and a cam turned the other way is its mirror image."""
+"""A design in inches is the same design 25.4 times as large, and one that runs the other way is its mirror image."""
 
 import numpy as np
 import pytest

@@ -243,7 +243,7 @@ class Eccentric(FollowerDesign):
         if self.fixed == "frame":
             return []
         output = self._output_angle(layout, disc, Jet.variable(inputs, 2))
-        return [Series("ratio", output.d(1)), Series("ratio_derivative", output.d(2))]
+        return [Series("ratio", output.d(1)), Series("ratio_slope", output.d(2))]
 
     def _inverted(self, mechanism: Mechanism, layout: Layout, disc: Disc) -> Mechanism:
         """The same mechanism, as seen from the part that is held where it lay at input 0."""

@@ -24,6 +24,8 @@ class Plate:
     """With no small holes yet."""
     spine: Array
     """Points along the plate that have room for a hole."""
+    edge: shapely.Geometry
+    """The strip in which the working edge lies."""
 
 
 def backed(
@@ -34,13 +36,14 @@ def backed(
     along = np.linspace(*extent, 201)
     front, behind, room = values(pitch, along), values(back, along), values(widths, along)
     spine = (front + (behind - front) * (1 + depth / room) / 2)[room - depth >= 0.7 * (room.max() - depth)]
+    strip = shapely.linestrings(coordinates(front)).buffer(depth + width / 20)
     if closed and Contour(edge).counter_clockwise:
-        return Plate(Region(Contour(edge)), spine)
+        return Plate(Region(Contour(edge)), spine, strip)
     if closed:
-        return Plate(Region(Contour([Trace(back, *extent)]), [Contour(edge)]), spine)
+        return Plate(Region(Contour([Trace(back, *extent)]), [Contour(edge)]), spine, strip)
     ends = Chain([edge[0], edge[-1]]).ends.value
     pieces = [*edge, Line(ends[1, 1], behind[-1]), *backward([Trace(back, *extent)]), Line(behind[0], ends[0, 0])]
-    return Plate(Region(Contour(pieces)), spine)
+    return Plate(Region(Contour(pieces)), spine, strip)
 
 
 def roomy(region: Region, places: Array, diameter: float) -> Array:
@@ -62,11 +65,20 @@ def fixing_places(plate: Plate, diameter: float, count: int, taken: Sequence[com
 
 def with_arms(plate: Plate, points: Sequence[complex], diameter: float, tolerance: float) -> Region:
     """The plate, with a gusset out to each point that it has no room for."""
-    arms = []
-    for point in np.array(points)[~roomy(plate.region, np.array(points), diameter)]:
-        nearest = int(abs(plate.spine - point).argmin())
-        arms.append(Region(rounded_hull([point, plate.spine[nearest]], _BOSS * diameter)))
-    return union([plate.region, *arms], tolerance=tolerance)[0] if arms else plate.region
+    outside = np.array(points)[~roomy(plate.region, np.array(points), diameter)]
+    arms = [_gusset(plate, point, _BOSS * diameter) for point in outside]
+    if not arms:
+        return plate.region
+    joined = union([plate.region, *arms], tolerance=tolerance)[0]
+    return joined if plate.region.holes else Region(joined.outer)
+
+
+def _gusset(plate: Plate, point: complex, radius: float) -> Region:
+    """A fan over the whole plate where that keeps clear of the working edge, and else a bar to the nearest place."""
+    fan = Region(rounded_hull([point, *plate.spine[np.linspace(0, len(plate.spine) - 1, 9).astype(int)]], radius))
+    if not as_polygon(fan, radius / 100).intersects(plate.edge):
+        return fan
+    return Region(rounded_hull([point, plate.spine[abs(plate.spine - point).argmin()]], radius))
 
 
 def carrier(points: Sequence[complex], diameter: float) -> Region:
