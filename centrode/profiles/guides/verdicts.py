@@ -44,11 +44,20 @@ def require_rollable(wanted: Wanted) -> None:
     free = [
         [math.ceil(a + _MARGIN_DEG), math.floor(b - _MARGIN_DEG)] for a, b in zip(edges[::2], edges[1::2], strict=True)
     ]
-    spans = [span for span in free if span[1] > span[0]]
+    spans = _without_repeats([span for span in free if span[1] > span[0]], math.degrees(sum(wanted.span) / 2))
     advice = (
         f"Set span within {listing(spans, 'or')}." if spans else "No span works: rolling cannot reproduce this motion."
     )
     raise MechanismError(f"span: {place} {_CAUSES[cause]}. {advice}")
+
+
+def _without_repeats(spans: list[list[int]], near: float) -> list[list[int]]:
+    """Leaves out each span that a longer or nearer one holds a whole turn on."""
+    kept: list[list[int]] = []
+    for first, last in sorted(spans, key=lambda span: (span[0] - span[1], abs(sum(span) / 2 - near))):
+        if not any((first - low + 1) % 360 + last - first <= high - low + 2 for low, high in kept):
+            kept.append([first, last])
+    return sorted(kept)
 
 
 def with_span_advice(mechanism: Mechanism) -> Mechanism:

@@ -7,11 +7,9 @@ import numpy as np
 from centrode import Design, Mechanism, Part
 from centrode.fields import Length
 from centrode.geometry.contour import Region
-from centrode.geometry.jet import cos
 from centrode.geometry.motion import sliding, turning
 from centrode.geometry.shapes import circle, rounded_hull
 from centrode.mechanism import Contact, Series, cycle
-from centrode.shop.features import usual_bore
 
 
 class ScotchYoke(Design):
@@ -32,8 +30,8 @@ class ScotchYoke(Design):
         inputs = cycle()
         return Mechanism(
             parts=[
-                Part("disc", disc, turning(lambda phi: phi), self.thickness("disc"), bore=usual_bore(self.rim)),
-                Part("yoke", yoke, sliding(lambda phi: throw * cos(phi)), self.thickness("yoke")),
+                Part("disc", disc, turning(lambda phi: phi), self.thickness("disc"), bore=self.rim / 2),
+                Part("yoke", yoke, sliding(lambda phi: throw * np.cos(phi)), self.thickness("yoke")),
             ],
             inputs=inputs,
             contacts=[Contact("disc", "yoke")],
