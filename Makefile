@@ -17,6 +17,7 @@ readers: .venv/.installed
 	$(BIN)/pytest -n auto -m readers
 
 bench: .venv-bench/.installed
+	.venv-bench/bin/python -m compileall -q centrode
 	.venv-bench/bin/python -m benchmarks.speed
 
 pictures: .venv/.installed

@@ -115,7 +115,7 @@ def four_bar(_: Path) -> None:
 
 
 def dwell(folder: Path) -> None:
-    ranges = ("--vary", "coupler=60:160:100", "--vary", "rocker=60:160:100", "--figure", "dwell_deg")
+    ranges = ("--vary", "coupler=50:150:100", "--vary", "rocker=60:160:100", "--figure", "dwell_deg")
     seconds = command(folder, "centrode", "sweep", SAMPLES / "dwell-linkage.toml", *ranges, runs=1)[0]
     print(f"Map of 100 × 100 dwells: {seconds:.1f} s")
     for links in (6, 8):

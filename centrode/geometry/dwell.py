@@ -2,7 +2,7 @@
 
 The *dwell* is the longest stretch of the input, round a given one, in which the output stays inside a band of given
 height. The band may lie at any level. As it is moved, the stretch grows or shrinks smoothly, except where an edge
-of the band passes a turning point of the output: there it jumps. So the turning points are found first, exactly, and
+of the band passes a turning point of the output: there it jumps. So the turning points are found first, and
 the levels that just hold them are tried along with an even spread of others.
 """
 
@@ -21,6 +21,8 @@ from centrode.geometry.spline import Spline
 
 # One turn in half degrees. A quintic through them is true to about twelve digits unless the linkage nearly locks.
 KNOTS = np.linspace(0, math.tau, 721)
+# These find a turning value to nine digits. A solver would crawl at a special point, whose slope has a multiple root.
+_IN_A_CELL = np.linspace(0, KNOTS[1], 257)
 # Between two levels the length is near its smooth peak, and is missed by about a thousandth of a degree.
 _LEVELS = np.linspace(0, 1, 66)[1:-1]
 # Keeps a turning point inside the band that is meant to hold it, as a share of the band.
@@ -55,18 +57,17 @@ class Travel:
         """The inputs and outputs of the knots with the turning points put in, and the outputs at those alone."""
         falling = self.jet.d(1) < 0
         (cells,) = np.nonzero(falling[1:] != falling[:-1])
-        terms = self.law.coefficients[:, cells]
-        slope = _polynomial(terms[1:] * np.arange(1, 6)[:, None])
-        steps = np.clip(solve(slope, np.zeros(len(cells)), KNOTS[1], within=1e-4), 0, KNOTS[1])
-        turning = _polynomial(terms)(steps)
-        inputs = np.insert(self.law.knots, cells + 1, self.law.knots[cells] + steps)
+        inside = _polynomial(self.law.coefficients[:, cells, None])(_IN_A_CELL)
+        best = np.where(falling[cells], inside.argmin(axis=1), inside.argmax(axis=1))
+        turning = inside[np.arange(len(cells)), best]
+        inputs = np.insert(self.law.knots, cells + 1, self.law.knots[cells] + _IN_A_CELL[best])
         return inputs, np.insert(self.jet.value, cells + 1, turning), turning
 
     @property
     def lowest(self) -> float:
         return float(self._corners[1].min())
 
-    @property
+    @cached_property
     def stroke(self) -> float:
         return float(self._corners[1].max()) - self.lowest
 
@@ -90,8 +91,17 @@ class Travel:
 
     def _crossings(self, inside: Array, outside: Array, levels: Array) -> Array:
         cells = np.minimum(((inside + outside) / 2 - self.around) // KNOTS[1], len(KNOTS) - 2).astype(int)
-        output, knots = _polynomial(self.law.coefficients[:, cells]), self.law.knots[cells]
-        return knots + solve(lambda step: output(step) - levels, inside - knots, outside - knots, within=1e-7)
+        terms, knots = self.law.coefficients[:, cells], self.law.knots[cells]
+        output, slope = _polynomial(terms), _polynomial(terms[1:] * np.arange(1, 6)[:, None, None])
+        near, far = inside - knots, outside - knots
+        # One step of Newton's from the chord's crossing is enough, except beside a turning point.
+        first, last = output(np.array([near, far])) - levels
+        with np.errstate(all="ignore"):
+            step = near + (far - near) * np.nan_to_num(first / (first - last))
+            correction = (output(step) - levels) / slope(step)
+        if abs(correction).max() < 0.02 * KNOTS[1]:
+            return knots + step - correction
+        return knots + solve(lambda step: output(step) - levels, near, far, within=1e-7)
 
     def peak(self, derivative: int) -> float:
         """The greatest size of the first or second derivative."""

@@ -8,6 +8,7 @@ a jet: a real one is a lift or a ratio, a complex one is a plane curve.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterable
 from typing import Any, TypeAlias
 
@@ -76,14 +77,14 @@ class Jet:
 
     @property
     def real(self) -> Jet:
-        return Jet(np.real(term) for term in self.terms)
+        return Jet([term.real for term in self.terms])
 
     @property
     def imag(self) -> Jet:
-        return Jet(np.imag(term) for term in self.terms)
+        return Jet([term.imag for term in self.terms])
 
     def conjugate(self) -> Jet:
-        return Jet(np.conjugate(term) for term in self.terms)
+        return Jet([term.conjugate() for term in self.terms])
 
     def __getitem__(self, index: Any) -> Jet:
         return Jet(np.broadcast_to(term, self.value.shape)[index] for term in self.terms)
@@ -96,14 +97,14 @@ class Jet:
 
     def __add__(self, other: Operand) -> Jet:
         if isinstance(other, Jet):
-            return Jet(a + b for a, b in zip(self.terms, other.terms, strict=False))
+            return Jet(map(operator.add, self.terms, other.terms))
         return Jet([self.terms[0] + other, *self.terms[1:]])
 
     __radd__ = __add__
 
     def __sub__(self, other: Operand) -> Jet:
         if isinstance(other, Jet):
-            return Jet(a - b for a, b in zip(self.terms, other.terms, strict=False))
+            return Jet(map(operator.sub, self.terms, other.terms))
         return Jet([self.terms[0] - other, *self.terms[1:]])
 
     def __rsub__(self, other: Operand) -> Jet:
@@ -111,8 +112,9 @@ class Jet:
 
     def __mul__(self, other: Operand) -> Jet:
         if not isinstance(other, Jet):
-            return Jet(term * other for term in self.terms)
-        return Jet(_convolve(self.terms, other.terms, k) for k in range(min(self.order, other.order) + 1))
+            return Jet([term * other for term in self.terms])
+        a, b = self.terms, other.terms
+        return Jet([_convolve(a, b, k) for k in range(min(len(a), len(b)))])
 
     __rmul__ = __mul__
 

@@ -18,7 +18,8 @@ from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 
 # Larger blocks fall out of the processor's cache; smaller ones spend their time in Python.
-_POSES_A_BLOCK = 256
+_POSES_A_BLOCK = 128
+_CHILDREN = np.array([[0], [1]])
 
 
 class _Boxes(NamedTuple):
@@ -26,6 +27,9 @@ class _Boxes(NamedTuple):
     direction: Array
     half_length: Array
     half_width: Array
+
+    def take(self, which: Array) -> _Boxes:
+        return _Boxes(*(column.take(which) for column in self))
 
 
 class Boundary:
@@ -59,7 +63,9 @@ class Boundary:
             pick.reduceat(pick(a.real, b.real), heads) + 1j * pick.reduceat(pick(a.imag, b.imag), heads)
             for pick in (np.minimum, np.maximum)
         )
-        return _Boxes((low + high) / 2 * direction, direction, (high - low).real / 2, (high - low).imag / 2)
+        columns = (low + high) / 2 * direction, direction, (high - low).real / 2, (high - low).imag / 2
+        # A last box that is near nothing gives every parent two children.
+        return _Boxes(*(np.append(column, np.nan) for column in columns))
 
 
 class Meeting(NamedTuple):
@@ -104,45 +110,33 @@ def _near_edges(
     first: Boundary, second: Boundary, shift: Array, turn: Array, reach: float
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Block by block: pose, edge of the first and edge of the second, for all that may be within reach."""
-    sizes = [[float(np.median(boxes.half_length)) for boxes in side.levels] for side in (first, second)]
+    sizes = [[float(np.median(boxes.half_length[:-1])) for boxes in side.levels] for side in (first, second)]
     for block in range(0, len(shift), _POSES_A_BLOCK):
         pose = np.arange(block, min(block + _POSES_A_BLOCK, len(shift)))
         i, j = np.zeros_like(pose), np.zeros_like(pose)
         a, b = len(first.levels) - 1, len(second.levels) - 1
         while (a or b) and pose.size:
-            if a and (not b or sizes[0][a] >= sizes[1][b]):
-                a -= 1
-                i, (pose, j) = _children(i, len(first.levels[a].center), pose, j)
-            else:
-                b -= 1
-                j, (pose, i) = _children(j, len(second.levels[b].center), pose, i)
-            near = _boxes_near(first.levels[a], i, second.levels[b], j, shift[pose], turn[pose], reach)
+            down = int(a > 0 and (not b or sizes[0][a] >= sizes[1][b]))
+            a, b = a - down, b - (1 - down)
+            one = first.levels[a].take(2 * i + _CHILDREN if down else i)
+            other = second.levels[b].take(j if down else 2 * j + _CHILDREN)
+            child, near = np.nonzero(_are_near(one, other, shift[pose], turn[pose], reach))
             pose, i, j = pose[near], i[near], j[near]
+            i, j = (2 * i + child, j) if down else (i, 2 * j + child)
         yield pose, i, j
 
 
-def _children(node: Array, count: int, *others: Array) -> tuple[Array, list[Array]]:
-    has_second = 2 * node + 1 < count
-    return np.append(2 * node, 2 * node[has_second] + 1), [np.append(other, other[has_second]) for other in others]
-
-
-def _boxes_near(one: _Boxes, i: Array, other: _Boxes, j: Array, shift: Array, turn: Array, reach: float) -> Array:
-    """Indices of the pairs that no side of either box keeps more than `reach` apart."""
-    back = one.direction[i].conjugate()
-    apart = (other.center[j] * turn + shift - one.center[i]) * back
-    lean = other.direction[j] * turn * back
-    seen = apart * lean.conjugate()
+def _are_near(one: _Boxes, other: _Boxes, shift: Array, turn: Array, reach: float) -> Array:
+    """Whether no side of either box keeps them more than `reach` apart."""
+    back = one.direction.conjugate()
+    apart = (other.center * turn + (shift - one.center)) * back
+    lean = other.direction * turn * back
     cosine, sine = abs(lean.real), abs(lean.imag)
-    length, width, other_length, other_width = (
-        one.half_length[i],
-        one.half_width[i],
-        other.half_length[j],
-        other.half_width[j],
-    )
-    return np.flatnonzero(
-        (abs(apart.imag) <= width + other_length * sine + other_width * cosine + reach)
-        & (abs(apart.real) <= length + other_length * cosine + other_width * sine + reach)
-        & (abs(seen.imag) <= other_width + length * sine + width * cosine + reach)
+    length, width = one.half_length + reach, one.half_width + reach
+    return (
+        (abs(apart.imag) <= width + other.half_length * sine + other.half_width * cosine)
+        & (abs(apart.real) <= length + other.half_length * cosine + other.half_width * sine)
+        & (abs(_cross(lean, apart)) <= other.half_width + length * sine + width * cosine)
     )
 
 

@@ -93,10 +93,11 @@ def _draw_curves(axes: Axes, results: Results, names: list[str], marks: list[Mar
     keys: dict[str, Artist] = {}
     for i, name in enumerate(names):
         colour, dashes = "#22303c" if second else _COLOURS[i % len(_COLOURS)], _DASHES[i % len(_DASHES)]
-        for j, y in enumerate(results.grid(name).T):
+        rows = _distinct_curves(results.grid(name))
+        for j, y in enumerate(rows):
             known = np.pad(np.isfinite(y), 1)
             alone = (known[1:-1] & ~known[:-2] & ~known[2:]) | (len(x) < 16)
-            axes.plot(x, y, dashes, color=shades[j] if second else colour, marker=".", markevery=alone.tolist())
+            axes.plot(x, y, dashes, color=shades[j] if len(rows) > 1 else colour, marker=".", markevery=alone.tolist())
         if len(names) > 1:
             keys[label_and_unit(name)[0]] = Line2D([], [], linestyle=dashes, color=colour)
     for value, shade in zip(members, shades, strict=True):
@@ -107,6 +108,13 @@ def _draw_curves(axes: Axes, results: Results, names: list[str], marks: list[Mar
     axes.grid(alpha=0.3)
     if keys:
         axes.legend(keys.values(), keys, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+
+
+def _distinct_curves(grid: Array) -> Array:
+    """One for each value of the second key; or one for all, where that key makes no difference."""
+    high, low = np.fmax.reduce(grid, axis=1), np.fmin.reduce(grid, axis=1)
+    alike = np.isfinite(grid).sum(axis=1).max() > 1 and np.allclose(high, low, rtol=1e-9, equal_nan=True)
+    return high[None] if alike else grid.T
 
 
 def _mark_curves(axes: Axes, x: Array, grid: Array, marks: list[Mark]) -> None:

@@ -48,5 +48,6 @@ def _label(reason: Reason) -> str:
     if reason.code not in (INVALID, CANNOT_WORK, FAULT):
         return reason.code
     sentence = re.split(r"\.\s|\n|; ", reason.message[:300])[0].rstrip(".")
+    sentence = re.sub(r" \([^)]*\d[^)]*\)", "", sentence)
     general = re.sub(r"(?<![\w.\[-])-?\d[\d.]*(e[-+]?\d+)?", "…", sentence)
     return textwrap.shorten(general, 90, placeholder=" …") or reason.code

@@ -23,7 +23,7 @@ PICTURES = {
         230,
         {"crank": ("OA", -14), "coupler": ("AB", 14), "rocker": ("CB", 14), "pivot_shift": ("EC", 16)},
     ),
-    "dwell-linkage": ("dwell-linkage", {}, 210, {"frame": ("OC", -18), "crank": ("OA", 16), "rocker": ("CB", -16)}),
+    "dwell-linkage": ("dwell-linkage", {}, 120, {"frame": ("OC", -18), "crank": ("OA", 16), "rocker": ("CB", -16)}),
 }
 
 

@@ -19,7 +19,7 @@ from centrode.geometry.linkage.state import State
 from centrode.geometry.motion import Motion, Pose
 
 # Larger blocks fall out of the processor's cache; smaller ones spend their time in Python.
-_INPUTS_A_BLOCK = 4096
+_INPUTS_A_BLOCK = 16384
 _FINE_STEP = math.radians(0.5)
 _FINE_TURN = math.radians(1.5)
 

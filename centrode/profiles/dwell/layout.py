@@ -26,6 +26,11 @@ def transmission_cosines(frame: Size, crank: Size, coupler: Size, rocker: Size) 
     return (squares - (frame - crank) ** 2) / product, (squares - (frame + crank) ** 2) / product
 
 
+def coupler_pose(state: State) -> Pose:
+    """Its angle jumps by whole turns, which the special points do not mind."""
+    return Pose(state.origin("coupler"), arg(state.turn("coupler")))
+
+
 class Base(NamedTuple):
     """The four-bar that carries the coupler point."""
 
@@ -50,9 +55,7 @@ class Base(NamedTuple):
         return unscanned(self.chain()).state(at, order)
 
     def coupler_motion(self, t: Jet) -> Pose:
-        """Its angle jumps by whole turns, which the special points do not mind."""
-        state = self.state(t.value, t.order)
-        return Pose(state.origin("coupler").after(t), arg(state.turn("coupler")).after(t))
+        return Pose(*(jet.after(t) for jet in coupler_pose(self.state(t.value, t.order))))
 
     def path(self, point: Size, at: ArrayLike, order: int = 0) -> Jet:
         return self.state(at, order).on_link("coupler", point)

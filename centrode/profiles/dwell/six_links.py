@@ -13,10 +13,11 @@ import numpy as np
 from centrode.errors import MechanismError
 from centrode.geometry.dwell import KNOTS, Stretch, Travel
 from centrode.geometry.jet import Array
+from centrode.geometry.linkage import State
 from centrode.geometry.linkage.grashof import grashof
 from centrode.geometry.roots import spans
 from centrode.geometry.special_points import LEAST_SPIN, Instant, chebyshev_positions
-from centrode.profiles.dwell.layout import Base, Layout, OutputType, Takeoff, transmission_cosines
+from centrode.profiles.dwell.layout import Base, Layout, OutputType, Takeoff, coupler_pose, transmission_cosines
 from centrode.wording import at_angle, listing, rounded_up
 
 ORDERS = {"ball": 3, "order-4": 4, "order-5": 5}
@@ -52,9 +53,9 @@ def six_links(wish: Wish) -> Resting:
     """Where the wish leaves a choice of points, the one with the longest dwell."""
     _require_full_turn(wish.base)
     found, refusals = [], []
-    for point, position in _candidates(wish):
+    for point, state in _candidates(wish):
         try:
-            layout = _laid_out(wish, point, position)
+            layout = _laid_out(wish, point, state)
             travel = _sound_travel(layout)
             found.append(Resting(layout, travel, travel.dwell(wish.accuracy)))
         except MechanismError as refusal:
@@ -81,27 +82,30 @@ def _require_full_turn(base: Base) -> None:
     )
 
 
-def _candidates(wish: Wish) -> Iterator[tuple[complex, float]]:
+def _candidates(wish: Wish) -> Iterator[tuple[complex, State]]:
+    """Each point with the base four-bar in its design position."""
     if wish.point == "chebyshev":
-        yield from _chebyshev_points(wish.base, wish.position)
+        yield from ((point, wish.base.state(at, 2)) for point, at in _chebyshev_points(wish.base, wish.position))
         return
     assert wish.position is not None
+    order = ORDERS.get(str(wish.point), 2)
+    state = wish.base.state(wish.position, order)
     if isinstance(wish.point, complex):
-        yield wish.point, wish.position
+        yield wish.point, state
         return
-    instant = Instant.of(wish.base.coupler_motion, wish.position, order=ORDERS.get(wish.point, 4))
+    instant = Instant.of(lambda _: coupler_pose(state), wish.position, order=order)
     if not abs(instant.spin) > LEAST_SPIN:
         raise MechanismError(
             f"At position {at_angle(wish.position)} the coupler's angle stands still, so it has no special points. "
             "Move the position by 20° or more."
         )
     if wish.point in ORDERS:
-        yield _straightening_point(instant, wish.point, wish.position), wish.position
+        yield _straightening_point(instant, wish.point, wish.position), state
         return
     points = burmester_points(wish.base, wish.position)
     if not np.isfinite(points).any():
         raise MechanismError(_no_burmester_point(wish.base, wish.position))
-    yield from ((complex(point), wish.position) for point in points)
+    yield from ((complex(point), state) for point in points)
 
 
 def _straightening_point(instant: Instant, name: str, position: float) -> complex:
@@ -138,12 +142,13 @@ def _chebyshev_points(base: Base, near: float | None) -> Iterator[tuple[complex,
     yield from zip(points.tolist(), positions.tolist(), strict=True)
 
 
-def _laid_out(wish: Wish, point: complex, position: float) -> Layout:
-    base, where = wish.base, f"At position {at_angle(position)}"
+def _laid_out(wish: Wish, point: complex, state: State) -> Layout:
+    base, position = wish.base, float(state.input.value)
+    where = f"At position {at_angle(position)}"
     if not abs(point) < _FARTHEST * max(base):
         far = f"{abs(point):.4g} mm from A" if math.isfinite(abs(point)) else "at infinity"
         raise MechanismError(f"{where} the coupler point lies {far}, too far to build. Move the position by 20°.")
-    path = base.path(point, position, 2)
+    path = state.on_link("coupler", point)
     if abs(path.d(1)) < 1e-7 * base.crank:
         raise MechanismError(
             f"{where} the coupler point is at the pole and stands still, so its path gives the output no direction. "

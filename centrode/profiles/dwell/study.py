@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 
 from centrode.geometry.jet import Array
-from centrode.geometry.linkage import Movement, unscanned
+from centrode.geometry.linkage import unscanned
+from centrode.geometry.linkage.groups import Group
 from centrode.geometry.roots import Extreme, minimum
 from centrode.mechanism import Check, Figure, Series
 from centrode.profiles.dwell.length_errors import Miscut
@@ -75,7 +76,7 @@ class Study:
             **({"stroke_mm": travel.stroke} if self.slides else {"swing_deg": math.degrees(travel.stroke)}),
             "peak_over_mean_speed": self.peak_over_mean_speed,
             "acceleration_max_mm_rad2" if self.slides else "ratio_slope_max": lambda: travel.peak(2),
-            "transmission_angle_min_deg": math.degrees(self.least_transmission.value),
+            "transmission_angle_min_deg": math.degrees(self.least_transmission[0].value),
             **self._dimensions(),
         }
 
@@ -105,23 +106,21 @@ class Study:
         return Miscut(self.whole.layout, self.length_error).dwell(self.accuracy)
 
     @cached_property
-    def _movement(self) -> Movement:
-        return unscanned(self.whole.layout.chain())
-
-    @cached_property
-    def least_transmission(self) -> Extreme:
+    def least_transmission(self) -> tuple[Extreme, Group]:
         """A four-bar's is where its crank lies along its frame; only an output link's must be searched for."""
-        layout, angle = self.whole.layout, self._movement.transmission_angle
-        at = np.array([0, math.pi])
+        layout, at = self.whole.layout, np.array([0, math.pi])
+        movement = unscanned(layout.chain())
         if layout.drag:
             at = np.append(at, layout.drag.input_at(at - layout.phase) % math.tau)
         if layout.takeoff.link is not None:
-            at = np.append(at, minimum(angle, 0, math.tau).at)
-        found = angle(at)
-        return Extreme(float(at[found.argmin()]), float(found.min()))
+            at = np.append(at, minimum(movement.transmission_angle, 0, math.tau).at)
+        state, groups = movement.state(at), movement.chain.groups
+        sines = np.array([group.transmission(state) + 0 * at for group in groups])
+        worst, where = divmod(int(sines.argmin()), len(at))
+        return Extreme(float(at[where]), math.asin(sines[worst, where])), groups[worst]
 
     def transmission_check(self) -> Check:
-        return transmission_check(self._movement, self.least_transmission)
+        return transmission_check(*self.least_transmission)
 
     def exit_check(self) -> Check:
         travel, ratio = self.whole.travel, self.peak_over_mean_speed

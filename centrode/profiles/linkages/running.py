@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 
 from centrode.geometry.linkage import Movement
-from centrode.geometry.linkage.groups import Forked
+from centrode.geometry.linkage.groups import Forked, Group
 from centrode.geometry.roots import Extreme, minimum
 from centrode.mechanism import Analysis, Check, Figure
 from centrode.wording import at_angle, listing
@@ -29,7 +29,9 @@ def running(movement: Movement) -> Analysis:
         figures |= {"input_min_deg": math.degrees(movement.start), "input_max_deg": math.degrees(movement.end)}
     figures |= numbered("change_point", dict.fromkeys(event.at for event in movement.change_points))
     checks = [_range_check(movement), _change_point_check(movement)]
-    return Analysis(figures, [*checks, transmission_check(movement, least)] if least.value or not stalls else checks)
+    if least.value or not stalls:
+        checks.append(transmission_check(least, _worst_group(movement, least.at)))
+    return Analysis(figures, checks)
 
 
 def rest_checks(movement: Movement, link: str) -> list[Check]:
@@ -76,9 +78,13 @@ def _change_point_check(movement: Movement) -> Check:
     return Check("change-point", "warn", message, len(events), 0, remedy, math.degrees(events[0].at))
 
 
-def transmission_check(movement: Movement, least: Extreme) -> Check:
-    angle, state = math.degrees(least.value), movement.state(least.at)
-    worst = min(reversed(movement.chain.groups), key=lambda group: float(group.transmission(state)))
+def _worst_group(movement: Movement, at: float) -> Group:
+    state = movement.state(at)
+    return min(reversed(movement.chain.groups), key=lambda group: float(group.transmission(state)))
+
+
+def transmission_check(least: Extreme, worst: Group) -> Check:
+    angle = math.degrees(least.value)
     shown = math.floor(10 * (angle + 1e-3)) / 10  # Rounded down, so that 29.97° is not said to be 30°.
     return Check(
         "transmission-angle",
