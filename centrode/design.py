@@ -14,7 +14,7 @@ from pydantic import Field, PrivateAttr, model_validator
 from centrode import plugins
 from centrode.checks import inspect
 from centrode.errors import InputError, MechanismError
-from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, validated
+from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, usual, validated
 from centrode.inputs.design_file import changed, read_design
 from centrode.mechanism import Analysis, Mechanism
 from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Process, Stock
@@ -33,9 +33,9 @@ class Design(Table):
     """The version of the design file's format."""
     units: Literal["mm", "in"] = "mm"
     """The unit of every length in this design and its data files."""
-    stock: Stock = Field(default_factory=Stock)
+    stock: Stock = usual(Stock)
     parts: dict[str, PartOptions] = Field(default_factory=dict)
-    output: Output = Field(default_factory=Output)
+    output: Output = usual(Output)
 
     _file: Path | None = PrivateAttr(None)
     _in_mm: bool = PrivateAttr(False)
@@ -115,10 +115,10 @@ class Design(Table):
     def thickness(self, part: str) -> float:
         return self.parts.get(part, PartOptions()).thickness or self.stock.thickness
 
-    def bore(self, part: str, usual: float) -> float:
+    def bore(self, part: str, default: float) -> float:
         """The bore that a part will have, for a kind that must make room for it."""
         asked = self.parts.get(part, PartOptions()).bore
-        return usual if asked is None else asked
+        return default if asked is None else asked
 
     def path(self, name: str) -> Path:
         """Where a data file that the design names is. Windows' backslashes work everywhere."""

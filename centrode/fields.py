@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 from collections.abc import Callable, Iterator, Mapping
+from functools import cache
 from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -60,6 +61,11 @@ class Table(BaseModel):
             found = f"not {listing(given, 'and')} together" if given else "but none is there"
             raise ValueError(f"needs one of {listing(keys, 'or')}, {found}")
         return given[0]
+
+
+def usual(table: type[Table]) -> Any:
+    """A field whose default is that table with its own defaults. Tables are frozen, so all designs share one."""
+    return Field(default_factory=cache(lambda: table()))
 
 
 Value = TypeVar("Value")

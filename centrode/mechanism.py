@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -75,6 +75,7 @@ class Part:
     """The height of its underside in the stack."""
     bore: float | None = None
     """The shaft's diameter unless `[parts]` gives another. The build cuts it, so a kind leaves it out of `region`."""
+    _: KW_ONLY
     blank_of: str | None = None
     """The part whose bore, keyway and bolt holes this one shares."""
     quantity: int = 1

@@ -166,9 +166,9 @@ class Cam(FollowerDesign):
         tables = [self.parts[name] for name in ("back", "cam", "island") if name in self.parts]
         return PartOptions().model_copy(update={key: value for t in tables for key, value in t if value is not None})
 
-    def bore(self, part: str, usual: float) -> float:
+    def bore(self, part: str, default: float) -> float:
         asked = self._options(part).bore
-        return usual if asked is None else asked
+        return default if asked is None else asked
 
     def _law(self) -> tuple[Lift, dict[str, Figure]]:
         scale = math.radians(self.follower.lever) if self.follower.rocks else self.unit

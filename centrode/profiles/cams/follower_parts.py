@@ -123,7 +123,7 @@ class FollowerParts:
             region = Region(rounded_hull(holes, self.half), self._pin_holes(holes))
             return Part(name, region, self.layout.follower, thickness, z)
         region, twin = Region(circle(tip.radius)), "roller" if index else None
-        return Part(name, region, self._riding(tip.center), thickness, z, self.tip_pin, twin)
+        return Part(name, region, self._riding(tip.center), thickness, z, self.tip_pin, blank_of=twin)
 
     def _riding(self, point: complex) -> Motion:
         return carried(fixed(point), self.layout.follower)

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled
+from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled, usual
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Chain, Movement
 from centrode.mechanism import Analysis, Figure, Mechanism, Series, Sketch
@@ -57,7 +57,7 @@ class DwellLinkage(LinkageDesign):
     """The base crank's angle at which the point is found and the output rests. Chebyshev's point finds its own."""
     point: CouplerPoint | None = None
     """The coupler point D: a special point by name, `[x, y]` in the coupler's axes, or `{ arm, angle }` from B."""
-    output: OutputOrType = Field(default_factory=DwellOutput)
+    output: OutputOrType = usual(DwellOutput)
     """`yoke`, `slotted-rocker` or `link`; or the usual `[output]` table, with that word as its `type`."""
     pivot: Coordinate | None = None
     """How far the output's pivot lies ahead of the resting joint, along D's motion. It makes a link drive a rocker."""

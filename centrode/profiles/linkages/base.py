@@ -8,11 +8,11 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from centrode.design import Design
 from centrode.errors import InputError
-from centrode.fields import Degrees
+from centrode.fields import Degrees, usual
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, Chain, Movement, solve
 from centrode.geometry.linkage.grashof import tightest_loop
@@ -55,7 +55,7 @@ class LinkMotion:
 class LinkageDesign(Design):
     """A kind writes `chain`, and may replace `measure`, `curves`, `driven` and `bridged`."""
 
-    plates: Plates = Field(default_factory=Plates)
+    plates: Plates = usual(Plates)
     load: Load | None = None
 
     def positions(self, input_deg: ArrayLike) -> dict[str, Array]:
