@@ -158,7 +158,7 @@ def _missed_limits(brief: Brief, resting: Resting) -> Misses:
     typed_stroke = math.degrees(stroke) if brief.type == "slotted-rocker" else stroke
     found = {
         "min_transmission_angle": (1 - angle / limits.transmission, rounded_down(0.99 * math.degrees(angle), 2)),
-        "min_stroke": (1 - stroke / limits.stroke, rounded_down(0.99 * typed_stroke, 2)),
+        "min_stroke": (math.log(limits.stroke / stroke), rounded_down(0.99 * typed_stroke, 2)),
         "max_link": (1 - limits.longest / max(arms), rounded_up(1.01 * max(arms), 2)),
         "min_joint_spacing": (1 - min(arms) / limits.shortest, rounded_down(0.99 * min(arms), 2)),
     }
