@@ -114,7 +114,8 @@ def _contact_check(mechanism: Mechanism, contact: Contact, found: Meeting) -> Ch
     names, limit = f"{contact.first} and {contact.second}", contact.gap + _CONTACT_SLACK * mechanism.tolerance
     lost = mechanism.inputs[np.isinf(found.gap)]
     if not lost.size:
-        return Check("contact", "pass", f"{names} touch all through the cycle.", float(found.gap.max()), limit)
+        message = f"{names} touch all through the cycle, to within {limit:.2g} mm."
+        return Check("contact", "pass", message, float(found.gap.max()), limit)
     message = f"{names} lose contact at {lost.size} poses, first at input {at_angle(lost[0])}."
     return Check("contact", "fail", message, None, limit, "Make the motion gentler there.", math.degrees(lost[0]))
 

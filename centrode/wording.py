@@ -26,7 +26,7 @@ _UNITS = {
     "_kg": "kg",
     "_n": "N",
 }
-_EXTREMES = {"min": "least", "max": "greatest"}
+_EXTREMES = {"min": "least", "max": "greatest", "mean": "mean"}
 
 
 def label_and_unit(name: str) -> tuple[str, str]:

@@ -20,7 +20,7 @@ from centrode.profiles.blank import Blank, blank_part
 from centrode.profiles.cams.datums import shaft_room
 from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_level
 from centrode.profiles.cams.followers import Follower, Rocker, Roller
-from centrode.profiles.cams.layout import Layout
+from centrode.profiles.cams.layout import Layout, Reading
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import Load, Loading
 from centrode.settings import PartOptions
@@ -115,11 +115,15 @@ class FollowerDesign(Design):
                 curves.append(
                     Series(f"{prefix}pressure_angle_deg", np.degrees(reading.pressure_angle), (-limit, limit))
                 )
+        curves += self._surface_curves(layout, readings[0])
         loading = self._loading(layout)
         return curves + (loading.curves(t, lift, readings) if loading else [])
 
     def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
         raise NotImplementedError
+
+    def _surface_curves(self, layout: Layout, reading: Reading) -> list[Series]:
+        return []
 
     def _with_blank(
         self, mechanism: Mechanism, part: Part, datums: Sequence[Contour] = (), *, name: str = "blank"

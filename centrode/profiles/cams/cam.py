@@ -21,7 +21,7 @@ from centrode.profiles.cams import plates
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.datums import shaft_room
 from centrode.profiles.cams.followers import Guide, Rocker, Roller, Slide
-from centrode.profiles.cams.layout import Layout, Track
+from centrode.profiles.cams.layout import Layout, Reading, Track
 from centrode.profiles.cams.lift import Lift, Segment, Stations, from_law, from_segments
 from centrode.profiles.cams.limits import Limit, Sizing, curvature_checks, jump_checks, pressure_check
 from centrode.profiles.cams.loads import Loading
@@ -208,15 +208,17 @@ class Cam(FollowerDesign):
         figures |= {name: stations.highest(abs(rate.values)).value for name, rate in zip(names, rates, strict=True)}
         return layout, self._with_load(layout, Analysis(figures | fit_figures, [*checks, *jump_checks(layout)]))
 
-    def _sizing(self, lift: Lift) -> Sizing:
+    def _curvature_limit(self, lift: Lift) -> Limit:
         usual = _USUAL_CURVATURE * (self.follower.radius or lift.stroke)
-        curvature = Limit(self.min_curvature_radius or usual, self.min_curvature_radius is not None)
+        return Limit(self.min_curvature_radius or usual, self.min_curvature_radius is not None)
+
+    def _sizing(self, lift: Lift) -> Sizing:
         low, high = (0.0, math.inf) if self.form == "linear" else self.follower.base_range(lift.stroke)
         if not low < high:
             swing = math.degrees(lift.stroke / self.follower.lever)
             raise MechanismError(f"No cam can swing this rocker by {swing:.4g}°. Make the swing or its offset smaller.")
         low, high = max(low * (1 + 1e-4), 1e-3 * lift.stroke), min(high * (1 - 1e-4), LONGEST_LENGTH)
-        return Sizing(self._lay_out, lift, self._pressure_limit, curvature, low, high, self.tolerance)
+        return Sizing(self._lay_out, lift, self._pressure_limit, self._curvature_limit(lift), low, high, self.tolerance)
 
     def _least_base(self, sizing: Sizing) -> float:
         """The limits can be met by a cam that all but touches its own centre. This leaves room for a shaft."""
@@ -299,6 +301,12 @@ class Cam(FollowerDesign):
             return [Series("velocity_mm_rad", lift.d(1)), Series("acceleration_mm_rad2", lift.d(2))]
         rate = math.tau / layout.length
         return [Series("slope", lift.d(1) * rate), Series("slope_rate_per_mm", lift.d(2) * rate**2)]
+
+    def _surface_curves(self, layout: Layout, reading: Reading) -> list[Series]:
+        """Positive where the surface is convex."""
+        own = 1 / self.follower.radius if self.follower.radius else 0.0
+        limit = 1 / self._curvature_limit(layout.lift).value
+        return [Series("curvature_per_mm", reading.touch.crowding - own, (limit,))]
 
     def _loading(self, layout: Layout) -> Loading | None:
         if self.load is None:

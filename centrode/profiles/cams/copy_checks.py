@@ -42,7 +42,8 @@ class Verdicts:
     def undercut(self, gouge: Flaws, remedy: Callable[[], str], *, follows: bool) -> Check:
         limit = float(NOTICEABLE * self._tolerance / abs(self.copy.gain[gouge.worst]))
         if follows:
-            return Check("undercut", "pass", "The stylus follows all of its path.", gouge.deepest, limit)
+            message = f"The stylus follows all of its path, and the cutter gouges by under {limit:.2g} mm."
+            return Check("undercut", "pass", message, gouge.deepest, limit)
         message = (
             f"The stylus cannot follow at input {at_angle(self._input_at(gouge.station[gouge.worst]))}: it is larger "
             "than a bend of its path, so the copier is undercut and the cutter would gouge the workpiece by "
@@ -53,7 +54,8 @@ class Verdicts:
     def stock(self) -> Check:
         stock, limit = self.copy.stock, NOTICEABLE * self._tolerance
         if stock.deepest <= limit:
-            return Check("stock", "pass", "The cutter reaches all of the workpiece.", stock.deepest, limit)
+            message = f"The cutter reaches all of the workpiece, to within {limit:.2g} mm."
+            return Check("stock", "pass", message, stock.deepest, limit)
         message = (
             "The cutter is larger than a hollow of the workpiece, and would gouge if it went in. "
             f"It is kept out, and leaves stock: {stock.places(limit)}."

@@ -63,7 +63,7 @@ def curvature_checks(layout: Layout, limit: Limit, remedy: Callable[[], str]) ->
         message = f"{track.part} is undercut at {layout.where(at)}: {cause}."
         yield Check("undercut", "fail", message, radius, 0, remedy(), math.degrees(at), track.part, place)
         return
-    yield Check("undercut", "pass", "No surface is undercut.", radius if math.isfinite(radius) else None, 0)
+    yield Check("undercut", "pass", "No surface is undercut.")
     if math.isfinite(radius):
         status = limit.status(1 - radius / limit.value)
         message = (

@@ -86,7 +86,7 @@ def _check(layout: Layout, part: Part, inputs: Array, normal_error: Array, error
     at, miss, limit = float(inputs[abs(error).argmax()]), float(abs(normal_error).max()), 1.1 * part.tolerance
     message = (
         f"On the finished outline of {part.name} the follower keeps within {abs(error).max():.2g} mm of the law; "
-        f"it is farthest at {layout.where(at)}."
+        f"it is farthest at {layout.where(at)}. Across the surface that is {miss:.2g} mm."
     )
     remedy = "The tip cannot reach all of the surface there: use a larger cam, a smaller roller or a gentler law."
     status: Status = "pass" if miss <= limit else "fail"

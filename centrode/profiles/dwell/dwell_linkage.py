@@ -139,8 +139,8 @@ class DwellLinkage(LinkageDesign):
         """Nothing here: `analyse` and `assemble` add the study, whose dear figures must stay unread until asked for."""
         return Analysis()
 
-    def curves(self, movement: Movement, inputs: Array) -> list[Series]:
-        return [*self._study().curves(inputs), *super().curves(movement, inputs)]
+    def travel_curve(self, movement: Movement, inputs: Array) -> Series:
+        return self._study().travel_curve(inputs)
 
     def _figures(self, dimensioned: Self, study: Study, shared: Mapping[str, Figure]) -> LazyFigures:
         own = study.figures() | (dimensioned._dimension_figures() if self.optimize else {})

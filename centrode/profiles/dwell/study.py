@@ -165,8 +165,8 @@ class Study:
             "Build it larger, ask for a coarser accuracy, or search with optimize.robust = true.",
         )
 
-    def curves(self, inputs: Array) -> list[Series]:
-        """The output from its design position; and the same in the dwell alone, where the band can be seen."""
+    def travel_curve(self, inputs: Array) -> Series:
+        """The output from its design position, with the dwell and its band."""
         layout, travel, dwell = self.whole
         unit, scale = ("mm", 1.0) if self.slides else ("deg", math.degrees(1))
         within_turn = travel.around + (inputs - travel.around) % math.tau
@@ -177,8 +177,4 @@ class Study:
         start = math.degrees(dwell.start) % 360
         end = start + math.degrees(dwell.length)
         spans = ((start, end),) if end <= 360 else ((0.0, end - 360), (start, 360.0))
-        resting = np.where((inputs - dwell.start) % math.tau <= dwell.length, output, np.nan)
-        return [
-            Series(f"travel_{unit}", output, band, spans, "dwell"),
-            Series(f"ripple_{unit}", resting, band, spans, "dwell"),
-        ]
+        return Series(f"travel_{unit}", output, band, spans, "dwell")

@@ -13,7 +13,7 @@ from pydantic import model_validator
 from centrode.design import Design
 from centrode.errors import InputError
 from centrode.fields import Degrees, usual
-from centrode.geometry.jet import Array
+from centrode.geometry.jet import Array, values
 from centrode.geometry.linkage import FRAME, Chain, Movement, solve
 from centrode.geometry.linkage.grashof import tightest_loop
 from centrode.geometry.motion import Motion
@@ -92,13 +92,19 @@ class LinkageDesign(Design):
         return [coordinate_of(movement, self.driven(movement.chain).link)]
 
     def curves(self, movement: Movement, inputs: Array) -> list[Series]:
-        """The kind's own curves. These are the derivatives and speeds of its coordinates."""
+        """The kind's own curves. These are the output's travel, and the derivatives and speeds of its coordinates."""
         drive = drive_of(self.load) if self.load else None
         found = [Series(*pair) for each in self.coordinates(movement) for pair in each.curves(inputs, drive).items()]
         for series in found:  # What is computed at the dead point that ends a range is rounding, not a speed.
             for limit in movement.limits:
                 series.values[abs(inputs - limit.at) < 1e-9] = np.nan
-        return found
+        return [self.travel_curve(movement, inputs), *found]
+
+    def travel_curve(self, movement: Movement, inputs: Array) -> Series:
+        """How far the output has slid or turned since the first input."""
+        law, straight, _ = self.coordinates(movement)[0]
+        travel = values(law, inputs) - values(law, inputs[:1])
+        return Series("travel_mm", travel) if straight else Series("travel_deg", np.degrees(travel))
 
     def layout(self, movement: Movement) -> Layout:
         thickness, tolerance = self.stock.thickness, self.tolerance

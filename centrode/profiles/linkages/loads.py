@@ -137,7 +137,8 @@ def _balance_check(imbalance: Array, scale: float, at: Array) -> Check:
     return Check(
         "power-balance",
         "pass" if error <= limit else "fail",
-        f"The torque from the joint forces and that from the power balance differ by at most {error:.1g} N·m.",
+        f"The torque from the joint forces and that from the power balance differ by at most {error:.1g} N·m; "
+        f"{limit:.2g} N·m is allowed.",
         error,
         limit,
         "The linkage is too near a dead point for its forces to be found: change a length, or give a span.",

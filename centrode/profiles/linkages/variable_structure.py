@@ -135,7 +135,7 @@ class VariableStructure(LinkageDesign):
         """With the idle mode shaded."""
         working = movement.modes(inputs)[0][0]
         idling = ((math.degrees(working.end), math.degrees(movement.end)),) if self.pivot_shift else ()
-        return [replace(series, spans_deg=idling) for series in super().curves(movement, inputs)]
+        return [replace(series, spans_deg=idling, span_label="idle") for series in super().curves(movement, inputs)]
 
     def _family(self) -> Analysis:
         working, idle = self.members()

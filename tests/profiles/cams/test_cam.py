@@ -122,6 +122,7 @@ def test_contact_stress_is_hertzs_and_its_limit_fails_the_build():
     keys = {"segments": [*segments()[:2], {"fall": 12, "over": 120}, {"dwell": 60}], "base_radius": 40}
     mechanism = Cam(load={"rpm": 1, "force": 500}, **keys).build()
     stress = next(curve.values for curve in mechanism.curves if curve.name == "contact_stress_mpa")
+    assert next(c.values[-20] for c in mechanism.curves if c.name == "curvature_per_mm") == pytest.approx(1 / 40)
     assert stress[-20] == pytest.approx(0.418 * np.sqrt(500 / 5 * 210000 * (1 / 8 + 1 / 40)), rel=1e-3)
     with pytest.raises(MechanismError, match="contact stress"):
         Cam(load={"rpm": 1, "force": 500, "max_stress": 0.99 * stress.max()}, **keys).build()

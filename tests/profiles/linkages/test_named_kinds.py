@@ -54,6 +54,7 @@ def test_a_slider_crank_has_its_stroke_and_does_the_work_of_its_load():
     mechanism = SliderCrank(crank=30, rod=100, offset=20, load={"rpm": 240, "force": 200, "mass": 1.5}).build()
     stroke = np.sqrt(130**2 - 20**2) - np.sqrt(70**2 - 20**2)
     assert mechanism.figures["stroke_mm"] == pytest.approx(stroke)
+    assert curves_of(mechanism)["travel_mm"] == pytest.approx((mechanism.joints["B"] - mechanism.joints["B"][0]).real)
     assert mechanism.figures["torque_mean_n_m"] == pytest.approx(200 * 2 * stroke / 1000 / (2 * np.pi), rel=1e-4)
     assert check_of(mechanism, "power-balance").status == "pass"
 
