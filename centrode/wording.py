@@ -35,7 +35,7 @@ def label_and_unit(name: str) -> tuple[str, str]:
     words = name.removesuffix(ending).replace(".", "_").split("_")
     if words[-1] in _EXTREMES and len(words) > 1:
         words = [_EXTREMES[words[-1]], *words[:-1]]
-    label = " ".join(words)
+    label = " ".join("centre" if word == "center" else word for word in words)
     return label[:1].upper() + label[1:], _UNITS.get(ending, "")
 
 

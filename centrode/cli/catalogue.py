@@ -23,7 +23,7 @@ def samples() -> dict[str, Path]:
     """In a wheel they lie inside the package, and in a checkout beside it."""
     package = Path(__file__).parent.parent
     folder = package / "_samples" if (package / "_samples").is_dir() else package.parent / "samples"
-    return {path.stem: path for path in sorted([*folder.glob("*.toml"), *folder.glob("slow/*.toml")])}
+    return dict(sorted((path.stem, path) for path in (*folder.glob("*.toml"), *folder.glob("slow/*.toml"))))
 
 
 def copy_sample(name: str, file: Path | None) -> None:

@@ -19,6 +19,7 @@ from centrode.geometry.contour import Trace
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import fixed, path
 from centrode.mechanism import Analysis, Contact, Figure, Mechanism, Mesh, Part, Series, Sketch, cycle
+from centrode.profiles.gears.bodies import CrampedError
 from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.profiles.gears.teeth import MOST_TEETH, ToothForm
 from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
@@ -98,7 +99,12 @@ class RollingGuide(Design):
         wanted = source.wanted(self, self.span and (math.radians(self.span[0]), math.radians(self.span[1])))
         require_rollable(wanted)
         rolling = _Rolling(wanted, centrodes(wanted.motion, *wanted.span), None)
-        return replace(rolling, toothing=self._toothing(rolling, self.teeth).well_phased()) if self.teeth else rolling
+        if self.teeth is None:
+            return rolling
+        try:
+            return replace(rolling, toothing=self._toothing(rolling, self.teeth).well_phased())
+        except CrampedError as error:
+            raise MechanismError(f"{error} Use a smaller teeth.module, or a span that ends short of there.") from None
 
     def _toothing(self, rolling: _Rolling, teeth: ToothForm) -> Toothing:
         left, right, module = rolling.centrodes.left, rolling.centrodes.right, teeth.module or 0

@@ -78,3 +78,8 @@ def test_toothed_edges_mesh_and_keep_the_tracing_holes(tmp_path):
     files.assert_sound(gap=0.05)
     holes = [shapely.Polygon(ring).centroid for ring in files.shapes["carrier"].interiors]
     assert all(min(distances(point, hole) for hole in holes) < files.tolerance for point in (0j, 90 + 0j))
+
+
+def test_teeth_too_large_for_a_bend_are_refused_with_what_to_change():
+    with pytest.raises(MechanismError, match=r"too tightly for teeth.*smaller teeth\.module"):
+        RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 300], teeth={"module": 9}).build()
