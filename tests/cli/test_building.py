@@ -25,7 +25,7 @@ def test_a_build_writes_dxf_step_and_html_under_the_designs_name(command):
     written = {"dxf/driver.dxf", "step/driven.step", "report.html", "report.json", "motion.csv"}
     assert (result.exit_code, result.stderr) == (0, "")
     assert {f"out/gears/{name}" for name in written} <= set(contents())
-    assert "Center distance 48 mm" in " ".join(result.stdout.split())
+    assert "Centre distance 48 mm" in " ".join(result.stdout.split())
     assert str(Path("out/gears/report.html")) in result.stdout
 
 
