@@ -19,3 +19,8 @@ def test_every_kind_is_drawn():
 def test_random_designs_build_soundly_or_are_refused_with_a_reason(kind, tmp_path_factory):
     outcomes = [trial(drawn(kind, seed), tmp_path_factory.mktemp("design")) for seed in SEEDS]
     assert any(outcome.built for outcome in outcomes)
+
+
+@pytest.mark.parametrize(("kind", "seed"), [("linkage", 163), ("gear-pair", 110), ("gear-pair", 116)])
+def test_designs_that_once_went_wrong_build_soundly(kind, seed, tmp_path):
+    assert trial(drawn(kind, seed), tmp_path).built

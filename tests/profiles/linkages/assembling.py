@@ -75,7 +75,15 @@ class Assembly:
         if f"{name}.x_mm" in self.files.columns:
             return [min(self.axes, key=lambda axis: abs(axis.path - self.files.position(name)[::STEP]).max())]
         plate = re.fullmatch(r"(.+)-[ab](-\d+)?", name)[1]
-        rigid = [axis for axis in self.axes if plate in axis.holes and self.one_motion(axis.holes)]
+        # Two links that never move against each other may have their dowels in line, one above the other.
+        low, high = pin["z_mm"] - 1e-5, pin["z_mm"] + pin["length_mm"]
+        reached = [
+            Axis(path, {part: size for part, size in holes.items() if low < self.faces(part)[0] < high})
+            for path, holes in self.axes
+        ]
+        rigid = [
+            axis for axis in reached if plate in axis.holes and len(axis.holes) > 1 and self.one_motion(axis.holes)
+        ]
         return [axis for axis in rigid if np.isclose(self.filled(axis)[-1][1], pin["z_mm"] + pin["length_mm"])]
 
     def one_motion(self, parts):
