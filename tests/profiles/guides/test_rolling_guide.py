@@ -64,8 +64,8 @@ def test_a_span_through_a_pole_at_infinity_is_refused_with_spans_that_build():
 
 def test_the_path_error_falls_with_the_tolerance_and_a_coarse_one_warns():
     fine, coarse = (
-        RollingGuide(segment=CRANK_AND_SLIDE, span=[-30, 30], output={"tolerance": tolerance}).build()
-        for tolerance in (0.0002, 0.2)
+        RollingGuide(segment=CRANK_AND_SLIDE, span=[-50, 50], output={"tolerance": tolerance}).build()
+        for tolerance in (0.0002, 0.5)
     )
     assert fine.figures["path_error_mm"] < coarse.figures["path_error_mm"]
     assert [check_of(each, "path-error").status for each in (fine, coarse)] == ["pass", "warn"]
