@@ -105,9 +105,10 @@ class Travel:
 
     def peak(self, derivative: int) -> float:
         """The greatest size of the first or second derivative."""
-        size = abs(self.jet.d(derivative))
-        at = self.law.knots[size.argmax()] + KNOTS[1] * np.linspace(-1, 1, 129)
-        return float(abs(values(self.law, at, derivative)).max())
+        knot = int(abs(self.jet.d(derivative))[:-1].argmax())
+        terms = self.law.coefficients[:, [knot - 1, knot], None]
+        factors = [math.perm(power, derivative) for power in range(derivative, len(terms))]
+        return float(abs(_polynomial(terms[derivative:] * np.array(factors)[:, None, None])(_IN_A_CELL)).max())
 
     def slow_length(self, share: float) -> float:
         """The length of the stretch round `around` in which the speed is at most this share of its peak."""

@@ -20,6 +20,8 @@ Operand: TypeAlias = "Jet | Array | complex"
 Law: TypeAlias = Callable[["Jet"], "Jet"]
 Curve: TypeAlias = Law
 
+_PLAIN = (float, complex)
+
 
 class Jet:
     """`terms[k]` is the k-th derivative over k!. Terms broadcast against each other; treat them as read-only."""
@@ -114,6 +116,8 @@ class Jet:
         if not isinstance(other, Jet):
             return Jet([term * other for term in self.terms])
         a, b = self.terms, other.terms
+        if len(b) >= len(a) > 1 and type(b[1]) in _PLAIN and all(type(term) in _PLAIN and not term for term in b[1:]):
+            return self * b[0]  # What stands still has no derivatives to multiply by.
         return Jet([_convolve(a, b, k) for k in range(min(len(a), len(b)))])
 
     __rmul__ = __mul__

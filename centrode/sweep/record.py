@@ -24,5 +24,6 @@ def write_csv(results: Results, path: Path) -> None:
 
 def _text(text: str) -> str:
     """One line that a spreadsheet will not take for a formula, also where it splits cells at semicolons."""
-    line = "".join(letter for letter in " ".join(text.split()) if letter.isprintable())
+    line = " ".join(text.split())
+    line = line if line.isprintable() else "".join(filter(str.isprintable, line))
     return ";".join("'" * part.lstrip(' "').startswith(("=", "+", "-", "@")) + part for part in line.split(";"))

@@ -15,6 +15,7 @@ from centrode.geometry.linkage import unscanned
 from centrode.geometry.linkage.groups import Group
 from centrode.geometry.roots import Extreme, minimum
 from centrode.mechanism import Check, Figure, Series
+from centrode.profiles.dwell.layout import transmission_cosines
 from centrode.profiles.dwell.length_errors import Miscut
 from centrode.profiles.dwell.six_links import Resting
 from centrode.profiles.linkages.running import transmission_check
@@ -110,6 +111,9 @@ class Study:
         """A four-bar's is where its crank lies along its frame; only an output link's must be searched for."""
         layout, at = self.whole.layout, np.array([0, math.pi])
         movement = unscanned(layout.chain())
+        if layout.drag is None and layout.takeoff.link is None:
+            near, far = map(abs, transmission_cosines(*layout.base))
+            return Extreme(math.pi * (far > near), math.acos(max(near, far))), movement.chain.group_of["coupler"]
         if layout.drag:
             at = np.append(at, layout.drag.input_at(at - layout.phase) % math.tau)
         if layout.takeoff.link is not None:
