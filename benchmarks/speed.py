@@ -116,7 +116,7 @@ def four_bar(_: Path) -> None:
 
 def dwell(folder: Path) -> None:
     ranges = ("--vary", "coupler=50:150:100", "--vary", "rocker=60:160:100", "--figure", "dwell_deg")
-    seconds = command(folder, "centrode", "sweep", SAMPLES / "dwell-linkage.toml", *ranges, runs=1)[0]
+    seconds = command(folder, "centrode", "sweep", SAMPLES / "dwell-linkage.toml", *ranges, runs=3)[0]
     print(f"Map of 100 × 100 dwells: {seconds:.1f} s")
     for links in (6, 8):
         search = (SAMPLES / "slow" / "longest-dwell.toml", "--set", f"optimize.links={links}")
