@@ -92,7 +92,7 @@ class Travel:
     def _crossings(self, inside: Array, outside: Array, levels: Array) -> Array:
         cells = np.minimum(((inside + outside) / 2 - self.around) // KNOTS[1], len(KNOTS) - 2).astype(int)
         terms, knots = self.law.coefficients[:, cells], self.law.knots[cells]
-        output, slope = _polynomial(terms), _polynomial(terms[1:] * np.arange(1, 6)[:, None, None])
+        output, slope = _polynomial(terms), _polynomial(terms, 1)
         near, far = inside - knots, outside - knots
         # One step of Newton's from the chord's crossing is enough, except beside a turning point.
         first, last = output(np.array([near, far])) - levels
@@ -106,9 +106,8 @@ class Travel:
     def peak(self, derivative: int) -> float:
         """The greatest size of the first or second derivative."""
         knot = int(abs(self.jet.d(derivative))[:-1].argmax())
-        terms = self.law.coefficients[:, [knot - 1, knot], None]
-        factors = [math.perm(power, derivative) for power in range(derivative, len(terms))]
-        return float(abs(_polynomial(terms[derivative:] * np.array(factors)[:, None, None])(_IN_A_CELL)).max())
+        either_side = _polynomial(self.law.coefficients[:, [knot - 1, knot], None], derivative)
+        return float(abs(either_side(_IN_A_CELL)).max())
 
     def slow_length(self, share: float) -> float:
         """The length of the stretch round `around` in which the speed is at most this share of its peak."""
@@ -131,7 +130,10 @@ def _first_outside(outputs: Array, floors: Array, band: float) -> Array:
     return np.minimum(above, below)
 
 
-def _polynomial(terms: Array) -> Function:
+def _polynomial(coefficients: Array, derivative: int = 0) -> Function:
+    terms = [row * math.perm(power, derivative) if derivative else row for power, row in enumerate(coefficients)]
+    terms = terms[derivative:]
+
     def value(step: Array) -> Array:
         total = terms[-1]
         for term in terms[-2::-1]:

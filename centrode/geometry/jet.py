@@ -20,8 +20,6 @@ Operand: TypeAlias = "Jet | Array | complex"
 Law: TypeAlias = Callable[["Jet"], "Jet"]
 Curve: TypeAlias = Law
 
-_PLAIN = (float, complex)
-
 
 class Jet:
     """`terms[k]` is the k-th derivative over k!. Terms broadcast against each other; treat them as read-only."""
@@ -116,8 +114,8 @@ class Jet:
         if not isinstance(other, Jet):
             return Jet([term * other for term in self.terms])
         a, b = self.terms, other.terms
-        if len(b) >= len(a) > 1 and type(b[1]) in _PLAIN and all(type(term) in _PLAIN and not term for term in b[1:]):
-            return self * b[0]  # What stands still has no derivatives to multiply by.
+        if len(b) >= len(a) > 1 and _stands_still(b):
+            return self * b[0]
         return Jet([_convolve(a, b, k) for k in range(min(len(a), len(b)))])
 
     __rmul__ = __mul__
@@ -162,6 +160,11 @@ class Jet:
         if ufunc.nin == 2 and not isinstance(inputs[0], Jet):
             return function(Jet([inputs[0], *[0.0] * self.order]), self)
         return function(*inputs)
+
+
+def _stands_still(terms: list[Any]) -> bool:
+    """Whether every derivative is a plain zero, so that a product need not multiply arrays by them."""
+    return all(type(term) in (float, complex) and not term for term in terms[1:])
 
 
 def _convolve(a: list[Any], b: list[Any], k: int, first: int = 0) -> Any:

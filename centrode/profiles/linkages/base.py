@@ -103,7 +103,8 @@ class LinkageDesign(Design):
     def travel_curve(self, movement: Movement, inputs: Array) -> Series:
         """How far the output has slid or turned since the first input."""
         law, straight, _ = self.coordinates(movement)[0]
-        travel = values(law, inputs) - values(law, inputs[:1])
+        places = values(law, inputs)
+        travel = places - places[0]
         return Series("travel_mm", travel) if straight else Series("travel_deg", np.degrees(travel))
 
     def layout(self, movement: Movement) -> Layout:
