@@ -6,83 +6,48 @@
 Names load when they are first used, so that the command starts quickly.
 """
 
-from importlib import import_module
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
+from centrode import views
+
 if TYPE_CHECKING:
-    from centrode.design import Design, load
-    from centrode.errors import CentrodeError, ExportError, InputError, MechanismError
-    from centrode.exporters.folder import export
-    from centrode.mechanism import Check, Mechanism, Part
-    from centrode.profiles.cams.cam import Cam
-    from centrode.profiles.cams.copier import Copier
-    from centrode.profiles.cams.eccentric import Eccentric
-    from centrode.profiles.dwell.dwell_linkage import DwellLinkage
-    from centrode.profiles.gears.friction_pair import FrictionPair
-    from centrode.profiles.gears.gear_pair import GearPair
-    from centrode.profiles.guides.rolling_guide import RollingGuide
-    from centrode.profiles.linkages.four_bar import FourBar
-    from centrode.profiles.linkages.linkage import Linkage
-    from centrode.profiles.linkages.slider_crank import SliderCrank
-    from centrode.profiles.linkages.slotted_link import SlottedLink
-    from centrode.profiles.linkages.variable_structure import VariableStructure
+    import cadquery
 
-_HOMES = {
-    "Cam": "profiles.cams.cam",
-    "CentrodeError": "errors",
-    "Check": "mechanism",
-    "Copier": "profiles.cams.copier",
-    "Design": "design",
-    "DwellLinkage": "profiles.dwell.dwell_linkage",
-    "Eccentric": "profiles.cams.eccentric",
-    "ExportError": "errors",
-    "FourBar": "profiles.linkages.four_bar",
-    "FrictionPair": "profiles.gears.friction_pair",
-    "GearPair": "profiles.gears.gear_pair",
-    "InputError": "errors",
-    "Linkage": "profiles.linkages.linkage",
-    "Mechanism": "mechanism",
-    "MechanismError": "errors",
-    "Part": "mechanism",
-    "RollingGuide": "profiles.guides.rolling_guide",
-    "SliderCrank": "profiles.linkages.slider_crank",
-    "SlottedLink": "profiles.linkages.slotted_link",
-    "VariableStructure": "profiles.linkages.variable_structure",
-    "export": "exporters.folder",
-    "load": "design",
-}
+    from centrode.api import *  # noqa: F403
+    from centrode.model import Mechanism, Part
+else:
 
-__all__ = [
-    "Cam",
-    "CentrodeError",
-    "Check",
-    "Copier",
-    "Design",
-    "DwellLinkage",
-    "Eccentric",
-    "ExportError",
-    "FourBar",
-    "FrictionPair",
-    "GearPair",
-    "InputError",
-    "Linkage",
-    "Mechanism",
-    "MechanismError",
-    "Part",
-    "RollingGuide",
-    "SliderCrank",
-    "SlottedLink",
-    "VariableStructure",
-    "export",
-    "load",
-]
+    def __getattr__(name: str) -> object:
+        # Python also asks here for a submodule before it imports one, and those are in lower case.
+        if name[:1].isupper() or name in ("export", "load", "__all__"):
+            import centrode.api
 
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+            if name in (*centrode.api.__all__, "__all__"):
+                return getattr(centrode.api, name)
         raise AttributeError(f"module 'centrode' has no attribute {name!r}")
-    return getattr(import_module(f"centrode.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return list(__getattr__("__all__"))
 
 
-def __dir__() -> list[str]:
-    return sorted(_HOMES)
+def _solid(part: Part) -> cadquery.Solid:
+    from centrode.exporters.cad.assembly import part_solid
+
+    return part_solid(part)
+
+
+def _assembly(mechanism: Mechanism, input_deg: float | None) -> cadquery.Assembly:
+    from centrode.exporters.cad.assembly import assemble
+
+    return assemble(mechanism, {part.name: part.solid() for part in mechanism.assembled}, input_deg=input_deg)
+
+
+def _page(mechanism: Mechanism) -> str:
+    from centrode.exporters.html import framed
+
+    return framed(mechanism)
+
+
+views.solid, views.assembly, views.page = _solid, _assembly, _page

@@ -12,14 +12,23 @@ import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from centrode import plugins
-from centrode.checks import inspect
 from centrode.errors import InputError, MechanismError
 from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, usual, validated
 from centrode.inputs.design_file import changed, read_design
-from centrode.mechanism import Analysis, Mechanism
-from centrode.settings import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output, PartOptions, Process, Stock
+from centrode.machine.builder import Order, construct
+from centrode.model import Analysis, Mechanism
+from centrode.settings import (
+    COARSEST_TOLERANCE,
+    FINEST_TOLERANCE,
+    KitOptions,
+    Material,
+    Output,
+    PartOptions,
+    Process,
+    Stock,
+)
 from centrode.shop.cutting import prepare, read_process
-from centrode.shop.features import fit_out
+from centrode.verify.verdict import inspect
 from centrode.wording import listing
 
 
@@ -35,6 +44,7 @@ class Design(Table):
     """The unit of every length in this design and its data files."""
     stock: Stock = usual(Stock)
     parts: dict[str, PartOptions] = Field(default_factory=dict)
+    kit: KitOptions | None = None
     output: Output = usual(Output)
 
     _file: Path | None = PrivateAttr(None)
@@ -76,10 +86,19 @@ class Design(Table):
         return self.finish(self.assemble())
 
     def finish(self, mechanism: Mechanism) -> Mechanism:
-        """Adds what every kind shares: the parts' features, the guarantee's checks and the shop's."""
+        """Adds what every kind shares: the builder's parts and hardware, the verifier's checks and the shop's."""
         name = self.name or (self._file.stem if self._file else self.kind)
-        mechanism = replace(mechanism, kind=self.kind, name=name, output=self.output)
-        return prepare(inspect(fit_out(mechanism, self.parts, self.stock)), self._process())
+        mechanism = replace(mechanism, kind=self.kind, name=name, units=self.units, output=self.output)
+        process = self._process()
+        built = construct(mechanism, self._order(process))
+        return prepare(inspect(self.measured(built)), process)
+
+    def _order(self, process: Process | None) -> Order:
+        return Order(self.stock, self.parts, self.kit, process)
+
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        """Lets a kind add the figures, checks and stresses that depend on the parts as built, such as their masses."""
+        return mechanism
 
     def _process(self) -> Process | None:
         name = self.output.process
@@ -114,6 +133,9 @@ class Design(Table):
 
     def thickness(self, part: str) -> float:
         return self.parts.get(part, PartOptions()).thickness or self.stock.thickness
+
+    def material_of(self, part: str) -> Material | None:
+        return self.parts.get(part, PartOptions()).material or self.stock.material
 
     def bore(self, part: str, default: float) -> float:
         """The bore that a part will have, for a kind that must make room for it."""

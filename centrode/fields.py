@@ -68,6 +68,17 @@ def usual(table: type[Table]) -> Any:
     return Field(default_factory=cache(lambda: table()))
 
 
+def short_form(key: str | None, typed: Any, *, switch: bool = False) -> BeforeValidator:
+    """Lets a bare value stand for a table with that one `key`, and `true` for one with all its defaults."""
+
+    def expand(value: object) -> object:
+        if value is False or (value is True and switch):
+            return {} if value else None
+        return value if key is None or value is None or isinstance(value, dict | Table) else {key: value}
+
+    return BeforeValidator(expand, json_schema_input_type=typed)
+
+
 Value = TypeVar("Value")
 
 

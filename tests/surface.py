@@ -58,7 +58,10 @@ def flags():
 
 
 def check_codes():
-    rows = re.findall(r"^\| (`.*?) \|", manual("checks.md", "# Checks"), re.MULTILINE)
+    """From the first column of every table in the manual that is headed Code."""
+    pages = "\n".join(page.read_text(encoding="utf-8") for page in (HERE.parent / "docs").glob("*.md"))
+    tables = re.findall(r"^\| Code \|.*\n(?:\|.*\n)+", pages, re.MULTILINE)
+    rows = re.findall(r"^\| (`.*?) \|", "".join(tables), re.MULTILINE)
     return re.findall(r"`(.*?)`", " ".join(rows))
 
 

@@ -22,7 +22,7 @@ from centrode.errors import InputError, MechanismError
 from centrode.exporters.folder import export, export_failure
 from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.inputs.design_file import typed_value
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 _WATCH_INTERVAL = 0.2
 

@@ -13,7 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemaining
 from centrode.cli.building import folder_name, parse_changes
 from centrode.cli.terminal import console, printable
 from centrode.errors import ExportError, InputError
-from centrode.exporters.swapping import swap_in
+from centrode.exporters.atomic_write import swap_in
 from centrode.fields import leaves
 from centrode.inputs.design_file import read_design
 from centrode.sweep.compute import Outcome, Results, Sweep

@@ -22,7 +22,7 @@ from centrode.progress import watched
 from centrode.wording import label_and_unit, shown
 
 if TYPE_CHECKING:
-    from centrode.mechanism import Mechanism
+    from centrode.model import Mechanism
 
 _STYLES = {"error": "bold red", "failed": "bold red", "warning": "bold yellow"}
 

@@ -15,7 +15,7 @@ from centrode.exporters.outlines import cut_paths, moved, straight_path, subfold
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline, fit_splines
 from centrode.geometry.contour import Arc, Contour, Line, Trace
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 from centrode.shop.sheet import Layout, lay_out
 
 _TALLEST_LABEL = 5.0

@@ -14,7 +14,7 @@ from centrode.exporters.outlines import moved, straight_path
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 _PART_COLORS = (150, 30, 92, 202, 12, 54, 132)
 _COLORS = {"PITCH": 1, "CENTRODE": 6, "PATH": 3, "CONSTRUCTION": 8, "CENTER": 4, "DIMENSION": 7, "HARDWARE": 9}

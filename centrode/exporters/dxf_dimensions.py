@@ -10,7 +10,7 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Dimension
+from centrode.model import Dimension
 
 # In heights of the lettering. Rows any closer would let the text of one touch the line of the next.
 _FIRST_ROW, _ROW_PITCH, _ROWS = 4.0, 2.5, 8

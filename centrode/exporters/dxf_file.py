@@ -16,7 +16,7 @@ from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline
 from centrode.geometry.contour import Arc, Line
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 _DECIMALS = 10
 _XY = " 10\n%.10f\n 20\n%.10f\n"

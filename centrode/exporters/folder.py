@@ -15,10 +15,10 @@ from pathlib import Path, PureWindowsPath
 
 from centrode import plugins
 from centrode.errors import ExportError, MechanismError
+from centrode.exporters.atomic_write import swap_in
 from centrode.exporters.records import write_motion, write_report
-from centrode.exporters.swapping import swap_in
-from centrode.mechanism import Mechanism
-from centrode.shop.naming import check_names
+from centrode.machine.naming import check_names
+from centrode.model import Mechanism
 
 DEFAULT_FORMATS = ("dxf", "step", "html")
 _REPORT, _FAILURE = "report.json", "failed.html"

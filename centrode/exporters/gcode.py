@@ -16,7 +16,7 @@ from centrode.exporters.outlines import ExportWarning, output_unit, subfolder, w
 from centrode.geometry.arcs import ArcPath, bulged, fit_arcs
 from centrode.geometry.contour import Arc, Region, coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 from centrode.shop.kerf import tool_path
 
 # Grbl works in single precision, which places the ends of a larger arc too coarsely. In mm.

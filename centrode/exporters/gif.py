@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from centrode.exporters.scene import is_closed
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 if TYPE_CHECKING:
     from PIL.Image import Image

@@ -14,7 +14,7 @@ from centrode.fields import MM_PER_INCH
 from centrode.geometry.arcs import ArcPath, fit_arcs
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 from centrode.shop.cutting import faulty_outlines
 
 

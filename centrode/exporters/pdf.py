@@ -16,7 +16,7 @@ from centrode.exporters.outlines import polyline, subfolder
 from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from centrode.exporters.scene import bodies, clear_row, input_of
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 _PIXELS = 1600
 

@@ -10,7 +10,7 @@ import numpy as np
 from centrode.exporters.outlines import output_unit, polyline, rows_of, subfolder
 from centrode.geometry.contour import ragged
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 
 _RAYS = 720
 # A CAD program lays one spline through the points, and it swings wide where their spacing jumps.

@@ -19,7 +19,7 @@ from PIL import Image
 from centrode.exporters.scene import FAULT, INK, LINE_COLOURS, bodies, flattened, swept_box
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Check, Mechanism
+from centrode.model import Check, Mechanism
 from centrode.wording import at_angle
 
 _QUIET = "#5d6b78"

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from centrode.exporters.outlines import rows_of
-from centrode.mechanism import Check, Mechanism, Part
-from centrode.shop.mass import mass_properties
+from centrode.machine.mass import mass_properties
+from centrode.model import Check, Hardware, Kit, Mechanism, Part, Spring
 
 REPORT_FORMAT = 1
 
@@ -27,17 +27,9 @@ def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
         "figures": mechanism.figures,
         "checks": [_check(check) for check in mechanism.checks],
         "parts": [_part(part) for part in mechanism.parts],
-        "hardware": [
-            {
-                "name": item.name,
-                "role": item.role,
-                "diameter_mm": item.diameter,
-                "inner_diameter_mm": item.inner_diameter,
-                "length_mm": item.length,
-                "z_mm": item.z,
-            }
-            for item in mechanism.hardware
-        ],
+        "hardware": [_hardware(item) for item in mechanism.hardware],
+        "springs": [_spring(spring) for spring in mechanism.springs],
+        **({"kit": _kit(mechanism.kit)} if mechanism.kit else {}),
         "contacts": [[contact.first, contact.second] for contact in mechanism.contacts],
         "files": files,
     }
@@ -71,8 +63,10 @@ def _check(check: Check) -> dict[str, Any]:
         "status": check.status,
         "value": check.value,
         "limit": check.limit,
+        "unit": check.unit,
         "message": check.message,
         "remedy": check.remedy if check.status != "pass" else "",
+        "change": dict(check.change) if check.status != "pass" else {},
         "input_deg": check.input_deg,
         "part": check.part,
         "place_mm": None if check.place is None else [check.place.real, check.place.imag],
@@ -94,6 +88,39 @@ def _part(part: Part) -> dict[str, Any]:
         "inertia_kg_mm2": mass.inertia,
         "central_inertia_kg_mm2": mass.central_inertia,
     }
+
+
+def _hardware(item: Hardware) -> dict[str, Any]:
+    keys = ("z_mm", "length_mm", "diameter_mm", "inner_diameter_mm")
+    sections = [dict(zip(keys, section, strict=True)) for section in item.sections]
+    return {
+        "name": item.name,
+        "role": item.role,
+        "item": item.item,
+        **sections[0],
+        "on": item.on,
+        "at_mm": [item.at.real, item.at.imag],
+        "sections": sections,
+        "fastened_to": list(item.fastened_to),
+        "keyed_to": list(item.keyed_to),
+    }
+
+
+def _spring(spring: Spring) -> dict[str, Any]:
+    return {
+        "name": spring.name,
+        "item": spring.item,
+        "anchors": [{"on": part, "at_mm": [at.real, at.imag], "post": post} for part, at, post in spring.anchors],
+        "z_mm": spring.z,
+        "diameter_mm": spring.diameter,
+        "rate_n_mm": spring.rate,
+        "free_length_mm": spring.free_length,
+    }
+
+
+def _kit(kit: Kit) -> dict[str, Any]:
+    steps = [{"text": step.text, "adds": list(step.names)} for step in kit.steps]
+    return {"frame": kit.frame, "input": kit.input, "steps": steps}
 
 
 def _plain(value: Any) -> Any:

@@ -13,7 +13,7 @@ from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import Motion, poses
-from centrode.mechanism import Check, Mechanism, Part
+from centrode.model import Check, Mechanism, Part
 
 INK = "#22303c"
 FAULT = "#b42318"

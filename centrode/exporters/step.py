@@ -8,13 +8,13 @@ from pathlib import Path
 
 from centrode.errors import ExportError
 from centrode.exporters.outlines import subfolder, whole_parts
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
     # In this order, because the first says what to install if the kernel does not load.
-    from centrode.assembly import assemble, body_solid
-    from centrode.geometry.step_text import assembly_text, solid_text
+    from centrode.exporters.cad.assembly import assemble, body_solid
+    from centrode.exporters.cad.step_text import assembly_text, solid_text
 
     plates = {}
     for part in whole_parts(mechanism, "solid"):

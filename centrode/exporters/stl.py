@@ -12,7 +12,7 @@ from centrode.exporters.outlines import polyline, subfolder, whole_parts
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 
 _FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _HEADER = b"Binary STL from Centrode, in millimetres".ljust(80)

@@ -10,7 +10,7 @@ from ezdxf.colors import aci2rgb
 
 from centrode.exporters.outlines import cut_paths, subfolder
 from centrode.geometry.arcs import ArcPath
-from centrode.mechanism import Mechanism, Part
+from centrode.model import Mechanism, Part
 
 _MARGIN = 1.0
 # Some drivers cut only hairlines, and engrave anything wider.

@@ -18,8 +18,8 @@ from centrode.geometry.spline import Spline
 from centrode.inputs.cells import LARGEST_TABLE_MB
 from centrode.inputs.columns import Column, blamed_on, read_columns, source_name
 from centrode.inputs.headings import MM_PER_UNIT, RADIANS_PER_UNIT
+from centrode.inputs.outliers import find_slip
 from centrode.inputs.rounding import FINEST_SHARE, allowance, rounding
-from centrode.inputs.slips import find_slip
 from centrode.inputs.text import read_bytes
 from centrode.wording import at_angle, listing
 

@@ -14,7 +14,7 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.proximity import Boundary, meet
-from centrode.mechanism import Check, Mechanism, Part
+from centrode.model import Check, Mechanism, Part
 from centrode.shop.kerf import spot
 from centrode.wording import at_angle, rounded_down
 

@@ -16,11 +16,11 @@ from centrode.fields import MM_PER_INCH, rescaled, validated
 from centrode.geometry.arcs import fit_arcs
 from centrode.geometry.jet import Array
 from centrode.geometry.widths import Narrow, narrowest
-from centrode.mechanism import Check, Figure, Mechanism, Part, Status
+from centrode.machine.mass import mass_properties
+from centrode.model import Check, Figure, Mechanism, Part, Status
 from centrode.settings import PROCESSES, Process
 from centrode.shop.corners import corner_checks
 from centrode.shop.kerf import lost_hole_checks, spot, tool_path
-from centrode.shop.mass import mass_properties
 from centrode.shop.sheet import sheet_checks
 from centrode.wording import listing, rounded_down, rounded_up
 

@@ -12,7 +12,7 @@ from centrode.errors import MechanismError
 from centrode.geometry.clipping import offset
 from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Check, Part, Status
+from centrode.model import Check, Part, Status
 from centrode.wording import rounded_down
 
 

@@ -17,7 +17,7 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Check, Mechanism, Part
+from centrode.model import Check, Mechanism, Part
 from centrode.wording import rounded_up
 
 # A part stays as it is drawn unless a slant saves this share of its rectangle.

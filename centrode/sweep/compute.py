@@ -19,7 +19,7 @@ from centrode.design import Design, from_data
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.jet import Array
 from centrode.inputs.design_file import changed
-from centrode.mechanism import Analysis, Check, Status
+from centrode.model import Analysis, Check, Status
 from centrode.sweep.ranges import Range
 from centrode.sweep.workers import in_parallel
 from centrode.wording import nearest

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from centrode.checks import inspect
 from centrode.geometry.contour import Region
 from centrode.geometry.jet import cis
 from centrode.geometry.motion import fixed, sliding, turning
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Check, Contact, Hardware, Mechanism, Part, Series, Sketch, cycle
+from centrode.model import Check, Contact, Hardware, Mechanism, Part, Series, Sketch, cycle
+from centrode.verify.verdict import inspect
 
 WARNING = Check("steep", "warn", "It is steep at 123°.", 31.5, 30, "Make it larger.", 123.0, "disc", 26 + 0j)
 

@@ -6,7 +6,7 @@ from ezdxf import edgeminer, edgesmith
 
 import centrode
 from centrode.geometry.motion import fixed, turning
-from centrode.mechanism import Dimension, Hardware, Sketch, cycle
+from centrode.model import Dimension, Hardware, Sketch, cycle
 from tests.reading import check_of
 from tests.shop.plates import apart, built, lobe, true_lobe
 

@@ -140,7 +140,7 @@ def test_a_failed_mechanism_writes_only_its_page(earlier):
 
 
 EXPORT_ALL = """
-from centrode.mechanism import Dimension
+from centrode.model import Dimension
 parts = [lobe(), comb(), disc(z=-5, body="b"), disc("boss", 9, z=-10, body="b")]
 mechanism = built(*parts, extra={"dimensions": [Dimension(0, 100)]}, output={"kerf": 0.2}, parts={"lobe": {"hub": 14}})
 centrode.export(mechanism, folder, to="dxf,step,svg,stl,pdf,points,gcode")

@@ -8,7 +8,7 @@ from centrode.exporters import gif, png
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import turning
 from centrode.geometry.shapes import circle, rectangle
-from centrode.mechanism import Part, cycle
+from centrode.model import Part, cycle
 from tests.exporters.models import WARNING, disc_and_roller
 
 BLUE, ORANGE, RED = (166, 201, 232), (243, 202, 152), (180, 35, 24)

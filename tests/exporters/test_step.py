@@ -12,7 +12,7 @@ from centrode.exporters.outlines import ExportWarning
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed, turning
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Hardware
+from centrode.model import Hardware
 from tests.reading import SAMPLES
 from tests.shop.plates import apart, built, disc, lobe, true_lobe
 
@@ -86,7 +86,7 @@ def test_a_forced_build_leaves_out_a_solid_that_cannot_be(tmp_path):
 
 
 def test_an_error_in_the_kernel_names_the_part(tmp_path, monkeypatch):
-    monkeypatch.setattr("centrode.geometry.solids.extrude", lambda *_: 1 / 0)
+    monkeypatch.setattr("centrode.exporters.cad.solids.extrude", lambda *_: 1 / 0)
     with pytest.raises(ExportError, match=re.escape("disc.step: The CAD kernel fails")):
         centrode.export(built(disc()), tmp_path / "out", to="dxf,step")
     assert not list(tmp_path.iterdir())

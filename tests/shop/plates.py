@@ -11,7 +11,7 @@ from centrode.geometry.curves import polar
 from centrode.geometry.jet import cos
 from centrode.geometry.motion import fixed, turning
 from centrode.geometry.shapes import circle, polygon, rectangle
-from centrode.mechanism import cycle
+from centrode.model import cycle
 
 SPIN = turning(lambda t: t)
 # A slot 2 wide and 8 deep beside a finger 1 wide.

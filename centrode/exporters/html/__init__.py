@@ -17,7 +17,7 @@ from centrode.exporters.html.animation import animation
 from centrode.exporters.html.charts import charts
 from centrode.exporters.html.text import as_toml, number
 from centrode.exporters.scene import LINE_COLOURS, Body, bodies, clear_row
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 if TYPE_CHECKING:
     import jinja2

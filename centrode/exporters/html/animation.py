@@ -16,7 +16,7 @@ from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import fixed_centrode, poses, relative
-from centrode.mechanism import Contact, Mechanism, Sketch
+from centrode.model import Contact, Mechanism, Sketch
 
 # Shares of the tolerance: for straight lines between poses, and for the step to which numbers are rounded.
 _POSE_SHARE = 1 / 8

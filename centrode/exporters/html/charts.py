@@ -13,7 +13,7 @@ from centrode.exporters.html.packing import packed, thinned
 from centrode.exporters.html.text import number, with_unit
 from centrode.exporters.scene import runs
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism, Series
+from centrode.model import Mechanism, Series
 from centrode.wording import label_and_unit
 
 _POINTS_A_PAGE = 16_000

@@ -15,8 +15,8 @@ import numpy as np
 
 from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
-from centrode.mechanism import Check, Mechanism, Part
-from centrode.shop.mass import mass_properties
+from centrode.machine.mass import mass_properties
+from centrode.model import Check, Mechanism, Part
 from centrode.wording import label_and_unit, shown
 
 Row = dict[str, Any]

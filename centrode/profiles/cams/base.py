@@ -15,8 +15,8 @@ from centrode.fields import Degrees
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import path, relative
-from centrode.mechanism import Analysis, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch, cycle
-from centrode.profiles.blank import Blank, blank_part
+from centrode.machine.blank import Blank, blank_part
+from centrode.model import Analysis, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch, cycle
 from centrode.profiles.cams.datums import shaft_room
 from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_level
 from centrode.profiles.cams.followers import Follower, Rocker, Roller

@@ -16,20 +16,20 @@ from centrode.geometry.contour import Region
 from centrode.geometry.jet import Jet
 from centrode.geometry.motion import carried, fixed
 from centrode.inputs.formula import Formula
-from centrode.mechanism import Analysis, Check, Figure, Hardware, Mechanism, Part, Series
+from centrode.machine.features import usual_bore
+from centrode.model import Analysis, Check, Figure, Hardware, Mechanism, Part, Series
 from centrode.profiles.cams import plates
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.datums import shaft_room
+from centrode.profiles.cams.follower_motion import with_recovered_motion
 from centrode.profiles.cams.followers import Guide, Rocker, Roller, Slide
 from centrode.profiles.cams.layout import Layout, Reading, Track
 from centrode.profiles.cams.lift import Lift, Segment, Stations, from_law, from_segments
 from centrode.profiles.cams.limits import Limit, Sizing, curvature_checks, jump_checks, pressure_check
 from centrode.profiles.cams.loads import Loading
 from centrode.profiles.cams.plates import Plates
-from centrode.profiles.cams.recovery import with_recovered_motion
 from centrode.profiles.cams.sources import fitted_table, require_cuttable
 from centrode.settings import PartOptions
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
 _USUAL_CLEARANCE = 0.05

@@ -21,18 +21,18 @@ from centrode.geometry.jet import Array, values
 from centrode.geometry.motion import Motion, carried, fixed, path, poses
 from centrode.geometry.routes import route, tightest_bend
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Check, Contact, Figure, Mechanism, Part, Series, Sketch
-from centrode.profiles.blank import Blank, blank_part
-from centrode.profiles.cams import rigs
+from centrode.machine.blank import Blank, blank_part
+from centrode.machine.features import usual_bore
+from centrode.model import Check, Contact, Figure, Mechanism, Part, Series, Sketch
+from centrode.profiles.cams import copy_motions
 from centrode.profiles.cams.copy_checks import Verdicts
 from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy
+from centrode.profiles.cams.copy_motions import Course, Machine
 from centrode.profiles.cams.datums import datum_holes, datum_walls, shaft_room
 from centrode.profiles.cams.limits import Limit
-from centrode.profiles.cams.rigs import Course, Machine
 from centrode.profiles.cams.template import plate
 from centrode.profiles.cams.workpiece import Workpiece, cutter_path
 from centrode.settings import PartOptions
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
 _USUAL_PRESSURE_ANGLE = 45.0
@@ -124,14 +124,16 @@ class Copier(Design):
 
     def _machine(self, course: Course) -> Machine:
         if self.motion == "fixed":
-            return rigs.standing(course, self.scale)
+            return copy_motions.standing(course, self.scale)
         if abs(course.span) < 1e-3 or (course.closed and abs(course.points).min() < self.tolerance):
             raise MechanismError(
                 f'motion = "{self.motion}": the cutter does not go round the origin, about which the workpiece turns. '
                 'Set workpiece.pivot = "centroid", or use motion = "fixed".'
             )
         if self.motion != "compound":
-            return (rigs.sliding if self.motion == "sliding" else rigs.rotating)(course, self.scale, self.travel)
+            return (copy_motions.sliding if self.motion == "sliding" else copy_motions.rotating)(
+                course, self.scale, self.travel
+            )
         return self._riding(course)
 
     def _riding(self, course: Course) -> Machine:
@@ -140,14 +142,14 @@ class Copier(Design):
 
         found, origin = link_motion(self.path(self.linkage or ""), self.link or ""), complex(*self.point or (0, 0))
         link = carried(fixed(origin), found.motion)
-        turns = abs(rigs.turns_of(link, found.start, found.end))
+        turns = abs(copy_motions.turns_of(link, found.start, found.end))
         if course.closed and not found.closed:
             fault = "does not come back to its start, so the copier of a closed workpiece would not close"
         elif turns > course.closed:
             fault = f"turns fully {'twice or more' if course.closed else 'round'}, so the copier would overlap itself"
         else:
             joints = {name: point - origin for name, point in found.points.items()}
-            return replace(rigs.riding(course, self.scale, link, found.start, found.end), link_joints=joints)
+            return replace(copy_motions.riding(course, self.scale, link, found.start, found.end), link_joints=joints)
         raise MechanismError(f"link = {self.link!r}: this link {fault}. Choose another link or linkage.")
 
     def _plate(self, copy: Copy, stylus: float) -> Region | None:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from centrode.geometry.jet import Array, values
 from centrode.geometry.routes import tightest_bend
-from centrode.mechanism import Check, Status
+from centrode.model import Check, Status
 from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy, Flaws
 from centrode.profiles.cams.limits import Limit
 from centrode.settings import FINEST_TOLERANCE

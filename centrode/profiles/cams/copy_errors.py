@@ -10,8 +10,8 @@ import numpy as np
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.routes import distances_to_polyline, route, stations
-from centrode.profiles.cams.recovery import distance_to
-from centrode.profiles.cams.rigs import Machine
+from centrode.profiles.cams.copy_motions import Machine
+from centrode.profiles.cams.follower_motion import distance_to
 from centrode.profiles.cams.workpiece import Profile
 from centrode.wording import listing
 

@@ -8,8 +8,8 @@ import shapely
 from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array
+from centrode.machine.features import usual_bore
 from centrode.settings import PartOptions
-from centrode.shop.features import usual_bore
 
 _GRID = 120
 # A hole's centre keeps this many diameters from every edge.

@@ -23,14 +23,14 @@ from centrode.geometry.jet import Array, Jet, arg, cis, values
 from centrode.geometry.motion import Motion, Pose
 from centrode.geometry.roots import roots
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
+from centrode.machine.features import usual_bore
+from centrode.model import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.followers import USUAL_ROLLER, Rocker
 from centrode.profiles.cams.layout import Layout, Track
 from centrode.profiles.cams.lift import Lift, Stations, Stretch
 from centrode.profiles.cams.limits import pressure_check
 from centrode.profiles.cams.loads import Loading
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
 # One smooth wave needs few stations, and a sweep asks for thousands of designs.

@@ -20,10 +20,10 @@ from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import Motion, carried, fixed
 from centrode.geometry.shapes import circle, rounded_hull
-from centrode.mechanism import Check, Hardware, Part, Status
+from centrode.machine.features import usual_bore
+from centrode.model import Check, Hardware, Part, Status
 from centrode.profiles.cams.followers import Face, Rocker, Roller, Slide
 from centrode.profiles.cams.layout import Layout, Reading
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_up
 
 AXIAL_GAP = 0.1

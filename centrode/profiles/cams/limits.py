@@ -14,7 +14,7 @@ import numpy as np
 
 from centrode.geometry.jet import Array
 from centrode.geometry.roots import solve
-from centrode.mechanism import Check, Status
+from centrode.model import Check, Status
 from centrode.profiles.cams.followers import Roller
 from centrode.profiles.cams.layout import Layout
 from centrode.profiles.cams.lift import Blend, Lift, Stations

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from centrode.fields import Number, Table
 from centrode.geometry.jet import Array, Jet, cis
-from centrode.mechanism import Analysis, Check, Figure, Series
+from centrode.model import Analysis, Check, Figure, Series
 from centrode.profiles.cams.followers import Roller
 from centrode.profiles.cams.layout import Layout, Reading
 from centrode.wording import rounded_down, rounded_up

@@ -11,10 +11,10 @@ from centrode.geometry.clipping import union
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, Trace
 from centrode.geometry.jet import values
 from centrode.geometry.shapes import circle
+from centrode.machine.features import usual_bore
 from centrode.profiles.cams.datums import datum_holes
 from centrode.profiles.cams.layout import Layout, Track
 from centrode.profiles.cams.lift import NUDGE
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_up
 
 

@@ -10,7 +10,7 @@ from centrode.geometry.contour import Chain, Contour, Region, Trace
 from centrode.geometry.jet import Jet, cis
 from centrode.geometry.routes import lines_through
 from centrode.geometry.shapes import circle, rectangle
-from centrode.profiles.cams.rigs import Machine
+from centrode.profiles.cams.copy_motions import Machine
 from centrode.profiles.cams.workpiece import backed
 from centrode.wording import rounded_up
 

@@ -28,7 +28,7 @@ from centrode.geometry.shapes import circle
 from centrode.inputs.dxf import is_dxf
 from centrode.inputs.formula import Formula
 from centrode.inputs.outline import Outline, read_outline
-from centrode.mechanism import Check
+from centrode.model import Check
 from centrode.profiles.cams.sources import fitted_table, require_cuttable
 from centrode.wording import at_angle, rounded_down
 

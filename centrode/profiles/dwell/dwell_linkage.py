@@ -15,12 +15,12 @@ from pydantic import Field, model_validator
 from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled, usual
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Chain, Movement
-from centrode.mechanism import Analysis, Figure, Mechanism, Series, Sketch
-from centrode.profiles.dwell.briefing import brief_of, found_keys, require_searchable
+from centrode.model import Analysis, Figure, Mechanism, Series, Sketch
 from centrode.profiles.dwell.design_text import design_text
 from centrode.profiles.dwell.eight_links import eight_links
 from centrode.profiles.dwell.layout import Base, Drag, Layout, OutputType
 from centrode.profiles.dwell.optimum import optimum
+from centrode.profiles.dwell.search_limits import brief_of, found_keys, require_searchable
 from centrode.profiles.dwell.six_links import Wish, seen_from_rest, six_links
 from centrode.profiles.dwell.study import LazyFigures, Study
 from centrode.profiles.dwell.tables import (

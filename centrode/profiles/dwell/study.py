@@ -14,7 +14,7 @@ from centrode.geometry.jet import Array
 from centrode.geometry.linkage import unscanned
 from centrode.geometry.linkage.groups import Group
 from centrode.geometry.roots import Extreme, minimum
-from centrode.mechanism import Check, Figure, Series
+from centrode.model import Check, Figure, Series
 from centrode.profiles.dwell.layout import transmission_cosines
 from centrode.profiles.dwell.length_errors import Miscut
 from centrode.profiles.dwell.six_links import Resting

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 from centrode.errors import CentrodeError
-from centrode.mechanism import Check, Mechanism
+from centrode.model import Check, Mechanism
 from centrode.profiles.gears.teeth import Teeth
 from centrode.profiles.gears.toothing import Toothing
 from centrode.wording import listing, rounded_down, rounded_up

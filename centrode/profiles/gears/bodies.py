@@ -17,7 +17,7 @@ from centrode.fields import Length, Table
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle
-from centrode.shop.features import usual_bore
+from centrode.machine.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
 _SMALLEST_MARK = 0.1

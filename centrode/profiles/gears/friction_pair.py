@@ -13,7 +13,7 @@ from centrode.geometry.contour import Arc, Piece, traces
 from centrode.geometry.jet import Curve, values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum, spans
-from centrode.mechanism import Analysis, Check, Contact, Figure, Mechanism, Series, cycle
+from centrode.model import Analysis, Check, Contact, Figure, Mechanism, Series, cycle
 from centrode.profiles.gears.advice import GENTLER, gentler_by
 from centrode.profiles.gears.bodies import Edge
 from centrode.profiles.gears.layout import Layout

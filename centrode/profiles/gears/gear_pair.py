@@ -17,7 +17,7 @@ from centrode.geometry.jet import values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.mesh import RUN_OUT_MODULES
-from centrode.mechanism import Analysis, Check, Contact, Mechanism, Mesh, Series, Status, cycle
+from centrode.model import Analysis, Check, Contact, Mechanism, Mesh, Series, Status, cycle
 from centrode.profiles.gears.advice import Advisor, Trial
 from centrode.profiles.gears.bodies import CrampedError, Edge
 from centrode.profiles.gears.layout import Layout

@@ -17,8 +17,8 @@ from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array, values
 from centrode.geometry.rolling import Meshing, RollingPair
 from centrode.geometry.roots import maximum, minimum
-from centrode.mechanism import Analysis, Check, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch
-from centrode.profiles.blank import Blank, blank_part
+from centrode.machine.blank import Blank, blank_part
+from centrode.model import Analysis, Check, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.gears import bodies
 from centrode.profiles.gears.layout import Demands, Layout, lay_out, with_swing
 from centrode.profiles.gears.pitch import Pitch, read_source

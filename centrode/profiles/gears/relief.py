@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from centrode.checks import PLAY_SLACK, meeting
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 from centrode.profiles.gears.toothing import Toothing
+from centrode.verify.verdict import PLAY_SLACK, meeting
 
 RELIEF_STEPS = (0.06, 0.09, 0.12, 0.12, 0.15, 0.15, 0.2)
 """In modules, one a round of checks."""

@@ -15,7 +15,7 @@ from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.flanks import Rack
 from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
 from centrode.geometry.teeth.outline import Teeth
-from centrode.mechanism import Analysis, Check, Figure, Status
+from centrode.model import Analysis, Check, Figure, Status
 from centrode.profiles.gears.bodies import CrampedError
 from centrode.wording import at_angle, rounded_down, rounded_up
 

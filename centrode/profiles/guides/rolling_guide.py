@@ -18,7 +18,8 @@ from centrode.geometry.centrodes import Centrode, Centrodes, centrodes
 from centrode.geometry.contour import Trace
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import fixed, path
-from centrode.mechanism import Analysis, Contact, Figure, Mechanism, Mesh, Part, Series, Sketch, cycle
+from centrode.machine.features import usual_bore
+from centrode.model import Analysis, Contact, Figure, Mechanism, Mesh, Part, Series, Sketch, cycle
 from centrode.profiles.gears.bodies import CrampedError
 from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.profiles.gears.teeth import MOST_TEETH, ToothForm
@@ -26,7 +27,6 @@ from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
 from centrode.profiles.guides import plates
 from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
 from centrode.profiles.guides.verdicts import require_rollable, with_path_error, with_span_advice
-from centrode.shop.features import usual_bore
 from centrode.wording import rounded_down, rounded_up
 
 # A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.

@@ -11,7 +11,7 @@ import numpy as np
 from centrode.errors import MechanismError
 from centrode.geometry.centrodes import Centrode, Centrodes, obstacles, walk
 from centrode.geometry.jet import Array, values
-from centrode.mechanism import Check, Mechanism, Part, Series
+from centrode.model import Check, Mechanism, Part, Series
 from centrode.profiles.guides.motions import Wanted, survey_inputs
 from centrode.wording import at_angle, listing, rounded_down
 

@@ -17,7 +17,7 @@ from centrode.geometry.jet import Array, values
 from centrode.geometry.linkage import FRAME, Chain, Movement, solve
 from centrode.geometry.linkage.grashof import tightest_loop
 from centrode.geometry.motion import Motion
-from centrode.mechanism import Analysis, Figure, Mechanism, Series, cycle
+from centrode.model import Analysis, Figure, Mechanism, Series, cycle
 from centrode.profiles.linkages import drawing
 from centrode.profiles.linkages.bridge import with_bridge
 from centrode.profiles.linkages.driven import (

@@ -8,7 +8,7 @@ import numpy as np
 
 from centrode.geometry.contour import Chain, Trace
 from centrode.geometry.linkage import FRAME, Movement
-from centrode.mechanism import Dimension, Sketch
+from centrode.model import Dimension, Sketch
 from centrode.profiles.linkages.layout import Layout
 
 

@@ -12,7 +12,7 @@ from centrode.geometry.linkage import FRAME, Chain, Movement
 from centrode.geometry.linkage.forces import Drive
 from centrode.geometry.linkage.travel import travel
 from centrode.geometry.roots import Function, maximum, minimum
-from centrode.mechanism import Figure
+from centrode.model import Figure
 from centrode.profiles.linkages.running import numbered
 
 # Speeds and forces have no bound at a dead point, so they are measured only outside this much input round it.

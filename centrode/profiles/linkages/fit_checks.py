@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from itertools import combinations
 
-from centrode.mechanism import Check
+from centrode.model import Check
 from centrode.profiles.linkages.layout import Layout
 from centrode.profiles.linkages.levels import Foul, Levels, disc_of
 from centrode.profiles.linkages.sizes import closest_pins

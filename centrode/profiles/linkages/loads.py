@@ -13,11 +13,11 @@ from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, Chain, State
 from centrode.geometry.linkage.forces import Drive, Effort, Mass, reactions, spin, torque_by_power
 from centrode.geometry.shapes import circle
-from centrode.mechanism import Analysis, Check, Figure, Series
+from centrode.machine.mass import mass_properties
+from centrode.model import Analysis, Check, Figure, Series
 from centrode.profiles.linkages.driven import DEAD_ZONE, Driven, slides
 from centrode.profiles.linkages.layout import Layout
 from centrode.profiles.linkages.tables import Load
-from centrode.shop.mass import mass_properties
 from centrode.wording import at_angle, listing, nearest
 
 _GRAVITY = 9.80665

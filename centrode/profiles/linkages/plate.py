@@ -13,7 +13,7 @@ from centrode.geometry.contour import Contour, Region
 from centrode.geometry.linkage import Guide
 from centrode.geometry.motion import Motion
 from centrode.geometry.shapes import circle, rounded_hull
-from centrode.mechanism import Part
+from centrode.model import Part
 from centrode.profiles.linkages.sizes import Sizes
 from centrode.settings import PartOptions
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from centrode.geometry.linkage import Movement
 from centrode.geometry.linkage.groups import Forked, Group
 from centrode.geometry.roots import Extreme, minimum
-from centrode.mechanism import Analysis, Check, Figure
+from centrode.model import Analysis, Check, Figure
 from centrode.wording import at_angle, listing
 
 # Below this, friction and play in the joints grow quickly.

@@ -9,9 +9,9 @@ from itertools import combinations
 import numpy as np
 
 from centrode.geometry.linkage import Chain, Movement
+from centrode.machine.features import usual_bore
 from centrode.profiles.linkages.tables import Plates
 from centrode.settings import PartOptions
-from centrode.shop.features import usual_bore
 
 # Joints closer than this share of the chain's size are one pin.
 COINCIDENT = 1e-9

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from centrode.fields import Coordinate, Length, Point
 from centrode.geometry.linkage import AHEAD, BEHIND, FRAME, Chain, Guide, Movement
-from centrode.mechanism import Analysis
+from centrode.model import Analysis
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import path_figures
 from centrode.profiles.linkages.four_bar import crank_chain

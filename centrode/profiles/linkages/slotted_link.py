@@ -11,7 +11,7 @@ from centrode import fields
 from centrode.geometry.jet import Array, values
 from centrode.geometry.linkage import Chain, Guide, Movement
 from centrode.geometry.roots import maximum, minimum
-from centrode.mechanism import Analysis, Series
+from centrode.model import Analysis, Series
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import Coordinate, Driven
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from centrode.geometry.jet import Jet
 from centrode.geometry.linkage import FRAME
 from centrode.geometry.motion import Motion, Pose
-from centrode.mechanism import Contact, Hardware, Part
+from centrode.model import Contact, Hardware, Part
 from centrode.profiles.linkages.levels import Levels, disc_of
 from centrode.profiles.linkages.plate import Pin, Plate
 

@@ -14,7 +14,7 @@ from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, LEFT, RIGHT, Chain, Guide, Movement, solve
 from centrode.geometry.linkage.switching import switching
 from centrode.geometry.linkage.travel import travel
-from centrode.mechanism import Analysis, Check, Figure, Series
+from centrode.model import Analysis, Check, Figure, Series
 from centrode.profiles.linkages.base import LinkageDesign
 from centrode.profiles.linkages.driven import Driven, travel_figures
 from centrode.profiles.linkages.family import Member, member

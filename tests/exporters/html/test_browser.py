@@ -11,7 +11,7 @@ from centrode.exporters.folder import export_failure
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed, sliding
 from centrode.geometry.shapes import circle, polygon
-from centrode.mechanism import Part, Series, cycle
+from centrode.model import Part, Series, cycle
 from centrode.settings import Output
 from tests.exporters.models import WARNING, disc_and_roller
 from tests.reading import SAMPLES, Folder, as_points, distances

@@ -22,7 +22,7 @@ from centrode.geometry.contour import Contour, Region, Trace
 from centrode.geometry.curves import polar
 from centrode.geometry.jet import cis
 from centrode.geometry.motion import turning
-from centrode.mechanism import Check, Mechanism, Part, Series, cycle
+from centrode.model import Check, Mechanism, Part, Series, cycle
 from centrode.settings import Output
 from tests.exporters.models import WARNING, disc_and_roller
 

@@ -5,7 +5,7 @@ import pytest
 
 import centrode
 from centrode import DwellLinkage, FourBar, InputError, MechanismError
-from centrode.profiles.dwell.briefing import brief_of
+from centrode.profiles.dwell.search_limits import brief_of
 from centrode.profiles.dwell.tables import Optimize
 from centrode.progress import watched
 from tests.profiles.dwell.resting import assert_rests

@@ -12,7 +12,7 @@ from centrode.fields import LengthOrZero, Table
 from centrode.geometry.clipping import as_polygon, offset
 from centrode.geometry.contour import Contour, Region
 from centrode.geometry.shapes import circle, rectangle
-from centrode.mechanism import Figure, Part
+from centrode.model import Figure, Part
 
 # The polygon that is measured lies inside the true outline by at most this share of the tolerance.
 _SAGITTA_SHARE = 0.02

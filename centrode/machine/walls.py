@@ -15,9 +15,9 @@ import shapely
 from centrode.errors import InputError
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.mechanism import Check, Status
+from centrode.machine.holes import Features, Wall, features, walls_in_bore
+from centrode.model import Check, Status
 from centrode.settings import PartOptions
-from centrode.shop.holes import Features, Wall, features, walls_in_bore
 from centrode.wording import rounded_down
 
 # A wall under this share of its hole's diameter, or of twice its keyway's width, is thin.

@@ -21,7 +21,7 @@ from centrode.geometry.motion import Motion, Pose, poses
 from centrode.geometry.roots import solve
 from centrode.geometry.routes import route, stations
 from centrode.geometry.spline import Spline
-from centrode.mechanism import cycle
+from centrode.model import cycle
 
 WRAP = math.radians(270)
 """The turn of a rotating copier that an open profile takes up."""

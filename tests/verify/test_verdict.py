@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from centrode.checks import inspect
 from centrode.geometry.contour import Contour, Region, Trace
 from centrode.geometry.curves import polar
 from centrode.geometry.motion import fixed, sliding, turning
 from centrode.geometry.shapes import circle, polygon, rectangle
-from centrode.mechanism import Contact, Mechanism, Mesh, Part, cycle
+from centrode.model import Contact, Mechanism, Mesh, Part, cycle
+from centrode.verify.verdict import inspect
 from tests.reading import check_of
 
 

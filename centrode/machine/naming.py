@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from centrode.errors import InputError
-from centrode.mechanism import Mechanism
+from centrode.model import Mechanism
 
 _PART = re.compile(r"\w([\w '+-]{0,58}[\w'+-])?")
 _DOTTED = re.compile(r"\w([\w '+.-]{0,98}[\w'+-])?")

@@ -7,13 +7,13 @@ from collections.abc import Mapping, Sequence
 from itertools import count, cycle
 from typing import TYPE_CHECKING
 
-from centrode.geometry import solids
+from centrode.exporters.cad import solids
 from centrode.geometry.motion import Motion, poses
 
 if TYPE_CHECKING:
     import cadquery
 
-    from centrode.mechanism import Mechanism, Part
+    from centrode.model import Mechanism, Part
 
 _PLATES = [
     (0.36, 0.60, 0.84),
@@ -47,6 +47,14 @@ def assemble(
     for item in mechanism.hardware:
         add(item.name, solids.tube(item.diameter, item.inner_diameter, item.length), item.motion, item.z, _STEEL)
     return solids.assembly("assembly", components)
+
+
+def part_solid(part: Part) -> cadquery.Solid:
+    plate = solids.extrude(part.region, part.thickness, part.tolerance)
+    if part.hub is None:
+        return plate
+    boss = solids.extrude(part.hub_region(), part.hub.length, part.tolerance)
+    return solids.fused([plate, boss.translate((0, 0, part.hub.z))])
 
 
 def body_solid(members: Sequence[Part], plates: Mapping[str, cadquery.Solid]) -> cadquery.Solid:

@@ -17,7 +17,8 @@ import shapely
 
 from centrode.geometry.jet import Array
 from centrode.geometry.proximity import Meeting, meet
-from centrode.mechanism import Check, Contact, Figure, Mechanism, Mesh, Part
+from centrode.model import Check, Contact, Figure, Mechanism, Mesh, Part
+from centrode.verify.hubs import hub_checks
 from centrode.wording import at_angle
 
 # Two outlines that touch may each be a tolerance off, and their polygons a tenth of it more.
@@ -28,7 +29,11 @@ PLAY_SLACK = 2.7
 
 def inspect(mechanism: Mechanism) -> Mechanism:
     """The mechanism with the guarantee's checks and figures added to its own."""
-    checks = [*mechanism.checks, *(check for part in mechanism.parts for check in _part_checks(part))]
+    checks = [
+        *mechanism.checks,
+        *hub_checks(mechanism),
+        *(check for part in mechanism.parts for check in _part_checks(part)),
+    ]
     error = max(path.error for part in mechanism.parts for path in part.paths)
     figures: dict[str, Figure] = {**mechanism.figures}
     if all(check.status == "pass" for check in checks if check.code == "one-piece"):

@@ -13,7 +13,7 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
-from centrode.mechanism import Boss, Check, Mechanism, Part
+from centrode.model import Boss, Check, Mechanism, Part
 from centrode.wording import at_angle, rounded_down
 
 

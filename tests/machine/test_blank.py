@@ -8,8 +8,8 @@ from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Contour, Region, traces
 from centrode.geometry.curves import polar
 from centrode.geometry.shapes import circle, polygon, rectangle
-from centrode.mechanism import Part
-from centrode.profiles.blank import Blank, blank_part
+from centrode.machine.blank import Blank, blank_part
+from centrode.model import Part
 
 TOLERANCE = 0.005
 

@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from centrode.errors import InputError
-from centrode.mechanism import Boss, Check, Mechanism, Part
+from centrode.machine.holes import features, walls_in_bore
+from centrode.machine.naming import check_names
+from centrode.machine.walls import Plate, wall_checks
+from centrode.model import Boss, Check, Mechanism, Part
 from centrode.settings import PartOptions, Stock
-from centrode.shop.holes import features, walls_in_bore
-from centrode.shop.hubs import hub_checks
-from centrode.shop.naming import check_names
-from centrode.shop.walls import Plate, wall_checks
 from centrode.wording import nearest, rounded_down
 
 _SHAFTS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100)
@@ -27,18 +26,22 @@ def usual_bore(room: float) -> float:
     return float(max((size for size in _SHAFTS if size <= 0.6 * room), default=rounded_down(0.8 * room, 1)))
 
 
+def density_of(asked: PartOptions, stock: Stock) -> float:
+    stated = None if "density" in stock.model_fields_set else stock.material
+    return (asked.material or stated or stock).density
+
+
 def fit_out(mechanism: Mechanism, options: Mapping[str, PartOptions], stock: Stock) -> Mechanism:
     check_names(mechanism)
     _check_tables(mechanism, options)
     parts, checks = [], list(mechanism.checks)
     for part in mechanism.parts:
         key, asked, bore = _request(mechanism, part, options)
-        fitted = replace(_fitted(part, asked, bore, key), tolerance=mechanism.tolerance, density=stock.density)
+        fitted = replace(_fitted(part, asked, bore, key), tolerance=mechanism.tolerance)
+        fitted = replace(fitted, material=asked.material or stock.material, density=density_of(asked, stock))
         parts.append(fitted)
         checks += _checks(part, fitted, asked, bore, key)
-    mechanism = replace(mechanism, parts=parts, checks=checks)
-    hubs = list(hub_checks(mechanism))
-    return replace(mechanism, checks=[*checks, *hubs]) if hubs else mechanism
+    return replace(mechanism, parts=parts, checks=checks)
 
 
 def _fitted(part: Part, asked: PartOptions, bore: float | None, key: str) -> Part:

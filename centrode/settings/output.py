@@ -1,13 +1,14 @@
-"""The tables that every kind of design has: `[stock]`, `[parts.NAME]` and `[output]`."""
+"""`[output]`: how the files are written."""
 
 from __future__ import annotations
 
 import os
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from centrode.fields import Count, Degrees, FileName, Length, LengthOrZero, Number, Table
+from centrode.fields import Count, FileName, Length, LengthOrZero, Table, short_form
+from centrode.settings.process import PROCESSES
 from centrode.wording import listing
 
 FINEST_TOLERANCE = 1e-4
@@ -15,123 +16,6 @@ COARSEST_TOLERANCE = 1.0
 
 COLORS = {"red": 1, "yellow": 2, "green": 3, "cyan": 4, "blue": 5, "magenta": 6, "black": 7, "white": 7, "gray": 8}
 """Numbers of the DXF palette. Number 7 shows black on a light ground and white on a dark one."""
-
-Ratio = Annotated[Number, Field(ge=0, le=100)]
-
-
-def _short_form(key: str | None, typed: Any, *, switch: bool = False) -> BeforeValidator:
-    """Lets a bare value stand for a table with that one `key`, and `true` for one with all its defaults."""
-
-    def expand(value: object) -> object:
-        if value is False or (value is True and switch):
-            return {} if value else None
-        return value if key is None or value is None or isinstance(value, dict | Table) else {key: value}
-
-    return BeforeValidator(expand, json_schema_input_type=typed)
-
-
-class Stock(Table):
-    """The material that parts are cut from."""
-
-    thickness: Length = 5
-    """Thickness of every part that does not set its own."""
-    density: Annotated[Number, Field(ge=25, le=25000)] = 7850
-    """In kg/m³, for masses and moments of inertia. The default is steel's."""
-
-
-class Keyway(Table):
-    """A slot in the bore for a parallel key."""
-
-    width: Length | None = None
-    """Without it, the DIN 6885-1 width for the bore."""
-    depth: Length | None = None
-    """The floor lies bore + depth from the far side of the bore. Without it, the standard one for the width."""
-    angle: Degrees = 0
-    """Its direction, counter-clockwise from the part's x axis."""
-
-
-class Flat(Table):
-    """A flat in the bore, for a D-shaped shaft."""
-
-    depth: Length
-    """The shaft's diameter less its size across the flat."""
-    angle: Degrees | None = None
-    """The direction in which the flat lies. Without it, opposite the keyway, or else 0."""
-
-
-class BoltCircle(Table):
-    """Equally spaced holes round the part's origin."""
-
-    diameter: Length
-    """Of the circle through the holes' centres."""
-    hole: Length
-    """The diameter of each hole."""
-    count: Annotated[Count, Field(le=120)] = 4
-    """How many holes."""
-    angle: Degrees = 0
-    """The direction of the first hole, counter-clockwise from the part's x axis."""
-
-
-class Hub(Table):
-    """A round boss about the bore. It is in the solids only."""
-
-    diameter: Length | None = None
-    """Without it, twice the bore."""
-    length: Length | None = None
-    """How far it stands out from the plate. Without it, as much as the bore."""
-    side: Literal["top", "bottom"] = "top"
-    """The face of the plate that it stands on."""
-
-
-class PartOptions(Table):
-    """What one part has besides its working outline."""
-
-    bore: LengthOrZero | None = None
-    """Diameter of the hole for the shaft; 0 for none."""
-    keyway: Annotated[Keyway | None, _short_form("width", Keyway | bool | float, switch=True)] = None
-    """`true` for the standard size, a width, or a table."""
-    flat: Annotated[Flat | None, _short_form("depth", Flat | float)] = None
-    """A depth, or a table."""
-    bolt_circle: Annotated[BoltCircle | None, _short_form(None, BoltCircle)] = None
-    """Holes for bolts."""
-    hub: Annotated[Hub | None, _short_form("diameter", Hub | bool | float, switch=True)] = None
-    """`true` for the usual size, a diameter, or a table."""
-    thickness: Length | None = None
-    """Replaces the stock's thickness."""
-    quantity: Annotated[Count, Field(le=1000)] | None = None
-    """How many go on the sheet."""
-
-
-class Process(Table):
-    """What a way of cutting can do. A process file holds these keys."""
-
-    units: Literal["mm", "in"] = "mm"
-    """The unit of this file's lengths."""
-    least_hole: LengthOrZero = 0
-    """The narrowest hole, slot or tooth gap."""
-    least_hole_per_thickness: Ratio = 0
-    """The same as a multiple of the thickness. The greater of the two counts."""
-    least_web: LengthOrZero = 0
-    """The narrowest strip of material."""
-    least_web_per_thickness: Ratio = 0
-    """The same as a multiple of the thickness. The greater of the two counts."""
-    inside_radius: LengthOrZero = 0
-    """The radius of the beam or cutter, which no inside corner can be sharper than."""
-    accuracy: LengthOrZero = 0
-    """How far a dimension may be off, either way."""
-
-
-PROCESSES: dict[str, dict[str, float]] = {
-    name: dict(zip(list(Process.model_fields)[1:], limits, strict=True))
-    for name, limits in {
-        # hole, hole / thickness, web, web / thickness, inside radius, accuracy
-        "laser": (0.5, 0.5, 0.5, 0.3, 0.15, 0.1),
-        "waterjet": (1.8, 0.0, 1.0, 0.2, 0.5, 0.15),
-        "plasma": (4.0, 1.5, 2.5, 1.0, 0.9, 0.5),
-        "wire-edm": (0.5, 0.0, 0.2, 0.0, 0.15, 0.005),
-        "mill": (0.0, 0.0, 0.8, 0.1, 1.5, 0.025),
-    }.items()
-}
 
 
 class Sheet(Table):
@@ -170,7 +54,7 @@ class Layer(Table):
         return COLORS[color.lower()] if isinstance(color, str) else color
 
 
-NamedLayer = Annotated[Layer | None, _short_form("name", Layer | str)]
+NamedLayer = Annotated[Layer | None, short_form("name", Layer | str)]
 
 
 class Layers(Table):

@@ -13,8 +13,8 @@ from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed, turning
 from centrode.geometry.shapes import circle
 from centrode.inputs.design_file import changed
-from centrode.mechanism import Hardware, Series
-from centrode.shop.mass import mass_properties
+from centrode.machine.mass import mass_properties
+from centrode.model import Hardware, Series
 from tests.reading import check_of, read_loops
 from tests.shop.plates import SPIN, bar, built, disc, lobe
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from centrode.geometry.arcs import ArcPath, arc_distance
 from centrode.geometry.jet import Array, Jet
-from centrode.mechanism import Check, Mechanism, Part, Series, Status
+from centrode.model import Check, Mechanism, Part, Series, Status
 from centrode.profiles.cams.followers import Rocker, Roller
 from centrode.profiles.cams.layout import Layout, Reading
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from centrode.geometry.arcs import ArcPath
-from centrode.mechanism import Part
+from centrode.model import Part
 
 
 class MassProperties(NamedTuple):

@@ -1,0 +1,1 @@
+"""Solids. Importing a module of this package loads the CAD kernel."""

@@ -1,0 +1,1 @@
+"""The builder: from bodies and joints to plates, a stack, a frame and hardware."""

@@ -1,0 +1,1 @@
+"""The verifier: judges a finished mechanism, hardware included, and knows no kind."""
