@@ -7,7 +7,7 @@ where the outlines are close, and grows with the poses but hardly with the edges
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -22,14 +22,14 @@ _POSES_A_BLOCK = 128
 _CHILDREN = np.array([[0], [1]])
 
 
-class _Boxes(NamedTuple):
+class Boxes(NamedTuple):
     center: Array
     direction: Array
     half_length: Array
     half_width: Array
 
-    def take(self, which: Array) -> _Boxes:
-        return _Boxes(*(column.take(which) for column in self))
+    def take(self, which: Array) -> Boxes:
+        return Boxes(*(column.take(which) for column in self))
 
 
 class Boundary:
@@ -41,8 +41,20 @@ class Boundary:
     def __init__(self, loops: Sequence[Array], margin: float) -> None:
         self.loops, self.margin = loops, margin
         self.start, self.end = np.concatenate(loops), np.concatenate([np.roll(loop, -1) for loop in loops])
-        cores = [_inset(loop, margin) for loop in loops]
-        self.core_start, self.core_end = np.concatenate(cores), np.concatenate([np.roll(core, -1) for core in cores])
+
+    @cached_property
+    def core(self) -> Boundary:
+        return self.inset(self.margin)
+
+    def inset(self, margin: float) -> Boundary:
+        """Moved into the material by a margin that is small beside its edges."""
+        return Boundary([_inset(loop, margin) for loop in self.loops], 0.0)
+
+    @cached_property
+    def enclosing_circle(self) -> tuple[complex, float]:
+        x, y = self.start.real, self.start.imag
+        center = complex(x.min() + x.max(), y.min() + y.max()) / 2
+        return center, float(abs(self.start - center).max())
 
     @cached_property
     def polygon(self) -> shapely.Polygon:
@@ -50,11 +62,16 @@ class Boundary:
         return shapely.Polygon(outer, holes)
 
     @cached_property
-    def levels(self) -> list[_Boxes]:
+    def levels(self) -> list[Boxes]:
         """Boxes round runs of 1, 2, 4, ... edges."""
         return [self._boxes(2**level) for level in range(max(len(self.start) - 1, 1).bit_length() + 1)]
 
-    def _boxes(self, run: int) -> _Boxes:
+    @cached_property
+    def box_sizes(self) -> list[float]:
+        """A typical box's size on each level."""
+        return [float(np.sort(boxes.half_length)[len(boxes.half_length) // 2 - 1]) for boxes in self.levels]
+
+    def _boxes(self, run: int) -> Boxes:
         heads = np.arange(0, len(self.start), run)
         direction = _unit(self.end[np.minimum(heads + run, len(self.end)) - 1] - self.start[heads])
         back = np.repeat(direction.conjugate(), run)[: len(self.start)]
@@ -65,7 +82,7 @@ class Boundary:
         )
         columns = (low + high) / 2 * direction, direction, (high - low).real / 2, (high - low).imag / 2
         # A last box that is near nothing gives every parent two children.
-        return _Boxes(*(np.append(column, np.nan) for column in columns))
+        return Boxes(*(np.append(column, np.nan) for column in columns))
 
 
 class Meeting(NamedTuple):
@@ -88,16 +105,20 @@ def meet(
     count, turn = len(shift), np.exp(1j * angle)
     nowhere = np.full((3, count), np.nan, dtype=complex)
     found = Meeting(nowhere[0], np.full(count, np.inf), np.full((2, count), np.inf), nowhere[1:])
-    for pose, i, j in _near_edges(first, second, shift, turn, reach):
+
+    def near(one: Boxes, other: Boxes, pose: Array) -> Array:
+        return are_near(one, other, shift[pose], turn[pose], reach)
+
+    for pose, i, j in near_edges(first, second, np.arange(count), near):
         here, spin = shift[pose], turn[pose]
-        a, b = first.core_start[i], first.core_end[i]
-        crossed, place = _crossings(a, b, second.core_start[j] * spin + here, second.core_end[j] * spin + here)
+        a, b = first.core.start[i], first.core.end[i]
+        crossed, place = _crossings(a, b, second.core.start[j] * spin + here, second.core.end[j] * spin + here)
         found.crossing[pose[crossed]] = place
         if not reach:
             continue
         edges = first.start[i], first.end[i], second.start[j] * spin + here, second.end[j] * spin + here
         if slide is None:
-            np.minimum.at(found.gap, pose, _edge_distance(*edges))
+            np.minimum.at(found.gap, pose, edge_distance(*edges))
         else:
             _record_travel(found, pose, slide[pose], edges, -4 * (first.margin + second.margin))
     _record_enclosure(found, first, second, shift, turn)
@@ -106,37 +127,42 @@ def meet(
     return found
 
 
-def _near_edges(
-    first: Boundary, second: Boundary, shift: Array, turn: Array, reach: float
+def near_edges(
+    first: Boundary, second: Boundary, poses: Array, near: Callable[[Boxes, Boxes, Array], Array]
 ) -> Iterator[tuple[Array, Array, Array]]:
-    """Block by block: pose, edge of the first and edge of the second, for all that may be within reach."""
-    sizes = [[float(np.median(boxes.half_length[:-1])) for boxes in side.levels] for side in (first, second)]
-    for block in range(0, len(shift), _POSES_A_BLOCK):
-        pose = np.arange(block, min(block + _POSES_A_BLOCK, len(shift)))
+    """Block by block: pose, edge of the first and edge of the second, for all whose boxes are `near` at that pose."""
+    for block in range(0, len(poses), _POSES_A_BLOCK):
+        pose = poses[block : block + _POSES_A_BLOCK]
         i, j = np.zeros_like(pose), np.zeros_like(pose)
         a, b = len(first.levels) - 1, len(second.levels) - 1
         while (a or b) and pose.size:
-            down = int(a > 0 and (not b or sizes[0][a] >= sizes[1][b]))
+            down = int(a > 0 and (not b or first.box_sizes[a] >= second.box_sizes[b]))
             a, b = a - down, b - (1 - down)
             one = first.levels[a].take(2 * i + _CHILDREN if down else i)
             other = second.levels[b].take(j if down else 2 * j + _CHILDREN)
-            child, near = np.nonzero(_are_near(one, other, shift[pose], turn[pose], reach))
-            pose, i, j = pose[near], i[near], j[near]
+            child, kept = np.nonzero(near(one, other, pose))
+            pose, i, j = pose[kept], i[kept], j[kept]
             i, j = (2 * i + child, j) if down else (i, 2 * j + child)
-        yield pose, i, j
+        if pose.size:
+            yield pose, i, j
 
 
-def _are_near(one: _Boxes, other: _Boxes, shift: Array, turn: Array, reach: float) -> Array:
-    """Whether no side of either box keeps them more than `reach` apart."""
+def are_near(
+    one: Boxes, other: Boxes, shift: Array, turn: Array, reach: Array | float, stroke: Array | None = None
+) -> Array:
+    """Whether no side of either box keeps them more than `reach` apart, while the other slides by ± `stroke`."""
     back = one.direction.conjugate()
     apart = (other.center * turn + (shift - one.center)) * back
     lean = other.direction * turn * back
     cosine, sine = abs(lean.real), abs(lean.imag)
-    length, width = one.half_length + reach, one.half_width + reach
+    across, along, beside = abs(apart.imag), abs(apart.real), abs(_cross(lean, apart))
+    if stroke is not None:
+        stroke = stroke * back
+        across, along, beside = across - abs(stroke.imag), along - abs(stroke.real), beside - abs(_cross(lean, stroke))
     return (
-        (abs(apart.imag) <= width + other.half_length * sine + other.half_width * cosine)
-        & (abs(apart.real) <= length + other.half_length * cosine + other.half_width * sine)
-        & (abs(_cross(lean, apart)) <= other.half_width + length * sine + width * cosine)
+        (across <= one.half_width + reach + other.half_length * sine + other.half_width * cosine)
+        & (along <= one.half_length + reach + other.half_length * cosine + other.half_width * sine)
+        & (beside <= other.half_width + reach + one.half_length * sine + one.half_width * cosine)
     )
 
 
@@ -164,13 +190,16 @@ def _crossings(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array]:
     return crossed, a[crossed] + (b - a)[crossed] * from_a[crossed] / (from_a - from_b)[crossed]
 
 
-def _edge_distance(a: Array, b: Array, c: Array, d: Array) -> Array:
-    def to_edge(point: Array, start: Array, end: Array) -> Array:
-        edge = end - start
-        share = ((point - start) * edge.conjugate()).real / np.maximum(abs(edge) ** 2, 1e-300)
-        return np.asarray(abs(point - start - np.clip(share, 0, 1) * edge))
+def nearest_on_edge(point: Array, start: Array, end: Array) -> Array:
+    edge = end - start
+    share = ((point - start) * edge.conjugate()).real / np.maximum(abs(edge) ** 2, 1e-300)
+    return np.asarray(start + np.clip(share, 0, 1) * edge)
 
-    distance = np.minimum.reduce([to_edge(a, c, d), to_edge(b, c, d), to_edge(c, a, b), to_edge(d, a, b)])
+
+def edge_distance(a: Array, b: Array, c: Array, d: Array) -> Array:
+    """The least distance between the edges ab and cd."""
+    ends = (a, c, d), (b, c, d), (c, a, b), (d, a, b)
+    distance = np.minimum.reduce([abs(point - nearest_on_edge(point, start, end)) for point, start, end in ends])
     distance[_crossings(a, b, c, d)[0]] = 0
     return np.asarray(distance)
 
@@ -196,7 +225,7 @@ def _record_travel(found: Meeting, pose: Array, slide: Array, edges: tuple[Array
 
 def _record_enclosure(found: Meeting, first: Boundary, second: Boundary, shift: Array, turn: Array) -> None:
     """Outlines that do not cross still overlap if one lies inside the other."""
-    own, other = first.core_start[0], second.core_start[0]
+    own, other = first.core.start[0], second.core.start[0]
     for holder, point, place in (
         (first, other * turn + shift, other * turn + shift),
         (second, (own - shift) / turn, np.full(len(shift), own)),
