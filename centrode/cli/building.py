@@ -21,6 +21,7 @@ from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
 from centrode.exporters.folder import export, export_failure
 from centrode.exporters.records import REPORT_FORMAT, report
+from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
 from centrode.model import Mechanism
 
@@ -96,12 +97,19 @@ class _Run:
         self.stamps = _stamps([path])
         self.page: Path | None = None
         self.opened: set[Path] = set()
+        self.units = Units()
 
     def attempt(self) -> None:
-        self.stamps, self.page = _stamps(self.stamps), None
+        self.stamps, self.page, self.units = _stamps(self.stamps), None, Units()
         # Whatever a plugin prints must not land in the JSON.
         with redirect_stdout(sys.stderr if self.job.json else sys.stdout):
-            self.status = guarded(self._run, file=self.path, debug=self.job.debug, on_error=self.record_error)
+            self.status = guarded(
+                self._run,
+                file=self.path,
+                debug=self.job.debug,
+                on_error=self.record_error,
+                worded=lambda message: self.units.text(message),
+            )
         if self.job.show and self.page and self.page not in self.opened:
             self.opened.add(self.page)
             if not _open_browser(self.page):
@@ -116,13 +124,14 @@ class _Run:
         with busy(self.path):
             design = load(self.path, changes=parse_changes(self.job.changes))
             self.stamps = _stamps(design.data_files()) | {self.path: self.stamps[self.path]}
+            self.units = Units.of_design(design.as_dict())
             if self.job.to is None:
                 mechanism = design.build(force=True)
                 self.report = report(mechanism)
             else:
                 mechanism, files = self._build(design)
         if not self.job.json:
-            print_summary(mechanism, self.path)
+            print_summary(mechanism, self.path, Units.of(mechanism))
             if self.folder:
                 print_files(self.folder, files)
         return 1 if mechanism.failures else 0

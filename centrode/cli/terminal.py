@@ -22,6 +22,7 @@ from centrode.progress import watched
 from centrode.wording import label_and_unit, shown
 
 if TYPE_CHECKING:
+    from centrode.exporters.units import Units
     from centrode.model import Mechanism
 
 _STYLES = {"error": "bold red", "failed": "bold red", "warning": "bold yellow"}
@@ -63,10 +64,11 @@ def guarded(
     file: Path | None = None,
     debug: bool = False,
     on_error: Callable[[Exception], None] = lambda error: None,
+    worded: Callable[[object], str] = str,
 ) -> int:
-    """Runs the work and returns the exit status. Errors and warnings become plain lines."""
+    """Runs the work and returns the exit status. Errors and warnings become plain lines, as `worded` has them."""
     try:
-        with _plain_warnings(file):
+        with _plain_warnings(file, worded):
             return work() or 0
     except BrokenPipeError:
         return 0
@@ -75,36 +77,37 @@ def guarded(
             console(errors=True).print(printable(traceback.format_exc()))
         known = isinstance(error, CentrodeError | OSError)
         hint = "" if debug else " --debug shows where."
-        complain("error", error if known else f"A fault in Centrode or a plugin: {error!r}.{hint}", file)
+        complain("error", worded(error) if known else f"A fault in Centrode or a plugin: {error!r}.{hint}", file)
         on_error(error)
         return error.exit_status if isinstance(error, CentrodeError) else 2 if known else 1
 
 
 @contextmanager
-def _plain_warnings(file: Path | None) -> Iterator[None]:
+def _plain_warnings(file: Path | None, worded: Callable[[object], str]) -> Iterator[None]:
     """Each is printed once, and after the work, so that it does not break into a spinner or a progress bar."""
     with warnings.catch_warnings(record=True) as caught:
         try:
             yield
         finally:
             for message in dict.fromkeys(str(warning.message) for warning in caught):
-                complain("warning", message, file)
+                complain("warning", worded(message), file)
 
 
-def print_summary(mechanism: Mechanism, file: Path) -> None:
+def print_summary(mechanism: Mechanism, file: Path, units: Units) -> None:
     out = console()
     out.print(Text.assemble((printable(mechanism.name), "bold"), printable(f" ({mechanism.kind})")))
     rows = [(*label_and_unit(name), value) for name, value in mechanism.figures.items()]
     width = max((len(label) for label, _, _ in rows), default=0)
     for label, unit, value in rows:
+        value, unit = units.quantity(value, unit)
         spaced = "" if value is None else unit if unit in ("", "°") else f" {unit}"
         out.print(printable(f"  {label:{width}}  {shown(value)}{spaced}"))
     for status, level in (("warn", "warning"), ("fail", "failed")):
         for check in mechanism.checks:
             if check.status == status:
-                complain(level, check, file)
+                complain(level, units.text(check), file)
     counts = Counter(check.status for check in mechanism.checks)
-    tally = "".join(f", {counts[s]} {s}{'s' * (counts[s] == 1)}" for s in ("warn", "fail") if counts[s])
+    tally = "".join(f", {counts[s]} {s}{'s' if counts[s] == 1 else ''}" for s in ("warn", "fail") if counts[s])
     colour = "red" if counts["fail"] else "yellow" if counts["warn"] else "green"
     out.print(f"{counts['pass']} of {len(mechanism.checks)} checks pass{tally}.", style=colour)
 

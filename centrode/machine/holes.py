@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from centrode.errors import InputError
+from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import Arc, Contour, Line, Piece
 from centrode.geometry.shapes import circle
 from centrode.settings import Keyway, PartOptions
 
 # DIN 6885-1: bores up to the first number take this width and this depth in the hub.
-_KEYWAYS = (
+_DIN_KEYWAYS = (
     (8, 2, 1.0),
     (10, 3, 1.4),
     (12, 4, 1.8),
@@ -31,7 +32,28 @@ _KEYWAYS = (
     (95, 25, 5.4),
     (110, 28, 6.4),
 )
-_LEAST_KEYED_BORE = 6
+_LEAST_DIN_BORE = 6
+# ANSI B17.1: shafts up to the first number take a square key of this width, in inches.
+# The standard begins over 5/16; the first row is what is sold for smaller shafts.
+_ANSI_KEYS = tuple(
+    (round(shaft * MM_PER_INCH, 6), width * MM_PER_INCH)
+    for shaft, width in (
+        (5 / 16, 1 / 16),
+        (7 / 16, 3 / 32),
+        (9 / 16, 1 / 8),
+        (7 / 8, 3 / 16),
+        (1.25, 1 / 4),
+        (1.375, 5 / 16),
+        (1.75, 3 / 8),
+        (2.25, 1 / 2),
+        (2.75, 5 / 8),
+        (3.25, 3 / 4),
+        (3.75, 7 / 8),
+        (4.5, 1),
+    )
+)
+_LEAST_ANSI_BORE = 6.35
+_ANSI_CLEARANCE = 0.005 * MM_PER_INCH
 
 
 class Wall(NamedTuple):
@@ -70,6 +92,20 @@ class Features:
     bolt_hole: float = 0.0
     hub: float = 0.0
     """Its diameter."""
+    square: float | None = None
+    """The angle of a square bore."""
+
+    @property
+    def shaft_reach(self) -> float:
+        """From the axis to the farthest corner of the shaft's hole."""
+        if self.keyway:
+            return math.hypot(self.bore / 2 + self.keyway.depth, self.keyway.width / 2)
+        return self.bore / (2 if self.square is None else math.sqrt(2))
+
+    @property
+    def square_corners(self) -> list[complex]:
+        turns = [] if self.square is None else [self.square + (i + 0.5) * math.pi / 2 for i in range(4)]
+        return [cmath.rect(self.shaft_reach, turn) for turn in turns]
 
     def contours(self) -> list[Contour]:
         shaft = [self.shaft_hole()] if self.bore else []
@@ -77,6 +113,8 @@ class Features:
 
     def shaft_hole(self) -> Contour:
         """The bore with its keyway and flat, as one contour."""
+        if corners := self.square_corners:
+            return Contour(list(map(Line, corners, [*corners[1:], corners[0]])))
         notches, radius = [notch for notch in (self.keyway, self.flat) if notch], self.bore / 2
         pieces: list[Piece] = []
         for notch, following in zip(notches, [*notches[1:], *notches[:1]], strict=True):
@@ -94,9 +132,12 @@ class Features:
 def features(options: PartOptions, usual_bore: float | None, key: str) -> Features:
     """`key` is the table's name, for messages."""
     bore = (usual_bore or 0.0) if options.bore is None else options.bore
-    for name in ("keyway", "flat", "hub"):
+    for name in ("keyway", "flat", "square", "hub"):
         if getattr(options, name) and not bore:
             raise InputError(f"{key}.{name}: this part has no bore. Set {key}.bore to the shaft's diameter.")
+    if options.square and (options.keyway or options.flat):
+        other = "keyway" if options.keyway else "flat"
+        raise InputError(f"{key}.square: a square bore drives by itself. Leave out {key}.{other}.")
     keyway = _keyway(options.keyway, bore, key) if options.keyway else None
     flat, bolts = None, options.bolt_circle
     if options.flat:
@@ -110,7 +151,22 @@ def features(options: PartOptions, usual_bore: float | None, key: str) -> Featur
         if bolts
     ]
     hub = (options.hub.diameter or 2 * bore) if options.hub else 0.0
-    return Features(bore, keyway, flat, tuple(centers), bolts.hole if bolts else 0.0, hub)
+    square = math.radians(options.square.angle) if options.square else None
+    return Features(bore, keyway, flat, tuple(centers), bolts.hole if bolts else 0.0, hub, square)
+
+
+def shaft_room(options: PartOptions, usual_bore: float | None, *, hub: bool = True) -> float:
+    """The radius that a part's bore, keyway, square, bolt holes and hub take up, with no wall round them.
+
+    `usual_bore` counts unless the options give a bore. Without `hub`, only what is cut away counts.
+    """
+    try:
+        cut = features(options, usual_bore, "")
+    except InputError:
+        # The build reports this under the part's name. Until then, a kind may be trying out bores.
+        cut = features(PartOptions(bore=options.bore, bolt_circle=options.bolt_circle), usual_bore, "")
+    bolts = abs(cut.bolts[0]) + cut.bolt_hole / 2 if cut.bolts else 0.0
+    return max(cut.shaft_reach, bolts, cut.hub / 2 if hub else 0.0)
 
 
 def walls_in_bore(cut: Features) -> Iterator[Wall]:
@@ -129,15 +185,32 @@ def walls_in_bore(cut: Features) -> Iterator[Wall]:
 
 
 def _keyway(asked: Keyway, bore: float, key: str) -> Notch:
-    # Rounded so that a bore converted from inches falls in the row that it was meant for.
-    rows = [row for row in _KEYWAYS if _LEAST_KEYED_BORE <= round(bore, 6) <= row[0]]
-    if asked.width is None and not rows:
-        raise InputError(
-            f"{key}.keyway: there is no standard keyway for a bore of {bore:g} mm, only from 6 to 110 mm. "
-            f"Change {key}.bore, or give keyway = {{ width = ..., depth = ... }}."
-        )
-    width = asked.width or rows[0][1]
-    depth = asked.depth or next((row[2] for row in _KEYWAYS if abs(row[1] - width) < 1e-6), None)
+    width = asked.width or _standard_width(asked.standard, bore, key)
+    depth = asked.depth or _standard_depth(width, bore)
     if depth is None:
         raise InputError(f"{key}.keyway.depth: missing, and a width of {width:g} mm is not a standard one.")
     return Notch(width, depth, math.radians(asked.angle))
+
+
+def _standard_width(standard: str, bore: float, key: str) -> float:
+    least, rows = (_LEAST_ANSI_BORE, _ANSI_KEYS) if standard == "ansi" else (_LEAST_DIN_BORE, _DIN_KEYWAYS)
+    for row in rows:
+        # Rounded so that a bore converted from inches falls in the row that it was meant for.
+        if least <= round(bore, 6) <= row[0]:
+            return row[1]
+    raise InputError(
+        f"{key}.keyway: there is no standard keyway for a bore of {bore:g} mm, only from {least:g} to "
+        f"{rows[-1][0]:g} mm. Change {key}.bore, or give keyway = {{ width = ..., depth = ... }}."
+    )
+
+
+def _standard_depth(width: float, bore: float) -> float | None:
+    for _, standard, depth in _DIN_KEYWAYS:
+        if abs(standard - width) < 1e-6:
+            return depth
+    # A width such as 3/32 is often typed to three decimals.
+    if any(abs(standard - width) < 0.0006 * MM_PER_INCH for _, standard in _ANSI_KEYS):
+        # Half of the key stands in the hub, measured at the keyway's sides.
+        chord_height = (bore - math.sqrt(max(bore**2 - width**2, 0))) / 2
+        return max(width / 2 - chord_height, 0) + _ANSI_CLEARANCE
+    return None

@@ -60,7 +60,9 @@ def walls(plate: Plate, cut: Features) -> Iterator[Wall]:
     if broken := [wall for wall in walls_in_bore(cut) if wall.width <= 0]:
         yield from broken
         return
-    if cut.bore:
+    if cut.square is not None:
+        yield _square_wall(plate, cut)
+    elif cut.bore:
         room, place, edge = plate.room(0j)
         yield Wall("bore", edge, room - cut.bore / 2, _THIN_SHARE * cut.bore, place)
     shaft = _shaft_polygon(cut, plate.tolerance) if cut.bore and (cut.keyway or cut.bolts or cut.hub) else None
@@ -76,24 +78,39 @@ def _shaft_polygon(cut: Features, tolerance: float) -> shapely.Polygon:
     return shapely.Polygon(coordinates(cut.shaft_hole().sample(tolerance / 10)[2]))
 
 
+def _square_wall(plate: Plate, cut: Features) -> Wall:
+    assert cut.square is not None
+    half, (room, place, edge) = cut.bore / 2, plate.room(0j)
+    if room <= 0:
+        return Wall("bore", edge, room - half, 0, place)
+    return Wall("bore", *_box_wall(plate, -half, half, half, cut.square, _THIN_SHARE * cut.bore))
+
+
 def _keyway_wall(plate: Plate, cut: Features) -> Wall:
-    """Measured in the keyway's own axes, in which it is a box along x."""
     assert cut.keyway
-    turn, half, floor = cmath.rect(1, cut.keyway.angle), cut.keyway.width / 2, cut.bore / 2 + cut.keyway.depth
+    half, floor = cut.keyway.width / 2, cut.bore / 2 + cut.keyway.depth
     mouth = math.sqrt(cut.bore**2 / 4 - half**2)
+    return Wall("keyway", *_box_wall(plate, mouth, floor, half, cut.keyway.angle, 4 * _THIN_SHARE * half))
+
+
+def _box_wall(
+    plate: Plate, mouth: float, floor: float, half: float, angle: float, thin: float
+) -> tuple[str, float, float, complex]:
+    """All of a `Wall` but its feature, for a box that runs from `mouth` to `floor` in the direction `angle`."""
+    turn = cmath.rect(1, angle)
     corners = np.array([mouth - 1j * half, floor - 1j * half, floor + 1j * half, mouth + 1j * half]) * turn
-    box, thin = shapely.Polygon(coordinates(corners)), 2 * _THIN_SHARE * cut.keyway.width
+    box = shapely.Polygon(coordinates(corners))
     apart = shapely.distance(plate.rings, box)
     ring = int(apart.argmin())
     if apart[ring] > 0:
         place = complex(*shapely.shortest_line(plate.rings[ring], box).coords[0])
-        return Wall("keyway", _edge_name(ring), float(apart[ring]), thin, place)
+        return _edge_name(ring), float(apart[ring]), thin, place
     edge = shapely.get_coordinates(shapely.segmentize(plate.rings[ring].intersection(box), half / 50)) @ [1, 1j]
-    depths = np.minimum(floor - (edge / turn).real, half - abs((edge / turn).imag))
+    depths = np.minimum(floor - abs((edge / turn).real), half - abs((edge / turn).imag))
     # Corners that stand out beyond the outline may do so by more than the outline reaches in.
-    beyond = [(-plate.room(corner)[0], corner) for corner in corners[1:3].tolist()]
+    beyond = [(-plate.room(corner)[0], corner) for corner in corners[slice(1, 3) if mouth > 0 else slice(4)].tolist()]
     depth, place = max([(depths.max(), edge[depths.argmax()]), *beyond], key=lambda found: found[0])
-    return Wall("keyway", _edge_name(ring), -max(float(depth), 0), thin, complex(place))
+    return _edge_name(ring), -max(float(depth), 0), thin, complex(place)
 
 
 def _bolt_walls(plate: Plate, cut: Features, shaft: shapely.Polygon | None) -> Iterator[Wall]:
@@ -127,7 +144,7 @@ def wall_checks(plate: Plate, options: PartOptions, usual_bore: float | None, ke
     """One check a feature. A thin wall warns only where the user chose something, since only then is it needless."""
     cut, least = features(options, usual_bore, key), 2 * plate.tolerance
     found = list(walls(plate, cut))
-    chosen = any(getattr(options, feature) is not None for feature in _NOUNS)
+    chosen = any(getattr(options, feature) is not None for feature in (*_NOUNS, "square"))
     for feature in dict.fromkeys(wall.feature for wall in found):
         own = [wall for wall in found if wall.feature == feature]
         broken = [wall for wall in own if wall.width <= least]
@@ -152,7 +169,7 @@ def _finding(wall: Wall) -> str:
 
 def _size(cut: Features, feature: str) -> str:
     if feature == "keyway" and cut.keyway:
-        return f", {cut.keyway.width:g} mm wide and {cut.keyway.depth:g} deep,"
+        return f", {cut.keyway.width:g} mm wide and {cut.keyway.depth:.4g} mm deep,"
     return {"bore": f", {cut.bore:g} mm,", "hub": f", {cut.hub:g} mm,"}.get(feature, "")
 
 

@@ -111,7 +111,7 @@ class Output(Table):
     kerf: LengthOrZero = 0
     """The full width of the cut. Outlines grow by half of it and holes shrink by half, in DXF and SVG."""
     process: str | None = None
-    """The limits to check: laser, waterjet, plasma, wire-edm, mill, or a TOML file of your own."""
+    """The limits to check: laser, waterjet, plasma, wire-edm, mill, print, or a TOML file of your own."""
     units: Literal["mm", "in"] = "mm"
     """The unit of DXF, G-code and point files."""
     dxf: Literal["arcs", "lines", "splines", "r12"] = "arcs"

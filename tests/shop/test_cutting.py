@@ -27,7 +27,8 @@ def cut_loops(mechanism, folder):
 @pytest.mark.parametrize("process", PROCESSES)
 def test_every_preset_can_cut_a_plain_disc(process):
     checks = built(disc(), output={"process": process.upper()}).checks
-    assert {"least-hole", "least-web", "inside-radius"} <= {check.code for check in checks}
+    assert {"least-hole", "least-web"} <= {check.code for check in checks}
+    assert any(check.code == "inside-radius" for check in checks) == (process != "print")
     assert all(check.status == "pass" for check in checks)
 
 
