@@ -24,7 +24,7 @@ Meshing: TypeAlias = Literal["external", "internal", "rack"]
 
 
 def ratio_of(radius: Jet, distance: float, mesh: Meshing) -> Jet:
-    """The mate's speed over the driver's. A rack's is in length a radian."""
+    """The mate's speed over the driver's. A rack's is in length per radian."""
     if mesh == "rack":
         return radius
     return radius / (distance - radius if mesh == "external" else distance + radius)
@@ -96,8 +96,13 @@ class RollingPair:
             first = values(self.radius, self.origin)
             return sliding(lambda phi: self.travel(phi) * -1j + first)
         if self.mesh == "internal":
-            return turning(lambda phi: -self.travel(phi), -self.distance)
-        return turning(self.travel, self.distance)
+            return turning(lambda phi: -self.travel(phi), self.pivot)
+        return turning(self.travel, self.pivot)
+
+    @property
+    def pivot(self) -> complex:
+        """Of the mate. A rack has none, and gives 0."""
+        return complex(self.distance if self.mesh == "external" else -self.distance)
 
     @cached_property
     def driver_curve(self) -> Curve:

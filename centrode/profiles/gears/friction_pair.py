@@ -52,7 +52,7 @@ class FrictionPair(Pair):
         )
         inputs, analysis = cycle(start, end), self._analysis(layout, pair)
         mechanism = self.put_together(
-            pair, [driver, driven], Contact("driver", "driven"), inputs, analysis, mark=_USUAL_MARK
+            layout, pair, [driver, driven], Contact("driver", "driven", rolls=True), inputs, analysis, mark=_USUAL_MARK
         )
         pushing = tuple((math.degrees(a), math.degrees(b)) for a, b in _pushing(pair, start, end))
         radius = Series("radius_mm", values(pair.radius, inputs), spans_deg=pushing, span_label="pushes")

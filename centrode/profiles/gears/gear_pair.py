@@ -190,7 +190,13 @@ class GearPair(Pair):
         inputs = cycle(*self.input_range(gearing.layout), step=rack.pitch / POSES_A_TOOTH / fastest)
         mesh = Mesh(self.teeth.play(rack.module), lambda phi: 1j * np.exp(1j * (phi - pair.obliquity(phi))))
         mechanism = self.put_together(
-            pair, edges, Contact("driver", "driven", mesh=mesh), inputs, analysis, mark=max(round(rack.module, 1), 2.0)
+            gearing.layout,
+            pair,
+            edges,
+            Contact("driver", "driven", mesh=mesh),
+            inputs,
+            analysis,
+            mark=max(round(rack.module, 1), 2.0),
         )
         obliquity = np.degrees(pair.obliquity(inputs))
         angles = [

@@ -59,6 +59,8 @@ class Layout:
     ratio_factor: float = 1.0
     """What the given ratio was multiplied by to close."""
     fit_error: float | None = None
+    typed_ratio: Law | None = None
+    """The ratio as the design states it, if it does."""
 
     @property
     def length(self) -> float:
@@ -120,6 +122,8 @@ def _fitted(source: Source, demands: Demands, within: float | None) -> Layout:
         layout = replace(layout, fit_error=error * _mm_per_unit(source, layout))
     if demands.span is None:
         layout = _repeating(source, layout)
+    if source.quantity != "radius":
+        layout = replace(layout, typed_ratio=law)
     largest = max(layout.distance, maximum(lambda phi: values(layout.radius, phi), *demands.range).value)
     if not 20 * demands.tolerance < largest <= LONGEST_LENGTH:
         limits = f"from 20 tolerances to {LONGEST_LENGTH:g} mm"
@@ -180,7 +184,7 @@ def _from_ratio(source: Source, law: Law, demands: Demands) -> Layout:
     closing = demands.mean_ratio or _simplest(mean)
     if demands.span is None or demands.mean_ratio:
         factor = float(closing) / mean
-        if abs(factor - 1) > _ROUNDED_RATIO:
+        if abs(factor - 1) > (1e-8 if source.exact else _ROUNDED_RATIO):
             other = _simplest(mean)
             choice = f", or set {demands.advise(other)}" if abs(other / mean - 1) <= _ROUNDED_RATIO else ""
             miss = at_angle(abs(mean - closing) * np.ptp(demands.range))
@@ -214,6 +218,8 @@ def _simplest(mean: float) -> Fraction:
 def _sized(source: Source, layout: Layout) -> Layout:
     distance, length = layout.demands.distance, layout.demands.length
     layout = replace(layout, scale=1.0 if source.has_size else None)
+    if layout.demands.mesh == "rack" and source.quantity != "radius":
+        return layout  # Its size is the travel that was asked for, so the module gives way.
     if length:
         layout = layout.scaled(length / layout.length)
         if distance and abs(layout.distance - distance) > 1e-4:

@@ -17,8 +17,25 @@ from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array, values
 from centrode.geometry.rolling import Meshing, RollingPair
 from centrode.geometry.roots import maximum, minimum
+from centrode.geometry.spline import integral
 from centrode.machine.blank import Blank, blank_part
-from centrode.model import Analysis, Check, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch
+from centrode.model import (
+    FRAME,
+    Analysis,
+    Body,
+    Check,
+    Contact,
+    Dimension,
+    Figure,
+    Mechanism,
+    Part,
+    Pivot,
+    Preload,
+    Scheme,
+    Series,
+    Sketch,
+    Slide,
+)
 from centrode.profiles.gears import bodies
 from centrode.profiles.gears.layout import Demands, Layout, lay_out, with_swing
 from centrode.profiles.gears.pitch import Pitch, read_source
@@ -97,6 +114,7 @@ class Pair(Design):
 
     def put_together(
         self,
+        layout: Layout,
         pair: RollingPair,
         edges: Sequence[bodies.Edge],
         contact: Contact,
@@ -118,16 +136,30 @@ class Pair(Design):
             parts.append(blank)
             figures |= sizes
         unmarked = [edge.name for edge, body in zip(edges, made, strict=True) if mark and not body.mark]
-        pivot = pair.distance * (1 if self.mesh == "external" else -1)
         return Mechanism(
             parts=parts,
             inputs=inputs,
+            scheme=self._scheme(layout, pair, parts[:2], plain=contact.rolls),
             contacts=[contact],
             figures=figures,
             checks=[*analysis.checks, *map(_unmarked, unmarked)],
             curves=[Series("ratio" + "_mm_rad" * (self.mesh == "rack"), values(pair.ratio, inputs))],
             sketches=[Sketch("pitch", edge.pitch, edge.name) for edge in edges],
-            dimensions=[Dimension(0j, complex(pivot), "centre distance")] if pivot else [],
+            dimensions=[Dimension(0j, pair.pivot, "centre distance")] if pair.pivot else [],
+        )
+
+    def _scheme(self, layout: Layout, pair: RollingPair, plates: Sequence[Part], *, plain: bool) -> Scheme:
+        asked = pair.travel
+        if layout.typed_ratio:
+            asked = integral(layout.typed_ratio, *layout.demands.range, periodic=pair.periodic)
+        guide = Slide("driven") if self.mesh == "rack" else Pivot("driven", {FRAME: pair.pivot, "driven": 0j})
+        return Scheme(
+            bodies=[Body("driver", pair.driver, plates[:1]), Body("driven", pair.driven, plates[1:])],
+            joints=[Pivot("driver", {FRAME: 0j, "driver": 0j}), guide],
+            input="driver",
+            output="driven",
+            asked=lambda phi: values(asked, phi),
+            preloads=[Preload("driven", "driver")] if plain else [],
         )
 
     def _body(self, edge: bodies.Edge, mark: float) -> bodies.Body:

@@ -13,14 +13,15 @@ from pydantic import Field, model_validator
 from centrode.design import Design
 from centrode.errors import InputError
 from centrode.fields import MM_PER_INCH, Count, DataFile, Length, Number, Point, Table
-from centrode.geometry.jet import Jet, Law, cos, derivative, sin, sqrt
+from centrode.geometry.jet import Jet, Law, cos, derivative, exp, sin, sqrt
 from centrode.inputs.formula import Formula
+from centrode.profiles.gears.segments import RatioSegment, ratio_law
 
 if TYPE_CHECKING:
     from centrode.inputs.table import Fit
 
 Eccentricity = Annotated[Number, Field(ge=0, lt=1)]
-_SOURCES = ("radius", "ratio", "motion", "ellipse", "eccentric_circle", "table", "outline")
+_SOURCES = ("radius", "ratio", "motion", "segments", "ellipse", "eccentric_circle", "spiral", "table", "outline")
 
 
 class Ellipse(Table):
@@ -43,17 +44,30 @@ class EccentricCircle(Table):
         return self.eccentricity * cos(phi) + sqrt(1 - (self.eccentricity * sin(phi)) ** 2)
 
 
+class Spiral(Table):
+    """A logarithmic spiral of one full turn, whose mate is the same spiral. It is shortest at phi = 0."""
+
+    growth: Annotated[Number, Field(gt=1, le=20)]
+    """The greatest radius over the least. The ratio rises from its inverse to it."""
+
+    def radius(self, phi: Jet) -> Jet:
+        return exp(phi * (math.log(self.growth) / math.tau))
+
+
 class Pitch(Table):
     """The pair's motion, given in exactly one way."""
 
     radius: Formula | None = None
     """The driver's polar radius, which is also the radius in contact after it has turned phi."""
     ratio: Formula | None = None
-    """Driven speed over driver speed; for a rack, its travel a radian."""
+    """Driven speed over driver speed; for a rack, its travel per radian."""
     motion: Formula | None = None
     """The driven angle in radians; for a rack, its travel."""
+    segments: Annotated[list[RatioSegment], Field(min_length=1, max_length=200)] | None = None
+    """Stretches of given ratio, and free blends between them that close the turn."""
     ellipse: Ellipse | None = None
     eccentric_circle: EccentricCircle | None = None
+    spiral: Spiral | None = None
     table: DataFile | None = None
     """A file of angles against the radius, the ratio or the motion."""
     quantity: Literal["radius", "ratio", "motion"] | None = None
@@ -90,6 +104,8 @@ class Source:
     fit: Callable[[float | None], tuple[Law, float | None]]
     """From the leeway to the law and its distance from the data, both in the quantity's own measure."""
     has_size: bool = True
+    exact: bool = False
+    """Whether a ratio that all but closes must be refused, where any other is scaled."""
 
 
 def read_source(
@@ -112,6 +128,10 @@ def read_source(
         outline = read_outline(design.path(given), key=key, unit=design.unit)
         pivot = outline.pivot(pitch.pivot if isinstance(pitch.pivot, str) else complex(*(pitch.pivot or (0, 0))))
         return Source(key, "radius", lambda within: _law_and_error(outline.polar(pivot, within=within), 1.0))
+    if name == "segments":
+        closing = lap / math.tau if lap else None if rack or span else 1.0
+        ratio, size = ratio_law(given, span, closing), design.unit if rack else 1.0
+        return Source(key, "ratio", lambda _: (lambda phi: ratio(phi) * size, None), rack, exact=True)
     if not isinstance(given, Formula):
         return Source(key, "radius", lambda _: (given.radius, None), has_size=False)
     unit = design.unit if rack or name == "radius" else 1.0

@@ -17,9 +17,23 @@ from centrode.fields import Degrees, Length, Point
 from centrode.geometry.centrodes import Centrode, Centrodes, centrodes
 from centrode.geometry.contour import Trace
 from centrode.geometry.jet import Array, Jet, values
-from centrode.geometry.motion import fixed, path
+from centrode.geometry.motion import fixed, path, poses
 from centrode.machine.features import usual_bore
-from centrode.model import Analysis, Contact, Figure, Mechanism, Mesh, Part, Series, Sketch, cycle
+from centrode.model import (
+    FRAME,
+    Analysis,
+    Body,
+    Contact,
+    Figure,
+    Mechanism,
+    Mesh,
+    Part,
+    Preload,
+    Scheme,
+    Series,
+    Sketch,
+    cycle,
+)
 from centrode.profiles.gears.bodies import CrampedError
 from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
 from centrode.profiles.gears.teeth import MOST_TEETH, ToothForm
@@ -150,7 +164,7 @@ class RollingGuide(Design):
         wanted, both, toothing = rolling.wanted, rolling.centrodes, rolling.toothing
         width = self.width or rounded_up(max(wanted.size / 8, 4 * toothing.rack.module if toothing else 0), 2)
         made = {name: self._plate(rolling, i, width) for i, name in enumerate(rolling.names)}
-        points, contact, step = self._points(wanted), Contact(*rolling.names), math.inf
+        points, contact, step = self._points(wanted), Contact(*rolling.names, rolls=toothing is None), math.inf
         if toothing and self.teeth:
             mesh = Mesh(
                 self.teeth.play(toothing.rack.module), lambda t: values(both.left.curve, values(both.rolled, t), 1)
@@ -161,8 +175,10 @@ class RollingGuide(Design):
         joints = {name: values(path(wanted.motion, point), inputs) for name, point in points.items()}
         rolled, analysis = values(both.rolled, inputs), self._analysis(rolling)
         edges = zip(rolling.names, (both.left, both.right), strict=True)
+        parts = self._parts(made, wanted, points, self.hole_diameter or usual_bore(0.6 * width), stacked=stacked)
         return Mechanism(
-            parts=self._parts(made, wanted, points, self.hole_diameter or usual_bore(0.6 * width), stacked=stacked),
+            parts=parts,
+            scheme=_scheme(parts, wanted, points, plain=toothing is None),
             inputs=inputs,
             contacts=[contact],
             figures=analysis.figures,
@@ -225,6 +241,16 @@ class RollingGuide(Design):
                 "carrier", plates.carrier([*points, *dowels], diameter), wanted.motion, self.thickness("carrier"), top
             ),
         ]
+
+
+def _scheme(parts: list[Part], wanted: Wanted, points: Mapping[str, complex], *, plain: bool) -> Scheme:
+    return Scheme(
+        bodies=[Body(FRAME, fixed(), parts[:1]), Body("moving", wanted.motion, parts[1:], points=points)],
+        input="moving",
+        output="moving",
+        asked=lambda inputs: poses(wanted.motion, inputs)[1],
+        preloads=[Preload("moving", FRAME)] if plain else [],
+    )
 
 
 def _drawn(side: Centrode) -> Array:
