@@ -1,1 +1,1 @@
-"""Dwell linkages: a four-bar whose coupler point lets an output rest, with or without a drag link before it."""
+"""Moved to `centrode.synthesis.dwell`."""

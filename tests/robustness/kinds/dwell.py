@@ -1,9 +1,9 @@
 """Random dwell linkages."""
 
-from tests.profiles.dwell.resting import assert_rests
 from tests.profiles.linkages.assembling import assert_assembles
 from tests.robustness.kinds.linkages import SHARED
 from tests.robustness.luck import between, pick, sometimes
+from tests.synthesis.dwell.resting import assert_rests
 
 
 def dwell_linkage(rng):

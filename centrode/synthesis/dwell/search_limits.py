@@ -6,15 +6,15 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from centrode.profiles.dwell.layout import Base, Drag
-from centrode.profiles.dwell.optimum import Brief, Optimum
-from centrode.profiles.dwell.problem import Limits
-from centrode.profiles.dwell.six_links import ORDERS
-from centrode.profiles.dwell.tables import Optimize
+from centrode.synthesis.dwell.dimensions import Base, Drag
+from centrode.synthesis.dwell.optimum import Optimum, SearchRequest
+from centrode.synthesis.dwell.problem import SearchLimits
+from centrode.synthesis.dwell.six_links import ORDERS
+from centrode.synthesis.dwell.tables import Optimize
 from centrode.wording import listing
 
 if TYPE_CHECKING:
-    from centrode.profiles.dwell.dwell_linkage import DwellLinkage
+    from centrode.synthesis.dwell.dwell_linkage import DwellLinkage
 
 
 def require_searchable(design: DwellLinkage, asked: Optimize) -> None:
@@ -54,21 +54,21 @@ def _broken_limits(design: DwellLinkage, asked: Optimize) -> Iterator[str]:
             yield f"has {key} = {length:g}, outside the limits of [optimize], {limits.shortest:g} to {limits.longest:g}"
 
 
-def _limits(design: DwellLinkage, asked: Optimize) -> Limits:
+def _limits(design: DwellLinkage, asked: Optimize) -> SearchLimits:
     if design.output_type == "slotted-rocker":
         stroke = math.radians(asked.min_stroke or 15)
     else:
         stroke = asked.min_stroke or 0.3 * design.frame
     longest, shortest = asked.max_link or 2.5 * design.frame, asked.min_joint_spacing or 0.15 * design.frame
-    return Limits(math.radians(asked.min_transmission_angle), *map(_typed, (stroke, longest, shortest)))
+    return SearchLimits(math.radians(asked.min_transmission_angle), *map(_typed, (stroke, longest, shortest)))
 
 
-def brief_of(design: DwellLinkage) -> Brief:
+def request_of(design: DwellLinkage) -> SearchRequest:
     """From a design whose lengths are all in its own unit."""
     asked, table = design.optimize or Optimize(), design.drag_link
     base = {key: getattr(design, key) for key in Base._fields[1:]} | {"reach": design.link or design.pivot}
     drag = {key: getattr(table, key, None) for key in Drag._fields}
-    return Brief(
+    return SearchRequest(
         frame=_typed(design.frame),
         type=design.output_type,
         point=design.point if isinstance(design.point, str) else None,
@@ -92,7 +92,7 @@ def _typed(length: float) -> float:
 
 
 def found_keys(found: Optimum) -> dict[str, Any]:
-    base, point, position, _, link, pivot, accuracy = found.wish
+    base, point, position, _, link, pivot, accuracy = found.choice
     keys = {
         **base._asdict(),
         "position": math.degrees(position or 0),

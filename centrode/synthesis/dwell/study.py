@@ -15,10 +15,10 @@ from centrode.geometry.linkage import unscanned
 from centrode.geometry.linkage.groups import Group
 from centrode.geometry.roots import Extreme, minimum
 from centrode.model import Check, Figure, Series
-from centrode.profiles.dwell.layout import transmission_cosines
-from centrode.profiles.dwell.length_errors import Miscut
-from centrode.profiles.dwell.six_links import Resting
 from centrode.profiles.linkages.running import transmission_check
+from centrode.synthesis.dwell.dimensions import transmission_cosines
+from centrode.synthesis.dwell.length_errors import ToleranceStudy
+from centrode.synthesis.dwell.six_links import Resting
 
 # Peak over mean speed. A harmonic stroke has 1.57 and a cycloidal one 2.
 SLUGGISH_RATIO = 3.0
@@ -60,10 +60,10 @@ class Study:
 
     @property
     def slides(self) -> bool:
-        return self.whole.layout.takeoff.pivot is None
+        return self.whole.dimensions.takeoff.pivot is None
 
     def figures(self) -> dict[str, Figure | Callable[[], Figure]]:
-        layout, travel, dwell = self.whole
+        dimensions, travel, dwell = self.whole
         gain = {
             "six_link_dwell_deg": math.degrees(self.six.dwell.length),
             "dwell_gain": dwell.length / self.six.dwell.length,
@@ -71,7 +71,7 @@ class Study:
         return {
             "dwell_deg": math.degrees(dwell.length),
             "dwell_start_deg": math.degrees(dwell.start) % 360,
-            **(gain if layout.drag else {}),
+            **(gain if dimensions.drag else {}),
             "dwell_with_errors_deg": lambda: math.degrees(self.dwell_with_errors),
             "dwell_by_speed_deg": lambda: math.degrees(travel.slow_length(self.speed_share)),
             **({"stroke_mm": travel.stroke} if self.slides else {"swing_deg": math.degrees(travel.stroke)}),
@@ -82,15 +82,15 @@ class Study:
         }
 
     def _dimensions(self) -> dict[str, Figure]:
-        layout = self.whole.layout
-        arm, takeoff = layout.point - layout.base.coupler, layout.takeoff
+        dimensions = self.whole.dimensions
+        arm, takeoff = dimensions.point - dimensions.base.coupler, dimensions.takeoff
         found = {
-            "point_x_mm": layout.point.real,
-            "point_y_mm": layout.point.imag,
+            "point_x_mm": dimensions.point.real,
+            "point_y_mm": dimensions.point.imag,
             "point_arm_mm": abs(arm),
             "point_angle_deg": (180 - math.degrees(cmath.phase(arm))) % 360,
-            "position_deg": math.degrees(layout.position) % 360,
-            "phase_deg": math.degrees(layout.phase) if layout.drag else None,
+            "position_deg": math.degrees(dimensions.position) % 360,
+            "phase_deg": math.degrees(dimensions.phase) if dimensions.drag else None,
             "link_mm": None if takeoff.link is None else abs(takeoff.link),
             "pivot_mm": takeoff.pivot,
         }
@@ -104,19 +104,19 @@ class Study:
     def dwell_with_errors(self) -> float:
         if not self.length_error:
             return self.whole.dwell.length
-        return Miscut(self.whole.layout, self.length_error).dwell(self.accuracy)
+        return ToleranceStudy(self.whole.dimensions, self.length_error).dwell(self.accuracy)
 
     @cached_property
     def least_transmission(self) -> tuple[Extreme, Group]:
         """A four-bar's is where its crank lies along its frame; only an output link's must be searched for."""
-        layout, at = self.whole.layout, np.array([0, math.pi])
-        movement = unscanned(layout.chain())
-        if layout.drag is None and layout.takeoff.link is None:
-            near, far = map(abs, transmission_cosines(*layout.base))
+        dimensions, at = self.whole.dimensions, np.array([0, math.pi])
+        movement = unscanned(dimensions.chain())
+        if dimensions.drag is None and dimensions.takeoff.link is None:
+            near, far = map(abs, transmission_cosines(*dimensions.base))
             return Extreme(math.pi * (far > near), math.acos(max(near, far))), movement.chain.group_of["coupler"]
-        if layout.drag:
-            at = np.append(at, layout.drag.input_at(at - layout.phase) % math.tau)
-        if layout.takeoff.link is not None:
+        if dimensions.drag:
+            at = np.append(at, dimensions.drag.input_at(at - dimensions.phase) % math.tau)
+        if dimensions.takeoff.link is not None:
             at = np.append(at, minimum(movement.transmission_angle, 0, math.tau).at)
         state, groups = movement.state(at), movement.chain.groups
         sines = np.array([group.transmission(state) + 0 * at for group in groups])
@@ -144,8 +144,8 @@ class Study:
         )
 
     def arm_check(self) -> Check:
-        layout = self.whole.layout
-        arm, limit = float(abs(layout.point)), _LONGEST_ARM * max(layout.base)
+        dimensions = self.whole.dimensions
+        arm, limit = float(abs(dimensions.point)), _LONGEST_ARM * max(dimensions.base)
         return Check(
             "coupler-arm",
             "pass" if arm <= limit else "warn",
@@ -154,7 +154,7 @@ class Study:
             limit,
             "Move the position away from where the coupler's angle stands still, or take another point.",
             part="coupler",
-            place=complex(layout.point),
+            place=complex(dimensions.point),
         )
 
     def length_error_check(self) -> Check:
@@ -171,12 +171,12 @@ class Study:
 
     def travel_curve(self, inputs: Array) -> Series:
         """The output from its design position, with the dwell and its band."""
-        layout, travel, dwell = self.whole
+        dimensions, travel, dwell = self.whole
         unit, scale = ("mm", 1.0) if self.slides else ("deg", math.degrees(1))
         within_turn = travel.around + (inputs - travel.around) % math.tau
         order = np.argsort(within_turn)
         output = np.empty(len(inputs))
-        output[order] = scale * layout.takeoff.travel(layout.state(within_turn[order])).value
+        output[order] = scale * dimensions.takeoff.travel(dimensions.state(within_turn[order])).value
         band = (scale * dwell.floor, scale * (dwell.floor + self.accuracy * travel.stroke))
         start = math.degrees(dwell.start) % 360
         end = start + math.degrees(dwell.length)

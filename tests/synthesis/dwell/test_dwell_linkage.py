@@ -5,11 +5,11 @@ import pytest
 
 import centrode
 from centrode import DwellLinkage, FourBar, InputError, MechanismError
-from centrode.profiles.dwell.search_limits import brief_of
-from centrode.profiles.dwell.tables import Optimize
 from centrode.progress import watched
-from tests.profiles.dwell.resting import assert_rests
+from centrode.synthesis.dwell.search_limits import request_of
+from centrode.synthesis.dwell.tables import Optimize
 from tests.reading import check_of, exported
+from tests.synthesis.dwell.resting import assert_rests
 
 BASE = {"frame": 100, "crank": 35, "coupler": 100, "rocker": 85}
 BALL = BASE | {"position": 210, "point": "ball"}
@@ -92,7 +92,7 @@ def test_every_key_of_optimize_reaches_the_search():
     changes |= {"min_joint_spacing": 20, "robust": True, "seed": 1}
     assert set(changes) == set(Optimize.model_fields)
     tables = [{}, *({key: value} for key, value in changes.items())]
-    assert len({brief_of(DwellLinkage(frame=100, optimize=table)) for table in tables}) == len(tables)
+    assert len({request_of(DwellLinkage(frame=100, optimize=table)) for table in tables}) == len(tables)
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ from centrode.errors import MechanismError
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage.grashof import grashof
 from centrode.geometry.roots import maximum
-from centrode.profiles.dwell.layout import Drag
-from centrode.profiles.dwell.six_links import Resting
+from centrode.synthesis.dwell.dimensions import Drag
+from centrode.synthesis.dwell.six_links import Resting
 from centrode.wording import rounded_down, rounded_up
 
 
@@ -23,9 +23,9 @@ def eight_links(six: Resting, drag: Drag, phase: float | None, accuracy: float) 
     _require_two_cranks(drag)
     if phase is None:
         phase = six.dwell.start - slowest_stretch(drag, six.dwell.length)
-    layout = six.layout._replace(drag=drag, phase=phase % math.tau)
-    travel = layout.travel()
-    return Resting(layout, travel, travel.dwell(accuracy))
+    dimensions = six.dimensions._replace(drag=drag, phase=phase % math.tau)
+    travel = dimensions.travel()
+    return Resting(dimensions, travel, travel.dwell(accuracy))
 
 
 def slowest_stretch(drag: Drag, length: float) -> float:

@@ -7,8 +7,8 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from centrode.fields import Degrees, Length, LengthOrZero, Number, Point, Table
-from centrode.profiles.dwell.layout import OutputType
 from centrode.settings import Output
+from centrode.synthesis.dwell.dimensions import OutputType
 
 FINEST_ACCURACY = 1e-7
 COARSEST_ACCURACY = 0.5

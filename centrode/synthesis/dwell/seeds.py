@@ -12,33 +12,33 @@ import numpy as np
 
 from centrode.geometry.jet import Array
 from centrode.geometry.special_points import Instant
-from centrode.profiles.dwell.layout import Base, Takeoff, transmission_cosines
-from centrode.profiles.dwell.problem import Problem, Unknowns
-from centrode.profiles.dwell.six_links import burmester_points
+from centrode.synthesis.dwell.dimensions import Base, Takeoff, transmission_cosines
+from centrode.synthesis.dwell.problem import Problem, Unknowns
+from centrode.synthesis.dwell.six_links import burmester_points
 
 _DRAWN = 100_000
 _TRIED = 4000
 _STEP = math.radians(4)
 _AROUND = _STEP * np.arange(-45, 46)
 # A special point's dwell in a band this many times wider is about what the search will make of it.
-_HOPE = 3
+_BAND_GAIN = 3
 
 
 def seeds(problem: Problem, random: np.random.Generator, count: int) -> list[Unknowns]:
     tried = _special_points(problem, _four_bars(problem, random), random)
-    layout = problem.layout(tried)
-    state = layout.state(tried.position + _AROUND)
-    output = layout.takeoff.travel(state).value
+    dimensions = problem.dimensions(tried)
+    state = dimensions.state(tried.position + _AROUND)
+    output = dimensions.takeoff.travel(state).value
     stroke = np.ptp(output, axis=1, keepdims=True)
-    excess = np.maximum(-np.hstack(problem.limit_slacks(layout, state, stroke)), 0)
+    excess = np.maximum(-np.hstack(problem.limit_slacks(dimensions, state, stroke)), 0)
     excess[:, 0] /= problem.limits.stroke
     half, log_accuracy = _windows(problem, output / stroke)
-    promise = np.log(half) - log_accuracy / 5 - excess.sum(axis=1, keepdims=True)
+    score = np.log(half) - log_accuracy / 5 - excess.sum(axis=1, keepdims=True)
     # Where the path is straightest, its direction does not change with the position: so start to one side.
     position = tried.position + (0 if problem.order else 0.2 * half)
     table = np.hstack(tried._replace(position=position, half=half, log_accuracy=log_accuracy))
-    best = np.argsort(-np.nan_to_num(promise[:, 0], nan=-np.inf), kind="stable")[:count]
-    return [Unknowns(*table[row]) for row in best if np.isfinite(promise[row, 0])]
+    best = np.argsort(-np.nan_to_num(score[:, 0], nan=-np.inf), kind="stable")[:count]
+    return [Unknowns(*table[row]) for row in best if np.isfinite(score[row, 0])]
 
 
 def _four_bars(problem: Problem, random: np.random.Generator) -> Base:
@@ -77,5 +77,5 @@ def _windows(problem: Problem, output: Array) -> tuple[Array, Array]:
     if "half" in held:
         reached = spread[:, [min(math.ceil(held["half"] / _STEP), middle)]]
         return held["half"] * column, np.clip(np.log(reached), *problem.bounds("log_accuracy"))
-    steps = (spread < _HOPE * math.exp(held["log_accuracy"])).sum(axis=1, keepdims=True)
+    steps = (spread < _BAND_GAIN * math.exp(held["log_accuracy"])).sum(axis=1, keepdims=True)
     return np.clip(_STEP * (steps - 0.5), *problem.bounds("half")), held["log_accuracy"] * column

@@ -1,4 +1,4 @@
-"""From a base four-bar and a wish for a coupler point to a six-link linkage that turns, and its dwell."""
+"""From a base four-bar and a choice of coupler point to a six-link linkage that turns, and its dwell."""
 
 from __future__ import annotations
 
@@ -17,7 +17,14 @@ from centrode.geometry.linkage import State
 from centrode.geometry.linkage.grashof import grashof
 from centrode.geometry.roots import spans
 from centrode.geometry.special_points import LEAST_SPIN, Instant, chebyshev_positions
-from centrode.profiles.dwell.layout import Base, Layout, OutputType, Takeoff, coupler_pose, transmission_cosines
+from centrode.synthesis.dwell.dimensions import (
+    Base,
+    Dimensions,
+    OutputType,
+    Takeoff,
+    coupler_pose,
+    transmission_cosines,
+)
 from centrode.wording import at_angle, listing, rounded_up
 
 ORDERS = {"ball": 3, "order-4": 4, "order-5": 5}
@@ -31,7 +38,7 @@ _ALL_BUT_LOCKED = 0.02
 _LEAST_STROKE = 1e-6
 
 
-class Wish(NamedTuple):
+class PointChoice(NamedTuple):
     base: Base
     point: str | complex
     position: float | None
@@ -42,22 +49,22 @@ class Wish(NamedTuple):
 
 
 class Resting(NamedTuple):
-    layout: Layout
+    dimensions: Dimensions
     travel: Travel
     dwell: Stretch
 
 
 # Cached, because a sweep of the drag link asks for the same six links every time.
 @lru_cache(maxsize=16)
-def six_links(wish: Wish) -> Resting:
-    """Where the wish leaves a choice of points, the one with the longest dwell."""
-    _require_full_turn(wish.base)
+def six_links(choice: PointChoice) -> Resting:
+    """Where several points answer to the name, the one with the longest dwell."""
+    _require_full_turn(choice.base)
     found, refusals = [], []
-    for point, state in _candidates(wish):
+    for point, state in _candidates(choice):
         try:
-            layout = _laid_out(wish, point, state)
-            travel = _sound_travel(layout)
-            found.append(Resting(layout, travel, travel.dwell(wish.accuracy)))
+            dimensions = _dimensions(choice, point, state)
+            travel = _sound_travel(dimensions)
+            found.append(Resting(dimensions, travel, travel.dwell(choice.accuracy)))
         except MechanismError as refusal:
             refusals.append(refusal)
     if not found:
@@ -82,29 +89,29 @@ def _require_full_turn(base: Base) -> None:
     )
 
 
-def _candidates(wish: Wish) -> Iterator[tuple[complex, State]]:
+def _candidates(choice: PointChoice) -> Iterator[tuple[complex, State]]:
     """Each point with the base four-bar in its design position."""
-    if wish.point == "chebyshev":
-        yield from ((point, wish.base.state(at, 2)) for point, at in _chebyshev_points(wish.base, wish.position))
+    if choice.point == "chebyshev":
+        yield from ((point, choice.base.state(at, 2)) for point, at in _chebyshev_points(choice.base, choice.position))
         return
-    assert wish.position is not None
-    order = ORDERS.get(str(wish.point), 2)
-    state = wish.base.state(wish.position, order)
-    if isinstance(wish.point, complex):
-        yield wish.point, state
+    assert choice.position is not None
+    order = ORDERS.get(str(choice.point), 2)
+    state = choice.base.state(choice.position, order)
+    if isinstance(choice.point, complex):
+        yield choice.point, state
         return
-    instant = Instant.of(lambda _: coupler_pose(state), wish.position, order=order)
+    instant = Instant.of(lambda _: coupler_pose(state), choice.position, order=order)
     if not abs(instant.spin) > LEAST_SPIN:
         raise MechanismError(
-            f"At position {at_angle(wish.position)} the coupler's angle stands still, so it has no special points. "
+            f"At position {at_angle(choice.position)} the coupler's angle stands still, so it has no special points. "
             "Move the position by 20° or more."
         )
-    if wish.point in ORDERS:
-        yield _straightening_point(instant, wish.point, wish.position), state
+    if choice.point in ORDERS:
+        yield _straightening_point(instant, choice.point, choice.position), state
         return
-    points = burmester_points(wish.base, wish.position)
+    points = burmester_points(choice.base, choice.position)
     if not np.isfinite(points).any():
-        raise MechanismError(_no_burmester_point(wish.base, wish.position))
+        raise MechanismError(_no_burmester_point(choice.base, choice.position))
     yield from ((complex(point), state) for point in points)
 
 
@@ -142,8 +149,8 @@ def _chebyshev_points(base: Base, near: float | None) -> Iterator[tuple[complex,
     yield from zip(points.tolist(), positions.tolist(), strict=True)
 
 
-def _laid_out(wish: Wish, point: complex, state: State) -> Layout:
-    base, position = wish.base, float(state.input.value)
+def _dimensions(choice: PointChoice, point: complex, state: State) -> Dimensions:
+    base, position = choice.base, float(state.input.value)
     where = f"At position {at_angle(position)}"
     if not abs(point) < _FARTHEST * max(base):
         far = f"{abs(point):.4g} mm from A" if math.isfinite(abs(point)) else "at infinity"
@@ -154,43 +161,43 @@ def _laid_out(wish: Wish, point: complex, state: State) -> Layout:
             f"{where} the coupler point is at the pole and stands still, so its path gives the output no direction. "
             "Move the position by 20°."
         )
-    takeoff = Takeoff.on(path, wish.type, link=wish.link, pivot=wish.pivot)
+    takeoff = Takeoff.on(path, choice.type, link=choice.link, pivot=choice.pivot)
     if takeoff.link is not None and not abs(takeoff.link) < _FARTHEST * max(base):
         raise MechanismError(f'{where} the path is straight, so the link would have no end. Use output = "yoke".')
     link = None if takeoff.link is None else float(takeoff.link)
     takeoff = takeoff._replace(place=complex(takeoff.place), along=complex(takeoff.along), link=link)
-    layout = Layout(base, point, position, takeoff)
-    if wish.type == "slotted-rocker" and wish.pivot is None:
-        return layout._replace(takeoff=takeoff._replace(pivot=usual_pivot(layout)))
-    return layout
+    dimensions = Dimensions(base, point, position, takeoff)
+    if choice.type == "slotted-rocker" and choice.pivot is None:
+        return dimensions._replace(takeoff=takeoff._replace(pivot=usual_pivot(dimensions)))
+    return dimensions
 
 
-def seen_from_rest(layout: Layout) -> Array:
+def seen_from_rest(dimensions: Dimensions) -> Array:
     """D's path in axes at its design position, with x along its motion there."""
-    return (layout.base.path(layout.point, KNOTS).value - layout.takeoff.place) / layout.takeoff.along
+    return (dimensions.base.path(dimensions.point, KNOTS).value - dimensions.takeoff.place) / dimensions.takeoff.along
 
 
-def usual_pivot(layout: Layout) -> float:
+def usual_pivot(dimensions: Dimensions) -> float:
     """Clear of D's path by the path's own size, at the end of the line that is nearer to the frame."""
-    path, takeoff = seen_from_rest(layout), layout.takeoff
-    size = max(np.ptp(path.real), np.ptp(path.imag), layout.base.frame / 2)
+    path, takeoff = seen_from_rest(dimensions), dimensions.takeoff
+    size = max(np.ptp(path.real), np.ptp(path.imag), dimensions.base.frame / 2)
     ends = -rounded_up(size - path.real.min()), rounded_up(size + path.real.max())
-    return float(min(ends, key=lambda end: abs(takeoff.place + takeoff.along * end - layout.base.frame / 2)))
+    return float(min(ends, key=lambda end: abs(takeoff.place + takeoff.along * end - dimensions.base.frame / 2)))
 
 
-def _sound_travel(layout: Layout) -> Travel:
-    travel = layout.travel()
+def _sound_travel(dimensions: Dimensions) -> Travel:
+    travel = dimensions.travel()
     output = travel.jet.value
-    if layout.takeoff.type == "link" and not (following := _link_sines(layout) > _ALL_BUT_LOCKED).all():
-        raise MechanismError(_link_out_of_reach(layout, layout.position + KNOTS[following.argmin()]))
+    if dimensions.takeoff.type == "link" and not (following := _link_sines(dimensions) > _ALL_BUT_LOCKED).all():
+        raise MechanismError(_link_out_of_reach(dimensions, dimensions.position + KNOTS[following.argmin()]))
     whips = not (abs(output[-1] - output[0]) < 1 and abs(np.diff(output)).max() < _WILDEST_SWING)
-    if whips and layout.takeoff.pivot is not None:
-        advice = "Leave out pivot." if layout.takeoff.link else f"Set pivot to {usual_pivot(layout):g} mm."
+    if whips and dimensions.takeoff.pivot is not None:
+        advice = "Leave out pivot." if dimensions.takeoff.link else f"Set pivot to {usual_pivot(dimensions):g} mm."
         raise MechanismError(
-            f"With its pivot at {layout.takeoff.pivot:g} mm the output would whip or turn right round, because "
+            f"With its pivot at {dimensions.takeoff.pivot:g} mm the output would whip or turn right round, because "
             f"the pivot is too near the coupler point's path. {advice}"
         )
-    if np.ptp(output) < _LEAST_STROKE * (1 if layout.takeoff.pivot else layout.base.crank):
+    if np.ptp(output) < _LEAST_STROKE * (1 if dimensions.takeoff.pivot else dimensions.base.crank):
         raise MechanismError(
             "The output never moves: the coupler point runs on a circle, and the link is its radius. "
             "Move the point away from the pins A and B."
@@ -198,18 +205,18 @@ def _sound_travel(layout: Layout) -> Travel:
     return travel
 
 
-def _link_sines(layout: Layout) -> Array:
+def _link_sines(dimensions: Dimensions) -> Array:
     """Of the link's transmission angle, through a turn from the design position."""
-    state = layout.state(layout.position + KNOTS)
+    state = dimensions.state(dimensions.position + KNOTS)
     return np.asarray(state.chain.groups[-1].transmission(state))
 
 
-def _link_out_of_reach(layout: Layout, at: float) -> str:
+def _link_out_of_reach(dimensions: Dimensions, at: float) -> str:
     # A slider's link leans by D's distance from the guide: twice the greatest keeps it within 30° of the guide.
-    enough = rounded_up(2 * abs(seen_from_rest(layout).real).max())
-    slides = "leave out pivot and " * (layout.takeoff.pivot is not None)
+    enough = rounded_up(2 * abs(seen_from_rest(dimensions).real).max())
+    slides = "leave out pivot and " * (dimensions.takeoff.pivot is not None)
     return (
-        f"The link of {abs(layout.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
+        f"The link of {abs(dimensions.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
         f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, "
         "which shortens the dwell."
     )

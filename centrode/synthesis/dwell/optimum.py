@@ -13,15 +13,15 @@ import numpy as np
 from centrode.errors import MechanismError
 from centrode.geometry.dwell import KNOTS
 from centrode.geometry.linkage import unscanned
-from centrode.profiles.dwell.drag_search import best_drag_link
-from centrode.profiles.dwell.eight_links import eight_links
-from centrode.profiles.dwell.layout import Base, Drag, OutputType
-from centrode.profiles.dwell.length_errors import Miscut
-from centrode.profiles.dwell.problem import Limits, Problem, Unknowns
-from centrode.profiles.dwell.search import STARTS, best_linkages, refined
-from centrode.profiles.dwell.seeds import seeds
-from centrode.profiles.dwell.six_links import ORDERS, Resting, Wish, six_links
-from centrode.profiles.dwell.tables import COARSEST_ACCURACY, FINEST_ACCURACY
+from centrode.synthesis.dwell.dimensions import Base, Drag, OutputType
+from centrode.synthesis.dwell.drag_search import best_drag_link
+from centrode.synthesis.dwell.eight_links import eight_links
+from centrode.synthesis.dwell.length_errors import ToleranceStudy
+from centrode.synthesis.dwell.problem import Problem, SearchLimits, Unknowns
+from centrode.synthesis.dwell.search import STARTS, best_linkages, refined
+from centrode.synthesis.dwell.seeds import seeds
+from centrode.synthesis.dwell.six_links import ORDERS, PointChoice, Resting, six_links
+from centrode.synthesis.dwell.tables import COARSEST_ACCURACY, FINEST_ACCURACY
 from centrode.wording import listing, rounded_down, rounded_up
 
 # The share by which the limits are drawn in, so that rounding the lengths to six digits cannot cross them.
@@ -35,13 +35,13 @@ Misses: TypeAlias = dict[str, tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Brief:
+class SearchRequest:
     """Lengths are in the design's own unit, so that the result is round in that."""
 
     frame: float
     type: OutputType
     point: str | None
-    limits: Limits
+    limits: SearchLimits
     held: tuple[tuple[str, float], ...]
     held_in_drag_link: tuple[tuple[str, float], ...] | None
     """None for six links."""
@@ -51,75 +51,77 @@ class Brief:
     seed: int
 
     @property
-    def limits_in_frames(self) -> Limits:
+    def limits_in_frames(self) -> SearchLimits:
         angle, stroke, longest, shortest = self.limits
         stroke /= 1 if self.type == "slotted-rocker" else self.frame
-        return Limits(angle, stroke, longest / self.frame, shortest / self.frame)
+        return SearchLimits(angle, stroke, longest / self.frame, shortest / self.frame)
 
     def rounded(self, share: float, digits: int = 6) -> float:
         return round(float(share) * self.frame, digits - 1 - math.floor(math.log10(self.frame)))
 
 
 class Optimum(NamedTuple):
-    wish: Wish
+    choice: PointChoice
     drag: Drag | None = None
 
 
 @lru_cache(maxsize=8)
-def optimum(brief: Brief) -> Optimum:
-    if brief.dwell is None:
-        six = _best_six_links(brief, None)
-        drag, _ = _drag_link(brief, crank=_dwell_measure(brief, six)(brief.accuracy))
-        return Optimum(six.wish, drag)
-    drag, crank = _drag_link(brief, input=brief.dwell)
-    found = Optimum(_best_six_links(brief, crank or brief.dwell).wish, drag)
-    accuracy = _least_accuracy(_dwell_measure(brief, found), brief.dwell)
+def optimum(request: SearchRequest) -> Optimum:
+    if request.dwell is None:
+        six = _best_six_links(request, None)
+        drag, _ = _drag_link(request, crank=_dwell_measure(request, six)(request.accuracy))
+        return Optimum(six.choice, drag)
+    drag, crank = _drag_link(request, input=request.dwell)
+    found = Optimum(_best_six_links(request, crank or request.dwell).choice, drag)
+    accuracy = _least_accuracy(_dwell_measure(request, found), request.dwell)
     if accuracy > COARSEST_ACCURACY:
         raise MechanismError("No linkage within the limits rests that long, even roughly. Ask for a shorter dwell.")
-    return Optimum(found.wish._replace(accuracy=accuracy), drag)
+    return Optimum(found.choice._replace(accuracy=accuracy), drag)
 
 
-def _best_six_links(brief: Brief, window: float | None) -> Optimum:
-    goal = ("half", window / 2) if window else ("log_accuracy", math.log(brief.accuracy))
-    held = (*((name, length / brief.frame) for name, length in brief.held), goal)
-    limits, order = brief.limits_in_frames.tightened(_LIMIT_MARGIN), ORDERS.get(brief.point or "")
-    problem = Problem(brief.type, limits, held, order, brief.error / brief.frame)
-    starts = seeds(problem, np.random.default_rng(brief.seed), STARTS)
-    misses = dict(_measured(brief, starts[:8]))
-    for wish, missed, as_planned in _ends(brief, problem, best_linkages(problem, starts)[:3]):
-        misses[wish] = missed
+def _best_six_links(request: SearchRequest, window: float | None) -> Optimum:
+    goal = ("half", window / 2) if window else ("log_accuracy", math.log(request.accuracy))
+    held = (*((name, length / request.frame) for name, length in request.held), goal)
+    limits, order = request.limits_in_frames.tightened(_LIMIT_MARGIN), ORDERS.get(request.point or "")
+    problem = Problem(request.type, limits, held, order, request.error / request.frame)
+    starts = seeds(problem, np.random.default_rng(request.seed), STARTS)
+    misses = dict(_measured(request, starts[:8]))
+    for choice, missed, as_planned in _ends(request, problem, best_linkages(problem, starts)[:3]):
+        misses[choice] = missed
         if as_planned:  # The ends that would follow aim lower.
             break
-    kept = [wish for wish, missed in misses.items() if not missed]
+    kept = [choice for choice, missed in misses.items() if not missed]
     if not kept:
         raise MechanismError(_out_of_reach(misses))
 
-    def shortfall(wish: Wish) -> float:
-        dwell = _dwell_measure(brief, Optimum(wish))
-        return _least_accuracy(dwell, window) if window else -round(dwell(brief.accuracy), 5)
+    def shortfall(choice: PointChoice) -> float:
+        dwell = _dwell_measure(request, Optimum(choice))
+        return _least_accuracy(dwell, window) if window else -round(dwell(request.accuracy), 5)
 
     return Optimum(min(kept, key=shortfall))
 
 
-def _ends(brief: Brief, problem: Problem, ranked: list[Unknowns]) -> Iterator[tuple[Wish, Misses, bool]]:
+def _ends(
+    request: SearchRequest, problem: Problem, ranked: list[Unknowns]
+) -> Iterator[tuple[PointChoice, Misses, bool]]:
     """Round dimensions, the limits that they miss, and whether they rest as the search has planned."""
-    for end in (end for found in ranked for end in _finished(brief, problem, found)):
-        for wish, missed in _measured(brief, [end]):
-            accuracy = math.exp(end.log_accuracy + _BAND_MARGINS[1]) if brief.dwell else brief.accuracy
-            dwell = _dwell_measure(brief, Optimum(wish))(accuracy)
-            yield wish, missed, not missed and dwell > 0.999 * 2 * end.half
+    for end in (end for found in ranked for end in _finished(request, problem, found)):
+        for choice, missed in _measured(request, [end]):
+            accuracy = math.exp(end.log_accuracy + _BAND_MARGINS[1]) if request.dwell else request.accuracy
+            dwell = _dwell_measure(request, Optimum(choice))(accuracy)
+            yield choice, missed, not missed and dwell > 0.999 * 2 * end.half
 
 
-def _finished(brief: Brief, problem: Problem, found: Unknowns) -> Iterator[Unknowns]:
+def _finished(request: SearchRequest, problem: Problem, found: Unknowns) -> Iterator[Unknowns]:
     """The four-bar's lengths are rounded, and the rest is fitted again to make up for that.
 
     What is left to fit is nearly linear, so this also ends inside the band where the whole descent has not.
     """
     for margin in _BAND_MARGINS if "half" in problem.free else (0,):
         found = refined(_narrowed(problem, margin), found)
-        lengths = {name: brief.rounded(getattr(found, name)) / brief.frame for name in Base._fields[1:]}
+        lengths = {name: request.rounded(getattr(found, name)) / request.frame for name in Base._fields[1:]}
         rest = _narrowed(problem, margin / 2)
-        limits = brief.limits_in_frames.tightened(_LIMIT_MARGIN / 10)
+        limits = request.limits_in_frames.tightened(_LIMIT_MARGIN / 10)
         yield refined(replace(rest, held=(*lengths.items(), *rest.held), limits=limits), found)
         yield found
 
@@ -128,34 +130,34 @@ def _narrowed(problem: Problem, margin: float) -> Problem:
     return replace(problem, held=tuple((name, at - margin * (name == "log_accuracy")) for name, at in problem.held))
 
 
-def _measured(brief: Brief, candidates: list[Unknowns]) -> Iterator[tuple[Wish, Misses]]:
+def _measured(request: SearchRequest, candidates: list[Unknowns]) -> Iterator[tuple[PointChoice, Misses]]:
     """Those that turn, each with the limits that it misses."""
     for found in (found for found in candidates if np.isfinite(found).all()):
         try:
-            wish = _as_wish(brief, found)
-            yield wish, _missed_limits(brief, six_links(wish))
+            choice = _as_choice(request, found)
+            yield choice, _missed_limits(request, six_links(choice))
         except MechanismError:
             continue
 
 
-def _as_wish(brief: Brief, found: Unknowns) -> Wish:
-    sizes = {name: brief.rounded(getattr(found, name)) for name in Base._fields[1:]}
-    sizes |= {"reach": brief.rounded(found.reach, 8), **dict(brief.held)}
+def _as_choice(request: SearchRequest, found: Unknowns) -> PointChoice:
+    sizes = {name: request.rounded(getattr(found, name)) for name in Base._fields[1:]}
+    sizes |= {"reach": request.rounded(found.reach, 8), **dict(request.held)}
     reach = sizes.pop("reach")
-    link, pivot = (reach if brief.type == type else None for type in ("link", "slotted-rocker"))
-    point = brief.point or complex(brief.rounded(found.x, 8), brief.rounded(found.y, 8))
+    link, pivot = (reach if request.type == type else None for type in ("link", "slotted-rocker"))
+    point = request.point or complex(request.rounded(found.x, 8), request.rounded(found.y, 8))
     position = math.radians(round(math.degrees(found.position) % 360, 5))
-    return Wish(Base(brief.frame, **sizes), point, position, brief.type, link, pivot, brief.accuracy)
+    return PointChoice(Base(request.frame, **sizes), point, position, request.type, link, pivot, request.accuracy)
 
 
-def _missed_limits(brief: Brief, resting: Resting) -> Misses:
-    layout, limits = resting.layout, brief.limits
-    movement = unscanned(layout.chain())
-    arms: list[Any] = [abs(layout.point), abs(layout.point - layout.base.coupler)]
-    if brief.type == "slotted-rocker":
+def _missed_limits(request: SearchRequest, resting: Resting) -> Misses:
+    dimensions, limits = resting.dimensions, request.limits
+    movement = unscanned(dimensions.chain())
+    arms: list[Any] = [abs(dimensions.point), abs(dimensions.point - dimensions.base.coupler)]
+    if request.type == "slotted-rocker":
         arms += abs(movement.state(KNOTS).chord("G", "D")[0].value).tolist()
     angle, stroke = float(movement.transmission_angle(KNOTS).min()), resting.travel.stroke
-    typed_stroke = math.degrees(stroke) if brief.type == "slotted-rocker" else stroke
+    typed_stroke = math.degrees(stroke) if request.type == "slotted-rocker" else stroke
     found = {
         "min_transmission_angle": (1 - angle / limits.transmission, rounded_down(0.99 * math.degrees(angle), 2)),
         "min_stroke": (math.log(limits.stroke / stroke), rounded_down(0.99 * typed_stroke, 2)),
@@ -165,7 +167,7 @@ def _missed_limits(brief: Brief, resting: Resting) -> Misses:
     return {key: miss for key, miss in found.items() if miss[0] > 0}
 
 
-def _out_of_reach(misses: dict[Wish, Misses]) -> str:
+def _out_of_reach(misses: dict[PointChoice, Misses]) -> str:
     fault = "The search found no linkage that keeps all the limits of [optimize]."
     if not misses:
         return f"{fault} None that it tried even turns: give fewer of the lengths, or allow longer links."
@@ -173,32 +175,32 @@ def _out_of_reach(misses: dict[Wish, Misses]) -> str:
     return f"{fault} The nearest needs {listing(f'{key} = {value:g}' for key, (_, value) in nearest.items())}."
 
 
-def _drag_link(brief: Brief, **span: float) -> tuple[Drag | None, float | None]:
-    if brief.held_in_drag_link is None:
+def _drag_link(request: SearchRequest, **span: float) -> tuple[Drag | None, float | None]:
+    if request.held_in_drag_link is None:
         return None, None
-    given = dict(brief.held_in_drag_link)
-    held = {name: length / brief.frame for name, length in given.items()}
+    given = dict(request.held_in_drag_link)
+    held = {name: length / request.frame for name, length in given.items()}
     # Its lengths are a fraction of the base's, so the same rounding weighs more.
-    limits = brief.limits_in_frames.tightened(3 * _LIMIT_MARGIN)
-    found = best_drag_link(limits, held, brief.seed, **span)
+    limits = request.limits_in_frames.tightened(3 * _LIMIT_MARGIN)
+    found = best_drag_link(limits, held, request.seed, **span)
     if found is None:
         raise MechanismError(
             f"No drag link keeps a transmission angle of {math.degrees(limits.transmission):.3g}° within the limits on "
             "its lengths. Lower min_transmission_angle or min_joint_spacing, raise max_link, or give fewer lengths."
         )
-    return Drag(*map(brief.rounded, found[0]))._replace(**given), found[1]
+    return Drag(*map(request.rounded, found[0]))._replace(**given), found[1]
 
 
-def _dwell_measure(brief: Brief, found: Optimum) -> Callable[[float], float]:
+def _dwell_measure(request: SearchRequest, found: Optimum) -> Callable[[float], float]:
     """From an accuracy to the dwell that counts."""
 
     def resting(accuracy: float) -> Resting:
-        six = six_links(found.wish._replace(accuracy=accuracy))
+        six = six_links(found.choice._replace(accuracy=accuracy))
         return eight_links(six, found.drag, None, accuracy) if found.drag else six
 
-    if not brief.error:
+    if not request.error:
         return lambda accuracy: resting(accuracy).dwell.length
-    return lambda accuracy: Miscut(resting(accuracy).layout, brief.error).dwell(accuracy)
+    return lambda accuracy: ToleranceStudy(resting(accuracy).dimensions, request.error).dwell(accuracy)
 
 
 def _least_accuracy(dwell: Callable[[float], float], wanted: float) -> float:

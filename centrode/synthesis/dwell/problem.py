@@ -16,22 +16,22 @@ import numpy as np
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import State
 from centrode.geometry.special_points import Instant
-from centrode.profiles.dwell.layout import Base, Layout, OutputType, Size, Takeoff, transmission_cosines
-from centrode.profiles.dwell.length_errors import error_count, mistaken
+from centrode.synthesis.dwell.dimensions import Base, Dimensions, OutputType, Size, Takeoff, transmission_cosines
+from centrode.synthesis.dwell.length_errors import error_count, with_errors
 
 # Keeps a slotted rocker's pivot outside the coupler curve.
 _WIDEST_SWING = math.radians(150)
 
 
-class Limits(NamedTuple):
+class SearchLimits(NamedTuple):
     transmission: float
     stroke: float
     longest: float
     shortest: float
 
-    def tightened(self, share: float) -> Limits:
+    def tightened(self, share: float) -> SearchLimits:
         more = 1 + share
-        return Limits(self.transmission * more, self.stroke * more, self.longest / more, self.shortest * more)
+        return SearchLimits(self.transmission * more, self.stroke * more, self.longest / more, self.shortest * more)
 
 
 class Unknowns(NamedTuple):
@@ -64,7 +64,7 @@ class Grid(NamedTuple):
 @dataclass(frozen=True)
 class Problem:
     type: OutputType
-    limits: Limits
+    limits: SearchLimits
     held: tuple[tuple[str, float], ...]
     """The unknowns that are given: any dimensions, and one of `half` and `log_accuracy`."""
     order: int | None
@@ -89,41 +89,41 @@ class Problem:
             "log_accuracy": (math.log(1e-6), math.log(0.4)),
         }.get(name, (-math.inf, math.inf))
 
-    def layout(self, u: Unknowns) -> Layout:
+    def dimensions(self, u: Unknowns) -> Dimensions:
         base, point = Base(1.0, u.crank, u.coupler, u.rocker), u.x + 1j * u.y
         if self.order:
             point = Instant.of(base.coupler_motion, u.position, order=self.order).straightening_point(self.order)
         path = base.path(point, u.position, 2 if self.type == "link" else 1)
         link, pivot = (u.reach if self.type == type else None for type in ("link", "slotted-rocker"))
-        return Layout(base, point, u.position, Takeoff.on(path, self.type, link=link, pivot=pivot))
+        return Dimensions(base, point, u.position, Takeoff.on(path, self.type, link=link, pivot=pivot))
 
     def slacks(self, u: Unknowns, grid: Grid) -> Array:
         """A row for each row of unknowns, in which no number is below zero if the linkage keeps band and limits."""
-        layout, window = self.layout(u), u.middle + u.half * grid.window
-        state = layout.state(np.hstack([window, u.middle + u.half + grid.cycle]))
-        resting, moving = np.hsplit(layout.takeoff.travel(state).value, [len(grid.window)])
+        dimensions, window = self.dimensions(u), u.middle + u.half * grid.window
+        state = dimensions.state(np.hstack([window, u.middle + u.half + grid.cycle]))
+        resting, moving = np.hsplit(dimensions.takeoff.travel(state).value, [len(grid.window)])
         stroke = np.ptp(moving, axis=1, keepdims=True)
         band = np.exp(u.log_accuracy) * stroke
         ripple = _about_mean(resting) / band - u.level
-        room = 0.5 - self._blur(layout, window, resting, band)
+        room = 0.5 - self._blur(dimensions, window, resting, band)
         # Weighted so that a tenth of a band counts like a thousandth of the frame.
         rows = [0.01 * (room - ripple), 0.01 * (room + ripple), 0.99 * u.half - abs(u.position - u.middle)]
         return np.nan_to_num(
-            np.hstack([*rows, *self.limit_slacks(layout, state, stroke)]), nan=-1, posinf=-1, neginf=-1
+            np.hstack([*rows, *self.limit_slacks(dimensions, state, stroke)]), nan=-1, posinf=-1, neginf=-1
         )
 
-    def _blur(self, layout: Layout, window: Array, resting: Array, band: Array) -> Array | float:
+    def _blur(self, dimensions: Dimensions, window: Array, resting: Array, band: Array) -> Array | float:
         """How many bands the length errors together can add to the ripple at each node."""
         if not self.error:
             return 0.0
-        wrong = mistaken(layout, self.error * np.eye(error_count(layout))[:, :, None, None])
+        wrong = with_errors(dimensions, self.error * np.eye(error_count(dimensions))[:, :, None, None])
         shifts = _about_mean(wrong.takeoff.travel(wrong.state(window)).value - resting) / band
         return np.hypot(shifts, 1e-3).sum(axis=0)
 
-    def limit_slacks(self, layout: Layout, state: State, stroke: Array) -> list[Array]:
-        limits, base = self.limits, layout.base
+    def limit_slacks(self, dimensions: Dimensions, state: State, stroke: Array) -> list[Array]:
+        limits, base = self.limits, dimensions.base
         steepest, (near, far) = math.cos(limits.transmission), transmission_cosines(*base)
-        arms = [abs(layout.point), abs(layout.point - base.coupler)]
+        arms = [abs(dimensions.point), abs(dimensions.point - base.coupler)]
         rows = [stroke - limits.stroke, steepest - near, steepest + far]
         if self.type == "link":
             sines = state.chain.groups[-1].transmission(state)

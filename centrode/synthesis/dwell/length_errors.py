@@ -9,32 +9,32 @@ import numpy as np
 
 from centrode.geometry.dwell import KNOTS, Stretch, Travel
 from centrode.geometry.jet import Array, arg
-from centrode.profiles.dwell.layout import Base, Drag, Layout
+from centrode.synthesis.dwell.dimensions import Base, Dimensions, Drag
 
 
-def mistaken(layout: Layout, errors: Array) -> Layout:
-    """The layout with `errors[k]` added to frame, crank, coupler, rocker, D's two coordinates and the link, in turn.
+def with_errors(dimensions: Dimensions, errors: Array) -> Dimensions:
+    """Adds `errors[k]` to frame, crank, coupler, rocker, D's two coordinates and the link, in turn.
 
     The output's slot, guide and pivot stay where they were drawn.
     """
-    base = Base(*(length + error for length, error in zip(layout.base, errors, strict=False)))
-    takeoff = layout.takeoff
+    base = Base(*(length + error for length, error in zip(dimensions.base, errors, strict=False)))
+    takeoff = dimensions.takeoff
     if takeoff.link is not None:
         change = errors[6] * np.sign(takeoff.link)
         takeoff = takeoff._replace(link=takeoff.link + change, place=takeoff.place - 1j * takeoff.along * change)
-    return layout._replace(base=base, point=layout.point + errors[4] + 1j * errors[5], takeoff=takeoff)
+    return dimensions._replace(base=base, point=dimensions.point + errors[4] + 1j * errors[5], takeoff=takeoff)
 
 
-def error_count(layout: Layout) -> int:
-    return 6 if layout.takeoff.link is None else 7
+def error_count(dimensions: Dimensions) -> int:
+    return 6 if dimensions.takeoff.link is None else 7
 
 
-class Miscut:
+class ToleranceStudy:
     """A linkage in every combination of its lengths being too long or too short by `error`."""
 
-    def __init__(self, layout: Layout, error: float) -> None:
-        self.layout, self.error, around = layout, error, layout.design_input
-        wrong = mistaken(layout, _corners(error_count(layout), error))
+    def __init__(self, dimensions: Dimensions, error: float) -> None:
+        self.dimensions, self.error, around = dimensions, error, dimensions.design_input
+        wrong = with_errors(dimensions, _corners(error_count(dimensions), error))
         outputs = wrong.takeoff.travel(wrong.state(around + KNOTS, 2))
         self.jams = not (np.isfinite(outputs.d(2)).all() and np.ptp(outputs.value[:, [0, -1]], axis=1).max() < 1)
         self.travels = [Travel(around, outputs[row]) for row in range(len(outputs.value))]
@@ -44,14 +44,14 @@ class Miscut:
         if self.jams:
             return 0.0
         dwells = [travel.dwell(accuracy) for travel in self.travels]
-        if self.layout.drag is None:
+        if self.dimensions.drag is None:
             return min(dwell.length for dwell in dwells)
-        return self._through_wrong_drag_links(dwells, self.layout.drag)
+        return self._through_wrong_drag_links(dwells, self.dimensions.drag)
 
     def _through_wrong_drag_links(self, dwells: list[Stretch], drag: Drag) -> float:
         """Errors in the drag link leave the crank angles of each dwell alone, and change the time between them."""
-        start = arg(self.layout.state([dwell.start for dwell in dwells]).turn("crank")).value
-        end = arg(self.layout.state([dwell.end for dwell in dwells]).turn("crank")).value
+        start = arg(self.dimensions.state([dwell.start for dwell in dwells]).turn("crank")).value
+        end = arg(self.dimensions.state([dwell.end for dwell in dwells]).turn("crank")).value
         wrong = Drag(*(length + error for length, error in zip(drag, _corners(4, self.error), strict=True)))
         lengths = wrong.input_at(start + (end - start) % math.tau) - wrong.input_at(start)
         return float(np.nan_to_num(lengths).min())

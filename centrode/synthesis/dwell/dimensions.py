@@ -139,7 +139,7 @@ class Takeoff(NamedTuple):
         return Jet([np.unwrap(angle.value), *angle.terms[1:]])
 
 
-class Layout(NamedTuple):
+class Dimensions(NamedTuple):
     base: Base
     point: Size
     """D, in the coupler's axes."""

@@ -11,10 +11,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from centrode.geometry.jet import Array
-from centrode.profiles.dwell.descent import descend
-from centrode.profiles.dwell.layout import Drag, transmission_cosines
-from centrode.profiles.dwell.problem import Limits
-from centrode.profiles.dwell.tables import USUAL_DRAG_FRAME
+from centrode.synthesis.descent import descend
+from centrode.synthesis.dwell.dimensions import Drag, transmission_cosines
+from centrode.synthesis.dwell.problem import SearchLimits
+from centrode.synthesis.dwell.tables import USUAL_DRAG_FRAME
 
 _DRAWN = 20_000
 _STARTS = 6
@@ -22,7 +22,12 @@ _TURN = np.linspace(0, math.tau, 36, endpoint=False)
 
 
 def best_drag_link(
-    limits: Limits, held: Mapping[str, float], seed: int, *, crank: float | None = None, input: float | None = None
+    limits: SearchLimits,
+    held: Mapping[str, float],
+    seed: int,
+    *,
+    crank: float | None = None,
+    input: float | None = None,
 ) -> tuple[Drag, float] | None:
     """The drag link, in base frames, and the angle of the base crank that it is to spend the most input on.
 
@@ -48,7 +53,9 @@ def best_drag_link(
     return Drag(*(best[:4] * (1 if held else _to_usual_size(best[:4], limits))).tolist()), float(best[5])
 
 
-def _starts(lengths: list[tuple[float, float]], limits: Limits, random: np.random.Generator, span: float) -> Array:
+def _starts(
+    lengths: list[tuple[float, float]], limits: SearchLimits, random: np.random.Generator, span: float
+) -> Array:
     low, high = np.log(lengths).T
     sizes = np.exp(random.uniform(low, high, (_DRAWN, 4)))
     steepest = np.abs(transmission_cosines(*sizes.T)).max(axis=0) + (sizes[:, 0] >= sizes[:, 1])
@@ -58,6 +65,6 @@ def _starts(lengths: list[tuple[float, float]], limits: Limits, random: np.rando
     return np.column_stack([sizes, slowest, np.full((_STARTS, 2), span)])
 
 
-def _to_usual_size(sizes: Array, limits: Limits) -> float:
+def _to_usual_size(sizes: Array, limits: SearchLimits) -> float:
     """Only its proportions matter, so it is scaled to the customary frame as far as the limits allow."""
     return float(np.clip(USUAL_DRAG_FRAME / sizes[0], limits.shortest / sizes[0], limits.longest / sizes.max()))

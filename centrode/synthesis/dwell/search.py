@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from centrode.geometry.jet import Array
-from centrode.profiles.dwell.descent import descend
-from centrode.profiles.dwell.problem import Grid, Problem, Unknowns
 from centrode.progress import tracked
+from centrode.synthesis.descent import descend
+from centrode.synthesis.dwell.problem import Grid, Problem, Unknowns
 
 # Under the usual limits about a quarter of the starts end at the best linkage known.
 STARTS = 48
