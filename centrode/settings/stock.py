@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
@@ -11,6 +12,9 @@ from centrode.wording import nearest
 
 Density = Annotated[Number, Field(ge=25, le=25000)]
 Megapascals = Annotated[Number, Field(gt=0, le=2e6)]
+
+# In MPa: a little under polyethylene, and a little over diamond.
+_SOFTEST, _STIFFEST = 500, 1.3e6
 
 
 class Material(Table):
@@ -38,6 +42,7 @@ MATERIALS = {
     for name, values in {
         "steel": (7850, 206000, 0.3, 250, 310, False),
         "hardened-steel": (7850, 206000, 0.3, 630, 770, False),
+        "case-hardened-steel": (7850, 206000, 0.3, 850, 1500, False),
         "aluminium": (2700, 70000, 0.33, 90, 150, True),
         "brass": (8500, 100000, 0.34, 110, 200, True),
         "pom": (1410, 2800, 0.4, 35, 45, False),
@@ -46,6 +51,25 @@ MATERIALS = {
         "pla": (1240, 3000, 0.36, 15, 30, True),
     }.items()
 }
+
+
+@cache
+def materials() -> dict[str, Material]:
+    """The table's materials by name."""
+    return {name: Material.model_validate(values) for name, values in MATERIALS.items()}
+
+
+def contact_modulus(first: Material, second: Material) -> float:
+    """Hertz's E*, the stiffness of two materials that are pressed together, in MPa."""
+    return 1 / sum((1 - material.poisson**2) / material.modulus for material in (first, second))
+
+
+def mistaken_modulus(modulus: float) -> tuple[str, float] | None:
+    """The unit that a modulus outside the range of all solids was probably typed in, and its value in MPa."""
+    if _SOFTEST <= modulus <= _STIFFEST:
+        return None
+    unit, factor = ("GPa", 1e3) if modulus < _SOFTEST else ("psi", 6.894757e-3) if modulus < 2e8 else ("Pa", 1e-6)
+    return unit, float(f"{modulus * factor:.4g}")
 
 
 def _by_name(material: object) -> object:
