@@ -19,15 +19,20 @@ FRAME = "frame"
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A rigid body. Its plates, joints and points are all given in its own axes."""
+    """A rigid body. Its plates, joints and points are all given in its own axes.
+
+    The builder shapes a link, named after the body, for whatever its plates cannot carry.
+    """
 
     name: str
     motion: Motion
     plates: Sequence[Part] = ()
-    """Those that have a working edge, such as teeth. Without any, the builder shapes a link round the joints."""
+    """Those that have a working edge, such as teeth."""
     _: KW_ONLY
     points: Mapping[str, complex] = field(default_factory=dict)
     """Tracing points, each of which gets a hole."""
+    width: float | None = None
+    """Of the link that the builder shapes for it, where the usual one will not do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +53,9 @@ class Slide:
 
     runner: str
     guide: str = FRAME
+    _: KW_ONLY
+    pins: Mapping[complex, float] = field(default_factory=dict)
+    """For a runner that is supplied with a slot: the place in the guide and the diameter of each pin in that slot."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,8 +105,11 @@ class Scheme:
     asked: Callable[[Array], Array] | None = None
     """From input angles to the output's angle or travel as the user stated it, but for a constant and its sense."""
     preloads: Sequence[Preload] = ()
-    supply: Literal["plates", "linkage"] = "plates"
-    """What is made without `[kit]`: only the bodies' own plates, or also links, pins and a frame."""
+    level: Sequence[Sequence[str]] = ()
+    """Groups of plates that must lie in one plane although they are not always in contact."""
+    supply: Literal["plates", "pins", "linkage"] = "plates"
+    """What is made without `[kit]`: only the parts that the kind lists; those, stacked on pins and a frame; or a whole
+    linkage, with a link for each body."""
 
     def body(self, name: str) -> Body:
         return next(body for body in self.bodies if body.name == name)
