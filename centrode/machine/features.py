@@ -17,7 +17,7 @@ from centrode.wording import nearest, rounded_down
 
 _SHAFTS = (0.5, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100)
 # What must line up between a part and its blank, and between the plates of one body.
-_SHARED = ("bore", "keyway", "flat", "bolt_circle")
+_SHARED = ("bore", "keyway", "flat", "square", "bolt_circle")
 _NOTHING = PartOptions.model_construct()
 
 
