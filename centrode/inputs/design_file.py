@@ -18,7 +18,7 @@ from centrode.inputs.text import decoded, read_bytes
 LARGEST_DESIGN_MB = 1
 DEEPEST_DESIGN = 20
 
-_WINDOWS_PATH = re.compile(r'"([^"\n\\]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xlsx?|ods|dxf|toml))"', re.IGNORECASE)
+_WINDOWS_PATH = re.compile(r'"([^"\n\\]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xlsx?|ods|dxf|svg|toml))"', re.IGNORECASE)
 # What a line that TOML refuses looks like, and what to do about it. The first that matches is given.
 _ADVICE = {
     r"[“”„‘’«»]": 'Use straight quotes ("), not typographic ones.',
@@ -42,7 +42,7 @@ def read_design(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
         text, code_page = decoded(read_bytes(path, megabytes=LARGEST_DESIGN_MB))
     except InputError as error:
         raise InputError(f"Cannot read the design {path.name}: {error}") from error
-    data = _tables(text)
+    data = parse_design(text)
     if code_page and not json.dumps(data, ensure_ascii=False, default=str).isascii():
         message = (
             f"{path.name} is not sound Unicode, and was read as {code_page}. If letters look wrong, save it as UTF-8."
@@ -51,9 +51,9 @@ def read_design(path: Path, changes: Mapping[str, Any]) -> dict[str, Any]:
     return changed(data, changes)
 
 
-def _tables(text: str) -> dict[str, Any]:
+def parse_design(text: str) -> dict[str, Any]:
     # To TOML, the \t of "data\table.csv" is a tab. And text pasted from a page brings spaces that it does not know.
-    text = _WINDOWS_PATH.sub(lambda path: '"' + re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path[1]) + '"', text)
+    text = _WINDOWS_PATH.sub(lambda path: f'"{_with_slashes(path[1])}"', text)
     text = re.sub("[\xa0\u2007\u2009\u202f\u3000]", " ", text).replace("\u200b", "")
     too_deep = InputError(f"The design is nested more than {DEEPEST_DESIGN} deep.")
     if re.search(rf"^[ \t\[]*+(?:[\w\"' -]++\.){{{10 * DEEPEST_DESIGN}}}", text, re.MULTILINE):
@@ -67,6 +67,12 @@ def _tables(text: str) -> dict[str, Any]:
     if _deeper_than(data, DEEPEST_DESIGN):
         raise too_deep
     return data
+
+
+def _with_slashes(path: str) -> str:
+    """A path as it was pasted, or with each backslash doubled. One to a server begins with two either way."""
+    plain = re.sub(r"\\\\|\\(?!u[0-9a-fA-F]{4})", "/", path)
+    return "//" + plain.lstrip("/") if path.startswith("\\\\") else plain
 
 
 def _deeper_than(value: object, depth: int) -> bool:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from centrode.errors import InputError
@@ -17,10 +20,23 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp866", "koi8_r", "cp932", "gb18030", "cp949", "cp950"]
+_SUPPLIER: ContextVar[Callable[[Path], bytes | None]] = ContextVar("supplier", default=lambda path: None)
+
+
+@contextmanager
+def supplied(supplier: Callable[[Path], bytes | None]) -> Iterator[None]:
+    """Inside it, `supplier` is asked for each file first. It may give the contents, or refuse with InputError."""
+    token = _SUPPLIER.set(supplier)
+    try:
+        yield
+    finally:
+        _SUPPLIER.reset(token)
 
 
 def read_bytes(path: Path, *, megabytes: int) -> bytes:
     """The whole file. Errors do not name it: the caller does, with its key."""
+    if (data := _SUPPLIER.get()(path)) is not None:
+        return data
     try:
         if path.is_dir():
             raise InputError("this is a folder, not a file.")
