@@ -13,14 +13,28 @@ from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import Motion, poses
-from centrode.model import Check, Mechanism, Part
+from centrode.model import Check, Hardware, Mechanism, Part
 
 INK = "#22303c"
 FAULT = "#b42318"
-LINE_COLOURS = {"pitch": "#b3402a", "centrode": "#7a3fa0", "path": "#0b7a62", "construction": "#66737f"}
+LINE_COLOURS = {
+    "pitch": "#b3402a",
+    "centrode": "#7a3fa0",
+    "path": "#0b7a62",
+    "construction": "#66737f",
+    "wanted": "#d9620f",
+}
 _FILLS = ("#9cc3e6", "#f2c48d", "#a9d3b0", "#d7b5dd", "#e8a9a2", "#d9d49a", "#9fd6d8", "#b4b9ea", "#d2b9a0")
 _STILL_FILL = "#dde2e7"
 _HARDWARE_FILL = "#8794a1"
+# Neighbours on one axis must be told apart, in a section above all.
+_ROLE_FILLS = {
+    **dict.fromkeys(("washer", "shim"), "#c9d1d9"),
+    **dict.fromkeys(("sleeve", "spacer"), "#cdb26b"),
+    **dict.fromkeys(("bearing", "roller"), "#6f93b8"),
+    **dict.fromkeys(("nut", "collar"), "#a7b1bb"),
+    **dict.fromkeys(("motor", "knob"), "#5b6672"),
+}
 # Traced paths may widen the picture by this share of the parts' own size; a centrode can run to infinity.
 _LONGEST_REACH = 0.6
 # A pose is clear enough if the plates cover this share of the most area that they ever do.
@@ -29,7 +43,7 @@ _CLEAR_ENOUGH = 0.85
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A part or an item of hardware, with one pose an input."""
+    """A part, or one cylinder of an item of hardware, with one pose for each input."""
 
     name: str
     paths: tuple[ArcPath, ...]
@@ -37,7 +51,10 @@ class Body:
     position: Array
     angle: Array
     fill: str
+    z: float
+    height: float
     part: Part | None = None
+    item: Hardware | None = None
 
     @property
     def is_breached(self) -> bool:
@@ -47,6 +64,8 @@ class Body:
     @property
     def radius(self) -> float:
         """No point of the outline is further from the origin."""
+        if self.item:
+            return float(abs(self.paths[0].vertices[0]))
         reaches = (abs(path.vertices) + abs(path.bulges * path.chords) / 2 for path in self.paths)
         return max((float(reach.max()) for reach in reaches), default=0.0)
 
@@ -74,28 +93,40 @@ def fills(mechanism: Mechanism) -> dict[str, str]:
 
 def bodies(mechanism: Mechanism) -> list[Body]:
     """In the order of drawing: by the height of their top faces, and hardware after a part that is level with it."""
-    colours, stacked = fills(mechanism), []
+    colours, drawn = fills(mechanism), []
     for part in mechanism.parts:
         if part.motion is not None:
-            pose = mechanism.poses[part.name]
-            body = Body(part.name, drawable(part.paths), part.motion, *pose, colours[part.name], part)
-            stacked.append((part.z + part.thickness, body))
+            paths, pose = drawable(part.paths), mechanism.poses[part.name]
+            drawn.append(Body(part.name, paths, part.motion, *pose, colours[part.name], part.z, part.thickness, part))
     for item in mechanism.hardware:
-        rings = tuple(_ring(diameter) for diameter in (item.diameter, -item.inner_diameter) if diameter)
-        body = Body(item.name, rings, item.motion, *poses(item.motion, mechanism.inputs), _HARDWARE_FILL)
-        stacked.append((item.z + item.length, body))
-    return [body for _, body in sorted(stacked, key=lambda pair: round(pair[0], 6))]
+        pose, fill = _item_poses(item, mechanism), _ROLE_FILLS.get(item.role, _HARDWARE_FILL)
+        for z, length, diameter, bore in item.sections:
+            outer = _hexagon(diameter) if item.role == "nut" else _ring(diameter)
+            paths = (outer, _ring(-bore)) if bore else (outer,)
+            drawn.append(Body(item.name, paths, item.motion, *pose, fill, z, length, item=item))
+    return sorted(drawn, key=lambda body: round(body.z + body.height, 6))
+
+
+def _item_poses(item: Hardware, mechanism: Mechanism) -> tuple[Array, Array]:
+    """A kit has hundreds of items, so the poses of the part that carries one are used again."""
+    if item.on not in mechanism.poses:
+        return poses(item.motion, mechanism.inputs)
+    position, angle = mechanism.poses[item.on]
+    return position + np.exp(1j * angle) * item.at, angle
 
 
 def swept_box(mechanism: Mechanism, drawn: list[Body], rows: Array | None = None) -> tuple[complex, complex]:
     """Opposite corners of the space that the bodies pass through, with the paths and pitch curves near them."""
     if rows is None:
         rows = np.linspace(0, len(mechanism.inputs) - 1, 241).astype(int)
-    clouds = [_swept(_outline(body), body.position[rows], body.angle[rows]) for body in drawn if body.paths]
+    clouds = [
+        _swept(_outline(body), body.position[rows], body.angle[rows]) for body in drawn if body.part and body.paths
+    ]
+    clouds += [body.position[rows] + side * body.radius * (1 + 1j) for body in drawn if body.item for side in (-1, 1)]
     low, high = box(np.concatenate([np.zeros(0), *clouds]))
     lines = [np.array([low, high])]
     for sketch in mechanism.sketches:
-        if sketch.layer in ("path", "pitch") and sketch.part is None:
+        if sketch.layer in ("path", "pitch", "wanted") and sketch.part is None:
             lines.append(sketch.points)
         elif sketch.layer == "pitch" and sketch.part in mechanism.poses:
             lines.append(_swept(sketch.points, *(column[rows] for column in mechanism.poses[sketch.part])))
@@ -182,6 +213,10 @@ def _ring(diameter: float) -> ArcPath:
     """Clockwise, as a hole is, for a negative diameter."""
     sense = math.copysign(1, diameter)
     return ArcPath(abs(diameter) / 2 * (sense * 1j) ** np.arange(4), np.full(4, sense * math.tan(math.pi / 8)))
+
+
+def _hexagon(diameter: float) -> ArcPath:
+    return ArcPath(diameter / 2 * np.exp(1j * math.tau / 6 * np.arange(6)), np.zeros(6))
 
 
 def _outline(body: Body) -> Array:

@@ -5,29 +5,21 @@ from __future__ import annotations
 import html
 import math
 from collections.abc import Sequence
-from functools import cache
-from importlib.resources import files as resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from centrode.exporters.html import tables
-from centrode.exporters.html.animation import animation
-from centrode.exporters.html.charts import charts
+from centrode.exporters.html.live import PLAYER_SCRIPTS, environment, live_contents, source
+from centrode.exporters.html.stack import joint_sections
 from centrode.exporters.html.text import as_toml, number
-from centrode.exporters.scene import LINE_COLOURS, Body, bodies, clear_row
+from centrode.exporters.scene import Body, bodies, clear_row
+from centrode.exporters.units import Units
 from centrode.model import Mechanism
 
-if TYPE_CHECKING:
-    import jinja2
-
-# In bytes. With the charts and the lists, which have their own bounds, the page stays under 2 MB.
-_ANIMATION_ROOM = 1_200_000
-_DESIGN_ROOM = 30_000
-_SHARED_TABLES = ("stock", "parts", "output")  # Shown after the kind's own.
-_SCRIPTS = ("unpack.js", "tracing.js", "stage.js", "gestures.js", "player.js")
-_LAYERS = {"pitch": "Pitch curves", "centrode": "Centrodes", "path": "Traced paths", "construction": "Construction"}
+_DESIGN_ROOM = 30_000  # In bytes.
+_SHARED_TABLES = ("stock", "parts", "kit", "output")  # Shown after the kind's own.
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
@@ -39,7 +31,7 @@ def write(mechanism: Mechanism, folder: Path) -> None:
 def page(mechanism: Mechanism, files: Sequence[str] = ()) -> str:
     """The whole page, with links to `files`. If a check fails, it opens at that fault."""
     with np.errstate(all="ignore"):
-        text = _template().render(_contents(mechanism, files))
+        text = environment().get_template("report.html.jinja").render(_contents(mechanism, files))
     # A name taken from a file's may hold halves of characters, which no encoding can write.
     return text.encode("utf-8", "replace").decode("utf-8")
 
@@ -53,31 +45,28 @@ def framed(mechanism: Mechanism) -> str:
 
 
 def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
-    drawn, plots, parts = bodies(mechanism), charts(mechanism), tables.parts(mechanism, files)
-    data = animation(mechanism, drawn, room=_ANIMATION_ROOM)
+    drawn, parts, units = bodies(mechanism), tables.parts(mechanism, files), Units(mechanism.units)
     opening = clear_row(drawn)
+    live = live_contents(mechanism, drawn, opening)
     design = as_toml(dict(sorted(mechanism.design.items(), key=lambda item: item[0] in _SHARED_TABLES)))
-    layers = {sketch.layer for sketch in mechanism.sketches}
+    drawn_within = live["data"]["tolerance"]
     return {
         "name": mechanism.name or mechanism.kind or "Mechanism",
         "kind": mechanism.kind.replace("-", " "),
-        "verdict": tables.verdict(mechanism),
-        "groups": tables.check_groups(mechanism),
-        "layers": [(layer, label, LINE_COLOURS[layer]) for layer, label in _LAYERS.items() if layer in layers],
-        "charts": plots,
-        "figures": tables.figures(mechanism),
+        "live": live,
+        "unit": units.name,
         "parts": parts,
         "poster": _poster(drawn, parts, opening),
+        "joints": joint_sections(drawn, units),
         "hardware": tables.hardware(mechanism),
         "cutting": tables.cutting(mechanism),
+        "written": files,
         "files": tables.other_files(mechanism, files),
         "design": design if sum(len(block.encode("utf-8", "replace")) for block in design) < _DESIGN_ROOM else None,
-        "tolerance": number(mechanism.tolerance),
-        "drawn_within": number(data["tolerance"]) if data["tolerance"] > mechanism.tolerance else None,
-        "data": data
-        | {"charts": [chart.data for chart in plots], "opening": round(math.degrees(mechanism.inputs[opening]), 9)},
-        "style": _source("report.css"),
-        "script": "\n".join(map(_source, _SCRIPTS)),
+        "tolerance": units.text(f"{number(mechanism.tolerance)} mm"),
+        "drawn_within": units.text(f"{number(drawn_within)} mm") if drawn_within > mechanism.tolerance else None,
+        "style": source("report.css") + source("stack.css"),
+        "script": "\n".join(map(source, (*PLAYER_SCRIPTS, "report.js"))),
     }
 
 
@@ -92,18 +81,3 @@ def _poster(drawn: list[Body], parts: list[tables.Row], opening: int) -> list[tu
             transform = f"translate({at.real:.6g} {-at.imag:.6g}) rotate({angle:.6g}) scale({step:.6g})"
             placed.append((rows[body.name], body.fill, transform))
     return placed
-
-
-def _source(name: str) -> str:
-    return resources(__name__).joinpath(name).read_text(encoding="utf-8")
-
-
-@cache
-def _template() -> jinja2.Template:
-    import jinja2
-
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    return environment.from_string(_source("report.html.jinja"))

@@ -11,12 +11,13 @@ import numpy as np
 import shapely
 
 from centrode.exporters.html.packing import packed, thinned
+from centrode.exporters.html.stack import exploded
 from centrode.exporters.scene import LINE_COLOURS, Body, drawable, is_closed, runs, simplified, swept_box
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import fixed_centrode, poses, relative
-from centrode.model import Contact, Mechanism, Sketch
+from centrode.model import Contact, Mechanism, Sketch, Spring
 
 # Shares of the tolerance: for straight lines between poses, and for the step to which numbers are rounded.
 _POSE_SHARE = 1 / 8
@@ -30,10 +31,10 @@ def animation(mechanism: Mechanism, drawn: list[Body], *, room: int) -> dict[str
     low, high = swept_box(mechanism, drawn)
     size = abs(high - low)
     first, last = (round(math.degrees(angle), 9) + 0.0 for angle in mechanism.inputs[[0, -1]])
-    tolerance = mechanism.tolerance
+    tolerance, lifts = mechanism.tolerance, exploded(drawn, size)
     while True:
         data = {
-            "bodies": [_body(body, mechanism.inputs, tolerance) for body in drawn],
+            "bodies": [_body(body, mechanism, tolerance) | {"lift": lifts[body.name]} for body in drawn],
             "sketches": [_sketch(sketch, tolerance, size) for sketch in mechanism.sketches],
             "joints": [
                 {"name": name, "track": _track(mechanism.inputs, place, 0 * mechanism.inputs, 0, size / 5000)}
@@ -53,6 +54,8 @@ def animation(mechanism: Mechanism, drawn: list[Body], *, room: int) -> dict[str
         "tolerance": tolerance,
         "stacked": len({round(part.z, 6) for part in mechanism.assembled}) > 1,
         "colours": LINE_COLOURS,
+        "springs": [_spring(spring) for spring in mechanism.springs],
+        "steps": [list(step.names) for step in mechanism.kit.steps] if mechanism.kit else [],
         "contacts": [
             _contact(contact, named[contact.first], named[contact.second], mechanism.inputs, size)
             for contact in contacts
@@ -60,18 +63,44 @@ def animation(mechanism: Mechanism, drawn: list[Body], *, room: int) -> dict[str
     }
 
 
-def _body(body: Body, inputs: Array, tolerance: float) -> dict[str, Any]:
+def _body(body: Body, mechanism: Mechanism, tolerance: float) -> dict[str, Any]:
     paths = body.paths
     if body.part and tolerance > 4 * body.part.tolerance:
         paths = drawable(replace(body.part, tolerance=tolerance).paths)
     slack = _POSE_SHARE * tolerance
-    return {
+    data = {
         "name": body.name,
         "fill": body.fill,
         "cut": body.part is not None,
         "breached": body.is_breached,
         "loops": [_loop(path, _ROUNDING_SHARE * tolerance) for path in paths],
-        "track": _track(*_closely_sampled(body, inputs, slack), body.radius, slack),
+        "z": round(body.z, 6),
+        "height": round(body.height, 6),
+    }
+    if body.part and (hub := body.part.hub):
+        data["hub"] = {
+            "z": body.z + hub.z,
+            "height": hub.length,
+            "radii": [hub.diameter / 2, (body.part.bore or 0) / 2],
+        }
+    if body.item:
+        data["item"] = body.item.item
+        if body.item.on in mechanism.poses:
+            return data | {"on": _anchor(body.item.on, body.item.at)}
+    return data | {"track": _track(*_closely_sampled(body, mechanism.inputs, slack), body.radius, slack)}
+
+
+def _anchor(part: str, at: complex) -> dict[str, Any]:
+    return {"part": part, "place": [round(at.real, 6), round(at.imag, 6)]}
+
+
+def _spring(spring: Spring) -> dict[str, Any]:
+    return {
+        "name": spring.name,
+        "item": spring.item,
+        "anchors": [_anchor(part, at) | {"post": post} for part, at, post in spring.anchors],
+        "z": spring.z,
+        "diameter": spring.diameter,
     }
 
 
@@ -116,10 +145,12 @@ def _sketch(sketch: Sketch, tolerance: float, size: float) -> dict[str, Any]:
     points = np.asarray(sketch.points, complex)
     sound = np.isfinite(points) & (abs(points) < 1e4 * size)
     lines = [simplified(points[run], tolerance) for run in runs(sound) if run.stop - run.start > 1]
+    dots = points[[run.start for run in runs(sound) if run.stop - run.start == 1]]
     return {
         "layer": sketch.layer,
         "part": sketch.part,
         "lines": [[packed(line.real, tolerance / 4), packed(line.imag, tolerance / 4)] for line in lines],
+        "dots": [packed(dots.real, tolerance / 4), packed(dots.imag, tolerance / 4)],
     }
 
 

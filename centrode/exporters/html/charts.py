@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from centrode.exporters.html.packing import packed, thinned
 from centrode.exporters.html.text import number, with_unit
 from centrode.exporters.scene import runs
+from centrode.exporters.units import Units
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism, Series
 from centrode.wording import label_and_unit
@@ -22,6 +23,7 @@ _POINTS_A_CHART = 2_000
 _FARTHEST_LIMIT = 8
 # A band narrower than this share of the range gets a chart of its own.
 _NARROW_BAND = 0.08
+_TIMING = "timing."
 
 
 class Mark(NamedTuple):
@@ -48,6 +50,8 @@ class Chart:
     limits: list[Mark]
     spans: list[tuple[float, float]]
     span_label: str
+    is_lane: bool
+    """Whether it is one lane of the timing diagram."""
     data: dict[str, Any]
     """What the cursor needs."""
 
@@ -57,12 +61,19 @@ def charts(mechanism: Mechanism) -> list[Chart]:
     inputs = np.degrees(mechanism.inputs[order])
     most = min(_POINTS_A_CHART, _POINTS_A_PAGE // max(len(mechanism.curves), 1))
     found = []
-    for series in mechanism.curves:
+    for series in sorted(mechanism.curves, key=lambda series: not series.name.startswith(_TIMING)):
+        series, unit = _in_units(series, Units(mechanism.units))
         values = np.asarray(series.values, float)[order]
         if np.isfinite(values).any():
             for suffix, low, high in _views(series, values[np.isfinite(values)]):
-                found.append(_chart(series, suffix, inputs, values, Scale(high, low), most))
+                found.append(_chart(series, unit, suffix, inputs, values, Scale(high, low), most))
     return found
+
+
+def _in_units(series: Series, units: Units) -> tuple[Series, str]:
+    factor, unit = units.quantity(1.0, label_and_unit(series.name)[1])
+    limits = tuple(factor * limit for limit in series.limits)
+    return replace(series, values=factor * np.asarray(series.values, float), limits=limits), unit
 
 
 def _views(series: Series, values: Array) -> Iterator[tuple[str, float, float]]:
@@ -94,8 +105,8 @@ def _top(values: Array) -> float:
     return 2 * upper - lower if needle and not _is_flat(lower, upper) else greatest
 
 
-def _chart(series: Series, suffix: str, inputs: Array, values: Array, up: Scale, most: int) -> Chart:
-    label, unit = label_and_unit(series.name)
+def _chart(series: Series, unit: str, suffix: str, inputs: Array, values: Array, up: Scale, most: int) -> Chart:
+    label = label_and_unit(series.name.removeprefix(_TIMING))[0]
     across, height = Scale(float(inputs[0]), float(inputs[-1])), up.start - up.end
     stretches = _stretches(inputs, values, height * 1e-5, most)
     limits = [limit for limit in series.limits if math.isfinite(limit)]
@@ -110,7 +121,9 @@ def _chart(series: Series, suffix: str, inputs: Array, values: Array, up: Scale,
         limits=[] if _crowd(limits, up) else [Mark(up(x), number(x)) for x in limits if 0 <= up(x) <= 100],
         spans=[(across(start), across(end)) for start, end in _spans(series, *across)],
         span_label=series.span_label,
+        is_lane=series.name.startswith(_TIMING),
         data={
+            "name": series.name,
             "top": up.start,
             "bottom": up.end,
             "places": min(places, 12),

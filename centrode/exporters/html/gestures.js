@@ -1,4 +1,4 @@
-// Wheel, drag and pinch on the drawing. `camera` has `zoom(factor, x, y)`, `pan(dx, dy)` and `isWhole`.
+// Wheel, drag and pinch on the drawing. `camera` has `zoom(factor, x, y)`, `pan(dx, dy, isPlain)` and `isWhole`.
 
 function listenForWheel(element, camera) {
   let scrolledAt = -Infinity;
@@ -27,7 +27,7 @@ function listenForPointers(element, camera) {
     pointers.set(event.pointerId, within(element, event));
     const after = grip(pointers);
     if (before.spread && after.spread) camera.zoom(after.spread / before.spread, before.x, before.y);
-    camera.pan(after.x - before.x, after.y - before.y);
+    camera.pan(after.x - before.x, after.y - before.y, pointers.size === 1 && !event.shiftKey);
   });
   element.addEventListener("lostpointercapture", (event) => pointers.delete(event.pointerId));
   element.addEventListener("dblclick", (event) => camera.zoom(3, ...within(element, event)));

@@ -7,21 +7,46 @@ const PIXELS_A_TOLERANCE = 60; // The furthest zoom.
 const byId = (id) => document.getElementById(id);
 const all = (selector) => [...document.querySelectorAll(selector)];
 
-document.body.classList.add("scripted");
-const scene = readScene(JSON.parse(byId("data").textContent));
-const low = Math.min(scene.first, scene.last), high = Math.max(scene.first, scene.last);
-const size = Math.hypot(scene.box[2] - scene.box[0], scene.box[3] - scene.box[1]);
-const stage = new Stage(byId("stage"), scene), lens = new Stage(byId("lens"), scene);
-const charts = all(".chart").map((figure, i) => ({ figure, ...scene.charts[i] }));
+const stage = new Stage(byId("stage")), lens = new Stage(byId("lens"));
+// Other views of the mechanism add themselves here, to be told of each new scene and each frame.
+const listeners = { load: [], draw: [] };
+let scene = null, low, high, charts;
 const state = {
-  input: scene.opening,
-  direction: Math.sign(scene.last - scene.first),
+  input: 0,
+  direction: 1,
   frame: null, // The request for the next frame, while playing.
+  switches: new Map(), // What the reader has set in the legend.
   hidden: new Set(),
   layers: new Set(),
   pointedAt: null, // The part under the pointer in the legend.
   target: null, // The chosen check's input, part and place.
 };
+
+// Shows a mechanism whose legend and charts are in the page. The angle, the view and the switches stay as they were.
+function load(data, { keepView = false } = {}) {
+  const before = scene, contact = before?.contacts.indexOf(camera.following);
+  scene = readScene(data);
+  [low, high] = [Math.min(scene.first, scene.last), Math.max(scene.first, scene.last)];
+  charts = all(".chart").map((figure, i) => ({ figure, ...scene.charts[i] }));
+  stage.measure();
+  stage.show(scene, before && (keepView || stillSuits(scene.box)) ? stage.box : scene.box);
+  lens.show(scene);
+  mark.width = scene.contacts[0]?.width ?? Math.hypot(scene.box[2] - scene.box[0], scene.box[3] - scene.box[1]) / 8;
+  camera.following = scene.contacts[contact] ?? null;
+  Object.assign(state, { input: before ? clamp(state.input, low, high) : scene.opening, target: null });
+  if (!before || scene.closed) state.direction = Math.sign(scene.last - scene.first);
+  Object.assign(byId("slider"), { min: low, max: high });
+  for (const box of all(".legend input")) box.checked = state.switches.get(switchName(box)) ?? box.checked;
+  listeners.load.forEach((listener) => listener());
+  readSwitches();
+}
+
+// Whether a changed mechanism is still all in sight, and not lost in the view.
+function stillSuits([left, bottom, right, top]) {
+  const { x, y, scale } = stage.whole(), width = stage.view.width / scale, height = stage.view.height / scale;
+  const inSight = Math.max(x - left, right - x) <= width / 2 && Math.max(y - bottom, top - y) <= height / 2;
+  return inSight && Math.max((right - left) / width, (top - bottom) / height) > 0.45;
+}
 
 const camera = {
   isWhole: true,
@@ -31,6 +56,7 @@ const camera = {
     return this.isWhole ? 1 : stage.view.scale / stage.whole().scale;
   },
   fit() {
+    stage.box = scene.box;
     Object.assign(this, { isWhole: true, following: null });
     draw();
   },
@@ -63,18 +89,16 @@ const camera = {
   },
 };
 
-const mark = { at: markedPlace, width: scene.contacts[0]?.width ?? size / 8 };
+const mark = { at: markedPlace, width: 1 };
 
 function markedPlace() {
   if (!state.target?.place) return null;
-  const { part, place: [u, v] } = state.target;
-  const pose = part === null ? STILL : scene.bodies.find((body) => body.cut && body.name === part).at(state.input);
-  if (!pose) return null;
-  const [x, y, angle] = pose;
-  return [x + u * Math.cos(angle) - v * Math.sin(angle), y + u * Math.sin(angle) + v * Math.cos(angle)];
+  const { part, place } = state.target;
+  return carried(part === null ? STILL : scene.parts.get(part).at(state.input), place);
 }
 
 function draw() {
+  if (!scene) return;
   const place = markedPlace(), centre = camera.following?.at(state.input);
   if (camera.isWhole) Object.assign(stage.view, stage.whole());
   else if (centre) Object.assign(stage.view, { x: centre[0], y: centre[1] });
@@ -85,6 +109,7 @@ function draw() {
   drawRuler();
   drawControls(place);
   charts.forEach(drawCursor);
+  listeners.draw.forEach((listener) => listener());
 }
 
 // Enlarges the marked place in the upper corner that is further from it.
@@ -100,10 +125,11 @@ function drawLens(picture) {
 }
 
 function drawRuler() {
-  const longest = 110 / stage.view.scale, decade = 10 ** Math.floor(Math.log10(longest));
+  const [unit, millimetres] = scene.unit, scale = stage.view.scale * millimetres;
+  const longest = 110 / scale, decade = 10 ** Math.floor(Math.log10(longest));
   const length = decade * ([5, 2].find((n) => n * decade <= longest) ?? 1);
-  byId("ruler").style.width = `${length * stage.view.scale}px`;
-  byId("ruler").textContent = `${+length.toPrecision(1)} mm`;
+  byId("ruler").style.width = `${length * scale}px`;
+  byId("ruler").textContent = `${+length.toPrecision(1)} ${unit}`;
 }
 
 function drawControls(place) {
@@ -148,6 +174,7 @@ function advance(seconds) {
 }
 
 function play() {
+  if (state.frame !== null || !scene) return;
   let before = null;
   const tick = (now) => {
     advance(Math.min(now - (before ?? now), 200) / 1000);
@@ -156,13 +183,13 @@ function play() {
     state.frame = requestAnimationFrame(tick);
   };
   state.frame = requestAnimationFrame(tick);
-  byId("play").textContent = "Pause";
+  for (const button of all(".play")) button.textContent = "Pause";
 }
 
 function pause() {
   cancelAnimationFrame(state.frame);
   state.frame = null;
-  byId("play").textContent = "Play";
+  for (const button of all(".play")) button.textContent = "Play";
 }
 
 function playOrPause() {
@@ -177,6 +204,10 @@ function choose(button) {
   if (button && !camera.isWhole) camera.following = state.target.place ? mark : camera.following;
   if (button) goTo(state.target.input ?? state.input);
   else draw();
+}
+
+function switchName(box) {
+  return JSON.stringify(box.dataset);
 }
 
 function readSwitches() {
@@ -198,10 +229,18 @@ function onKeys(element, actions) {
   });
 }
 
+// Listens on the document, so that it also serves elements that come later.
+function on(type, selector, action) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) action(element, event);
+  });
+}
+
 function connectKeys() {
   const zoomIn = () => camera.zoom(1.6), zoomOut = () => camera.zoom(1 / 1.6);
   const stepping = (count) => () => step(count), panning = (dx, dy) => () => camera.pan(dx, dy);
-  const clicks = { play: playOrPause, "zoom-in": zoomIn, "zoom-out": zoomOut };
+  const clicks = { "zoom-in": zoomIn, "zoom-out": zoomOut };
   Object.assign(clicks, { fit: () => camera.fit(), "close-up": () => camera.closeUp() });
   for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", action);
   const shared = { " ": playOrPause, "+": zoomIn, "=": zoomIn, "-": zoomOut, 0: clicks.fit, c: clicks["close-up"] };
@@ -223,48 +262,41 @@ function connectControls() {
   byId("angle").addEventListener("focus", pause);
   byId("angle").addEventListener("input", ({ target }) => target.value && goTo(target.valueAsNumber));
   byId("angle").addEventListener("blur", draw);
-  for (const box of all(".legend input")) {
-    box.addEventListener("change", readSwitches);
-    for (const [type, part] of [["mouseenter", box.dataset.part], ["mouseleave", null]]) {
-      box.parentElement.addEventListener(type, () => {
-        state.pointedAt = part;
-        draw();
-      });
-    }
-  }
-  for (const button of all("button.check")) {
-    button.addEventListener("click", () => {
-      choose(button);
-      stage.svg.scrollIntoView({ block: "nearest" });
+  on("click", ".play", playOrPause);
+  on("change", ".legend input", (box) => {
+    state.switches.set(switchName(box), box.checked);
+    readSwitches();
+  });
+  for (const type of ["mouseover", "mouseout"]) {
+    on(type, ".part-switch", (label) => {
+      state.pointedAt = type === "mouseover" ? label.control.dataset.part : null;
+      draw();
     });
   }
+  on("click", "button.check", (button) => {
+    choose(button);
+    stage.svg.scrollIntoView({ block: "nearest" });
+  });
 }
 
 function connectCharts() {
-  for (const plot of all(".plot")) {
-    const scrub = (event) => goTo(low + ((high - low) * within(plot, event)[0]) / plot.clientWidth);
-    plot.addEventListener("pointerdown", (event) => {
-      plot.setPointerCapture(event.pointerId);
-      scrub(event);
-    });
-    plot.addEventListener("pointermove", (event) => plot.hasPointerCapture(event.pointerId) && scrub(event));
-  }
+  const scrub = (plot, event) => goTo(low + ((high - low) * within(plot, event)[0]) / plot.clientWidth);
+  on("pointerdown", ".plot", (plot, event) => {
+    if (event.target.closest("button")) return;
+    plot.setPointerCapture(event.pointerId);
+    scrub(plot, event);
+  });
+  on("pointermove", ".plot", (plot, event) => plot.hasPointerCapture(event.pointerId) && scrub(plot, event));
 }
 
-function start() {
-  connectKeys();
-  connectControls();
-  connectCharts();
-  listenForWheel(stage.svg, camera);
-  listenForPointers(stage.svg, camera);
-  new ResizeObserver(resize).observe(stage.svg);
-  matchMedia("print").addEventListener("change", resize);
-  addEventListener("beforeprint", () => all(".checks li:not(.pass) details").forEach((list) => (list.open = true)));
-  stage.measure();
-  readSwitches();
-  const fault = document.querySelector(".fail button.check");
-  if (fault) choose(fault);
-  else if (!matchMedia("(prefers-reduced-motion: reduce)").matches) play();
+function playUnlessUnwanted() {
+  if (!matchMedia("(prefers-reduced-motion: reduce)").matches) play();
 }
 
-start();
+document.body.classList.add("scripted");
+connectKeys();
+connectControls();
+connectCharts();
+listenForWheel(stage.svg, camera);
+listenForPointers(stage.svg, camera);
+new ResizeObserver(resize).observe(stage.svg);

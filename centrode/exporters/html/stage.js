@@ -10,15 +10,21 @@ function addShape(parent, tag, attributes = {}) {
 }
 
 class Stage {
-  constructor(svg, scene) {
+  constructor(svg) {
     this.svg = svg;
-    this.scene = scene;
     this.view = { x: 0, y: 0, scale: 1, width: 1, height: 1 };
+  }
+
+  // Replaces the shapes, and keeps the view. `box` is what the whole view takes in.
+  show(scene, box = scene.box) {
+    const { svg } = this;
+    Object.assign(this, { scene, box });
+    svg.replaceChildren();
     const [solids, edges, lines, labels] = [0, 1, 2, 3].map(() => addShape(svg, "g"));
     this.bodies = scene.bodies.map((body, i) => {
       const shape = addShape(solids, "path", { class: body.cut ? "body" : "item", fill: body.fill });
       if (body.cut) shape.dataset.part = body.name;
-      addShape(shape, "title").textContent = body.name;
+      addShape(shape, "title").textContent = body.item || body.name;
       // Drawn again over everything, faintly, so that a plate low in the stack still shows its edge.
       const edge = body.cut && addShape(edges, "path", { class: body.breached ? "edge breached" : "edge" });
       const clip = body.breached && addShape(addShape(svg, "clipPath", { id: `${svg.id}-${i}` }), "path");
@@ -28,7 +34,9 @@ class Stage {
     this.sketches = scene.sketches.map((sketch) => ({
       sketch,
       shape: addShape(lines, "path", { class: `sketch ${sketch.layer}`, stroke: scene.colours[sketch.layer] }),
+      dots: addShape(lines, "path", { class: "dots", stroke: scene.colours[sketch.layer] }),
     }));
+    this.springs = scene.springs.map((spring) => ({ spring, shape: addShape(edges, "path", { class: "spring" }) }));
     this.joints = scene.joints.map((joint) => {
       const shape = addShape(labels, "g", { class: "joint" });
       addShape(shape, "circle", { r: 2 });
@@ -46,10 +54,16 @@ class Stage {
 
   // The view that shows everything.
   whole() {
-    const [left, bottom, right, top] = this.scene.box, { width, height } = this.view;
+    const [left, bottom, right, top] = this.box, { width, height } = this.view;
     const margin = Math.min(MARGIN, width / 24);
     const scale = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (top - bottom));
     return { x: (left + right) / 2, y: (bottom + top) / 2, scale: Math.max(scale, 1e-9) };
+  }
+
+  // The place in the mechanism that a pixel shows.
+  place([x, y]) {
+    const { view } = this;
+    return [view.x + (x - view.width / 2) / view.scale, view.y - (y - view.height / 2) / view.scale];
   }
 
   draw({ input, hidden, layers, emphasis, touching, place }) {
@@ -65,8 +79,15 @@ class Stage {
       edge.setAttribute("d", this.scene.stacked || clip || body.name === emphasis ? outline : "");
       edge.classList.toggle("emphasis", body.name === emphasis);
     }
-    for (const { sketch, shape } of this.sketches) {
-      shape.setAttribute("d", pathData(this.view, layers.has(sketch.layer) && poses.get(sketch.part), sketch.lines));
+    for (const { sketch, shape, dots } of this.sketches) {
+      const pose = layers.has(sketch.layer) && poses.get(sketch.part), [us, vs] = sketch.dots;
+      const places = pose ? Array.from(us, (u, i) => this.pixel(carried(pose, [u, vs[i]]))) : [];
+      shape.setAttribute("d", pathData(this.view, pose, sketch.lines));
+      dots.setAttribute("d", places.map((place) => `M${place}h0`).join(""));
+    }
+    for (const { spring, shape } of this.springs) {
+      const wire = coil(spring, input), line = [0, 1].map((axis) => wire.map((point) => point[axis]));
+      shape.setAttribute("d", pathData(this.view, wire.length && STILL, [line]));
     }
     for (const { joint, shape } of this.joints) this.put(shape, layers.has("joints") && joint.at(input));
     this.put(this.ring, place);

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import cmath
+import json
 import math
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
@@ -15,8 +15,9 @@ import numpy as np
 
 from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
+from centrode.exporters.units import Units
 from centrode.machine.mass import mass_properties
-from centrode.model import Check, Mechanism, Part
+from centrode.model import Check, Figure, Hardware, Mechanism, Part
 from centrode.wording import label_and_unit, shown
 
 Row = dict[str, Any]
@@ -24,7 +25,6 @@ Row = dict[str, Any]
 _RANKS = {"fail": 0, "warn": 1, "pass": 2}
 _MOST_OF_A_CODE = 40
 _OUTLINE_POINTS = 12_000
-_QUANTITY = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?(?:e-\d+)?) ?(°|%|mm|MPa|N·m|N)(?![\w/²·])")
 
 
 def verdict(mechanism: Mechanism) -> Row:
@@ -42,14 +42,15 @@ def verdict(mechanism: Mechanism) -> Row:
 def check_groups(mechanism: Mechanism) -> list[Row]:
     """Failures, warnings, then passes. Checks with one code and status stand together."""
     groups: dict[tuple[str, str], list[Check]] = defaultdict(list)
+    units = Units.of(mechanism)
     for check in sorted(mechanism.checks, key=lambda check: _RANKS[check.status]):
         groups[check.status, check.code].append(check)
     return [
         {
             "status": status,
             "title": code.replace("-", " ").capitalize(),
-            "checks": [_check(check, mechanism) for check in checks[:_MOST_OF_A_CODE]],
-            "tightest": _check(min(checks, key=_margin), mechanism),
+            "checks": [_check(check, mechanism, units) for check in checks[:_MOST_OF_A_CODE]],
+            "tightest": _check(min(checks, key=_margin), mechanism, units),
             "unlisted": max(len(checks) - _MOST_OF_A_CODE, 0),
         }
         for (status, code), checks in groups.items()
@@ -60,7 +61,7 @@ def _margin(check: Check) -> float:
     return math.inf if check.value is None or check.limit is None else abs(check.value - check.limit)
 
 
-def _check(check: Check, mechanism: Mechanism) -> Row:
+def _check(check: Check, mechanism: Mechanism, units: Units) -> Row:
     angle = input_of(check, mechanism)
     part = check.part if check.part in mechanism.poses else None
     place = complex(check.place) if check.place is not None and part == check.part else cmath.nan
@@ -70,58 +71,69 @@ def _check(check: Check, mechanism: Mechanism) -> Row:
         numbers = {key: x and round(x, 6) for key, x in numbers.items()}
         numbers = numbers if any(numbers.values()) else dict.fromkeys(numbers)
     return {
-        "message": check.message,
-        "remedy": check.remedy if check.status != "pass" else "",
-        **{key: None if x is None else with_unit(number(x, digits=4), _unit(check)) for key, x in numbers.items()},
+        "message": units.text(check.message),
+        "remedy": units.text(check.remedy) if check.status != "pass" else "",
+        "change": json.dumps(dict(check.change), default=float) if check.change and check.status != "pass" else "",
+        **{key: None if x is None else _quantity(x, check.unit, units) for key, x in numbers.items()},
         "angle": None if angle is None else number(round(angle, 1)),
         "target": target if angle is not None or target["place"] or (part and check.status != "pass") else None,
     }
 
 
-def _unit(check: Check) -> str:
-    """The unit with which the message quotes the check's value or limit, if it leaves no doubt."""
-    sizes = [abs(x) for x in (check.value, check.limit) if x]
-    quoted = _QUANTITY.findall(re.sub(r"\b(at|input) −?-?[\d.]+°|\([^)]*\) mm", "", check.message))
-    units = {unit for text, unit in quoted if any(math.isclose(float(text), x, rel_tol=0.05) for x in sizes)}
-    return units.pop() if len(units) == 1 else ""
+def _quantity(value: float, unit: str, units: Units) -> str:
+    value, unit = units.quantity(value, unit)
+    return with_unit(number(value, digits=4), unit)
 
 
-def figures(mechanism: Mechanism) -> list[tuple[str, str]]:
+def length_text(length: float, units: Units, *, with_symbol: bool = False) -> str:
+    """To a hundredth of a millimetre, or to a ten-thousandth of an inch."""
+    text = number(round(units.quantity(length, "mm")[0], 2 if units.name == "mm" else 4))
+    return with_unit(text, units.name) if with_symbol else text
+
+
+def figures(values: Mapping[str, Figure], units: Units) -> list[tuple[str, str, str]]:
+    """The name, the label and the value of each."""
     rows = []
-    for name, value in mechanism.figures.items():
+    for name, value in values.items():
         label, unit = label_and_unit(name)
-        plain = value.item() if isinstance(value, np.generic) else value
+        plain, unit = units.quantity(value.item() if isinstance(value, np.generic) else value, unit)
         text = measured(plain) if isinstance(plain, float) else shown(plain)
-        rows.append((label, text if text == "none" else with_unit(text, unit)))
+        rows.append((name, label, text if text == "none" else with_unit(text, unit)))
     return rows
 
 
 def parts(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
     colours, most = fills(mechanism), _OUTLINE_POINTS // max(len(mechanism.parts), 3)
     return [
-        _sizes(part)
+        _sizes(part, Units(mechanism.units))
         | _thumbnail(part, most)
-        | {"fill": colours[part.name], "files": [_link(file) for file in files if _owner(file) == part.name]}
+        | {"fill": colours[part.name], "files": [link(file) for file in files if _owner(file) == part.name]}
         for part in mechanism.parts
     ]
 
 
-def _sizes(part: Part) -> Row:
+def _sizes(part: Part, units: Units) -> Row:
+    def lengths(joiner: str, *values: float) -> str:
+        return joiner.join(length_text(value, units) for value in values)
+
+    def exact(length: float) -> str:
+        return number(units.quantity(length, "mm")[0])
+
     low, high = _bounds(part)
     weighed = mass_properties(part)
     sound = part.polygon().is_valid and weighed.mass > 0
     remarks = [f"a plate of {part.body}"] if part.body and part.body != part.name else []
-    remarks += [f"with a hub, Ø {number(part.hub.diameter)} × {number(part.hub.length)}"] if part.hub else []
+    remarks += [f"with a hub, Ø {exact(part.hub.diameter)} × {exact(part.hub.length)}"] if part.hub else []
     return {
         "name": part.name,
         "remarks": remarks,
         "quantity": part.quantity,
-        "size": " × ".join(number(round(length, 2)) for length in ((high - low).real, (high - low).imag)),
-        "thickness": number(part.thickness),
-        "bore": number(part.bore) if part.bore else "",
-        "level": f"{number(part.z)} to {number(part.z + part.thickness)}" if part.motion else "",
+        "size": lengths(" × ", (high - low).real, (high - low).imag),
+        "thickness": exact(part.thickness),
+        "bore": exact(part.bore) if part.bore else "",
+        "level": lengths(" to ", part.z, part.z + part.thickness) if part.motion else "",
         "mass": number(1000 * weighed.mass, digits=4) if sound else "",
-        "center": ", ".join(number(round(x, 2)) for x in (weighed.center.real, weighed.center.imag)) if sound else "",
+        "center": lengths(", ", weighed.center.real, weighed.center.imag) if sound else "",
         "inertia": number(weighed.inertia, digits=4) if sound else "",
     }
 
@@ -151,22 +163,28 @@ def cutting(mechanism: Mechanism) -> str:
     sentences = [f"Checked for the process “{process}”."] if process else []
     if kerf:
         sentences.append(f"The cut files allow for a kerf of {number(kerf)} mm; this page shows the finished parts.")
-    return " ".join(sentences)
+    return Units(mechanism.units).text(" ".join(sentences))
 
 
-def hardware(mechanism: Mechanism) -> list[Row]:
-    """Items of one role and size share a row."""
-    names: dict[tuple[str, ...], list[str]] = defaultdict(list)
-    for item in mechanism.hardware:
-        bore = number(item.inner_diameter) if item.inner_diameter else ""
-        names[item.role, number(item.diameter), bore, number(item.length)].append(item.name)
-    keys = ("role", "diameter", "bore", "length")
-    return [dict(zip(keys, size, strict=True)) | {"names": items} for size, items in sorted(names.items())]
+def hardware(mechanism: Mechanism) -> list[tuple[str, list[str]]]:
+    """Each thing to buy, with the names of the places where it goes."""
+    names: dict[str, list[str]] = defaultdict(list)
+    for item in sorted(mechanism.hardware, key=lambda item: (item.role, item.diameter, item.length)):
+        names[item_text(item, Units(mechanism.units))].append(item.name)
+    for spring in mechanism.springs:
+        names[spring.item].append(spring.name)
+    return list(names.items())
+
+
+def item_text(item: Hardware, units: Units) -> str:
+    """An item that does not say what it is gets its role and size."""
+    sizes = [length_text(size, units) for size in (item.diameter, item.inner_diameter, item.length) if size]
+    return item.item or f"{item.role} Ø {' × '.join(sizes)} {units.name}"
 
 
 def other_files(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
     names = {part.name for part in mechanism.parts}
-    return [_link(file) for file in files if _owner(file) not in names]
+    return [link(file) for file in files if _owner(file) not in names]
 
 
 def _owner(file: str) -> str | None:
@@ -174,7 +192,7 @@ def _owner(file: str) -> str | None:
     return PurePosixPath(file).name.partition(".")[0] if "/" in file else None
 
 
-def _link(file: str) -> Row:
+def link(file: str) -> Row:
     path = PurePosixPath(file)
     label = path.stem.partition(".")[2] or path.parts[0]
     return {"name": file, "address": quote(file, errors="replace"), "format": label.upper()}

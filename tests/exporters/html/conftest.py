@@ -1,24 +1,13 @@
-"""One headless browser for all the page's tests. They are skipped where there is none."""
-
-import shutil
-
 import pytest
 
 from centrode.exporters import html
-
-_QUIET = ["quic", "gpu", "background-networking", "component-update", "sync"]
+from tests.browsing import chromium
 
 
 @pytest.fixture(scope="package")
 def browser():
-    program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if program is None:
-        pytest.skip("no Chromium on PATH, so the report was not tried in a browser")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        flags = ["--no-first-run", *(f"--disable-{feature}" for feature in _QUIET)]
-        launched = playwright.chromium.launch(executable_path=program, args=flags)
+    with chromium() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture(scope="package")

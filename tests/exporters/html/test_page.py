@@ -13,6 +13,7 @@ import pytest
 
 import centrode
 from centrode.exporters import html
+from centrode.exporters.html import live
 from centrode.exporters.html.animation import animation
 from centrode.exporters.html.charts import charts
 from centrode.exporters.html.packing import packed
@@ -85,7 +86,7 @@ def test_a_thousand_teeth_with_many_poses_and_noisy_curves_stay_under_2_mb():
 def test_outlines_too_fine_for_the_room_are_coarsened_and_the_page_says_so(monkeypatch):
     mechanism = rippled_wheel(50, 1e-4, cycle())
     assert animation(mechanism, bodies(mechanism), room=10**7)["tolerance"] == 1e-4
-    monkeypatch.setattr(html, "_ANIMATION_ROOM", 30_000)
+    monkeypatch.setattr(live, "_ANIMATION_ROOM", 30_000)
     page = html.page(mechanism)
     data = data_of(page)
     x, y, _ = map(unpacked, data["bodies"][0]["loops"][0])
@@ -119,26 +120,27 @@ def test_failures_come_first_then_warnings_each_with_value_limit_and_remedy():
 
 def test_figures_are_in_words_and_parts_have_their_sizes():
     page = html.page(disc_and_roller())
-    assert "<dt>Greatest pressure angle</dt><dd>11.537°</dd>" in page
-    assert "<dt>Self locking</dt><dd>no</dd>" in page
+    assert '<dt>Greatest pressure angle</dt><dd data-figure="pressure_angle_max_deg">11.537°</dd>' in page
+    assert '<dt>Self locking</dt><dd data-figure="self_locking">no</dd>' in page
     assert re.findall(r'"Size">(.*?)<', page) == ["40 × 40", "20 × 20", "56 × 56"]
     assert float(re.findall(r'"Mass, g">(.*?)<', page)[1]) == pytest.approx(np.pi * 100 * 5 * 7.85e-3, abs=0.01)
     # A disc of radius 20 about (6, 0), less a hole of radius 3 about the origin.
     assert re.findall(r'"Centre of mass">(.*?)<', page)[0] == f"{6 * 400 / 391:.2f}, 0"
 
 
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        ("It reaches 31.5° at input 12°, 40 mm out.", "31.5°"),
-        ("The wall at (31.5, 30) mm at 30° is 31.5 mm wide.", "31.5\xa0mm"),
-        ("The ratio is 31.5 at input 31.5°.", "31.5"),
-        ("It is 31.5 mm/rad.", "31.5"),
-        ("It is 31.5 mm, or 30°.", "31.5"),
-    ],
-)
-def test_a_value_takes_its_unit_from_the_message(message, shown):
-    assert f"Value </span><b>{shown}</b>" in html.page(disc_and_roller(checks=[Check("a", "warn", message, 31.5, 30)]))
+def test_an_inch_design_is_shown_in_inches():
+    check = Check("wall", "warn", "The wall is 12.7 mm wide.", 12.7, 25.4, unit="mm")
+    mechanism = disc_and_roller(checks=[check], units="in", figures={"stroke_mm": 50.8})
+    page = html.page(mechanism).replace("\xa0", " ")
+    for text in ["Value </span><b>0.5 in</b>", "The wall is 0.5 in wide.", '"stroke_mm">2 in<', ">1.5748 × 1.5748<"]:
+        assert text in page
+    assert charts(mechanism)[0].summary == "0 to 0.4724\xa0in"
+    assert data_of(page)["unit"] == ["in", 25.4]
+
+
+def test_timing_curves_are_the_first_charts_and_are_lanes():
+    found = charts(disc_and_roller(curves=[Series("ratio", cycle()), Series("timing.geneva_deg", cycle())]))
+    assert [(chart.title, chart.is_lane) for chart in found] == [("Geneva", True), ("Ratio", False)]
 
 
 def test_a_kerf_is_stated():
