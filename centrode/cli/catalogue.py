@@ -64,7 +64,7 @@ def _limits(process: Mapping[str, float]) -> str:
     radius = process["inside_radius"]
     return (
         f"Hole {least('least_hole', 2 * radius)}, web {least('least_web')}, "
-        f"inside radius {radius:g} mm, accuracy {process['accuracy']:g} mm."
+        f"inside radius {radius:g} mm, accuracy {process['accuracy']:g} mm, fit {process['fit']:g} mm."
     )
 
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+import base64
 import math
+from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files as resources
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from centrode.exporters.html import tables
 from centrode.exporters.html.animation import animation
 from centrode.exporters.html.charts import charts
-from centrode.exporters.scene import LINE_COLOURS, Body, box, fills, runs, simplified
+from centrode.exporters.scene import LINE_COLOURS, Body, fills
 from centrode.exporters.units import Units
 from centrode.fields import MM_PER_INCH
 from centrode.model import Mechanism
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 PLAYER_SCRIPTS = ("unpack.js", "tracing.js", "stage.js", "gestures.js", "player.js", "prisms.js", "stack.js")
 # In bytes. With the charts and the lists, which have their own bounds, the page stays under 2 MB.
 _ANIMATION_ROOM = 1_200_000
+_PICTURE_ROOM = 40_000
 _LAYERS = {
     "wanted": "As asked",
     "pitch": "Pitch curves",
@@ -47,32 +48,31 @@ def live_contents(mechanism: Mechanism, drawn: list[Body], opening: int) -> dict
         "plates": [(part.name, colours[part.name]) for part in mechanism.assembled],
         "layers": [(layer, label, LINE_COLOURS[layer]) for layer, label in _LAYERS.items() if layer in layers],
         "charts": plots,
-        "figures": tables.figures(mechanism.figures, units),
+        "figures": tables.figures(mechanism),
         "steps": [units.text(step.text) for step in mechanism.kit.steps] if mechanism.kit else [],
-        "alternatives": [_alternative(other, mechanism, units) for other in getattr(mechanism, "alternatives", ())],
+        "designs": _other_designs(mechanism.attachments, units),
         "data": data,
     }
 
 
-def _alternative(other: Any, mechanism: Mechanism, units: Units) -> tables.Row:
-    """A runner-up, with its sketches as SVG paths on a square of 1,000."""
-    low, high = box(np.concatenate([np.zeros(0), *(sketch.points for sketch in other.sketches)]))
-    step, lines = abs(high - low) / 1000, []
-    for sketch in other.sketches:
-        points = (np.asarray(sketch.points, complex) - low).conjugate() / step
-        for run in runs(np.isfinite(points)):
-            line = simplified(points[run], 1) if len(points[run]) > 1 else points[run]
-            text = "M" + " ".join(f"{point.real:.0f},{point.imag:.0f}" for point in line.tolist()) + "h0"
-            lines.append((sketch.layer if len(line) > 1 else "dots", LINE_COLOURS[sketch.layer], text))
-    size = (high - low) / step
-    return {
-        "name": other.name,
-        "file": tables.link(other.file),
-        "design": mechanism.attachments.get(other.file, ""),
-        "figures": tables.figures(other.figures, units),
-        "view": f"-40 {-size.imag - 40:.0f} {size.real + 80:.0f} {size.imag + 80:.0f}",
-        "lines": lines,
-    }
+def _other_designs(attachments: Mapping[str, str], units: Units) -> list[tables.Row]:
+    """Each attached design. Its first comment is its caption, and an SVG of its name is its picture."""
+    return [
+        {
+            "file": tables.link(name),
+            "text": text,
+            "caption": units.text(text.partition("\n")[0].lstrip("# ")) if text.startswith("#") else "",
+            "picture": _picture(attachments.get(name.removesuffix(".toml") + ".svg", "")),
+        }
+        for name, text in attachments.items()
+        if name.endswith(".toml")
+    ]
+
+
+def _picture(svg: str) -> str:
+    """As the address of an image, in which no script of the drawing can run."""
+    encoded = base64.b64encode(svg.encode("utf-8", "replace")).decode("ascii")
+    return f"data:image/svg+xml;base64,{encoded}" if 0 < len(encoded) <= _PICTURE_ROOM else ""
 
 
 def source(name: str) -> str:

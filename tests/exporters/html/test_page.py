@@ -143,6 +143,12 @@ def test_timing_curves_are_the_first_charts_and_are_lanes():
     assert [(chart.title, chart.is_lane) for chart in found] == [("Geneva", True), ("Ratio", False)]
 
 
+def test_an_attached_design_is_listed_with_its_caption_and_picture():
+    attachments = {"second.toml": '# Error <0.3 mm\nkind = "cam"', "second.svg": "<svg/>"}
+    page = html.page(disc_and_roller(attachments=attachments), list(attachments))
+    assert re.search(r'(?s)base64,PHN2Zy8\+".*?<span>Error &lt;0.3 mm</span>\s*<a href="second.toml"', page)
+
+
 def test_a_kerf_is_stated():
     assert "kerf" not in html.page(disc_and_roller())
     assert "kerf of 0.2 mm" in html.page(disc_and_roller(output=Output(kerf=0.2)))

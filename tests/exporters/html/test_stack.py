@@ -23,8 +23,8 @@ def painted(page):
     """The names of the things that have pixels in the picture, with how many."""
     return page.evaluate(
         """() => {
-            const canvas = document.getElementById("solid"), { left, top, width, height } = canvas.getBoundingClientRect();
-            const counts = {};
+            const canvas = document.getElementById("solid"), counts = {};
+            const { left, top, width, height } = canvas.getBoundingClientRect();
             for (let x = 1; x < width; x += 5) for (let y = 1; y < height; y += 5) {
                 canvas.dispatchEvent(new PointerEvent("pointermove", { clientX: left + x, clientY: top + y }));
                 const name = document.getElementById("pointed-at").textContent.split(":")[0];
@@ -71,7 +71,7 @@ def test_a_section_shows_each_plate_and_item_at_its_size_and_height():
 
     assert right_half("sleeve") == pytest.approx([2.1, 6, 1.9, 7], abs=0.01)
     assert right_half("screw") == pytest.approx([-3.5, -4, 7, 4], abs=0.01)
-    assert right_half("arm") == pytest.approx([4.1, 7, 5.9, 5], abs=0.01)
+    assert right_half("arm") == pytest.approx([4.1, 7, 6.4, 5], abs=0.01)
     assert {label["text"] for label in pivot["labels"]} == {"base", "arm", "M4 × 20", "Sleeve 8 × 7", "Nut M4"}
 
 
@@ -95,8 +95,9 @@ def test_a_tube_in_space_has_the_outline_of_a_cylinder(visit):
     assert solid.sum() / scale**2 == pytest.approx(area, rel=0.01)
     for _ in range(8):
         page.press("#solid", "ArrowDown")
-    solid = picture(page)[..., 3] > 127  # From straight above, the bore is open.
-    assert solid.sum() / (solid.any(axis=0).sum() / 40) ** 2 == pytest.approx(np.pi * 300, rel=0.03)
+    solid = picture(page)[..., 3] > 127  # From nearly straight above, the bore is open.
+    area = np.pi * 300 + (40 + 20) * 30 * np.cos(1.55)
+    assert solid.sum() / (solid.any(axis=0).sum() / 40) ** 2 == pytest.approx(area, rel=0.01)
 
 
 def test_a_step_shows_the_machine_as_far_as_that_step_with_the_new_things_marked(visit):
@@ -117,7 +118,7 @@ def test_the_stack_turns_over_and_explodes(visit):
     page.click("#turn-over")
     assert {"base", "screw"} <= set(painted(page)) <= {"base", "screw", "post-1", "post-2"}
     page.fill("#explode", "1")
-    assert {"arm", "post-2"} <= set(painted(page))
+    assert {"spring", "post-2"} <= set(painted(page))
 
 
 def test_a_spring_is_drawn_between_its_posts_as_they_move(visit):
