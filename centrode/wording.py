@@ -9,6 +9,8 @@ from collections.abc import Iterable
 # The unit ends the name of a figure or a curve. A longer ending stands before any that it ends with.
 _UNITS = {
     "_kg_mm2": "kg·mm²",
+    "_kg_mm": "kg·mm",
+    "_n_mm": "N/mm",
     "_rad_s2": "rad/s²",
     "_rad_s": "rad/s",
     "_mm_rad2": "mm/rad²",

@@ -19,7 +19,7 @@ from centrode import plugins
 from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_summary, printable
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
-from centrode.exporters.folder import export, export_failure
+from centrode.exporters.folder import export, export_failure, usual_formats
 from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
@@ -30,7 +30,7 @@ _WATCH_INTERVAL = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """The flags of one command. Without `to`, nothing is written."""
+    """The flags of one command. Without `to`, nothing is written; an empty one stands for the usual formats."""
 
     changes: Sequence[str] = ()
     out: Path | None = None
@@ -43,8 +43,8 @@ class Job:
     @property
     def formats(self) -> list[str]:
         """Those asked for, and the report if it is to be shown."""
-        names = [name.strip().lower() for name in (self.to or "").split(",")] + ["html"] * self.show
-        return list(dict.fromkeys(filter(None, names)))
+        names = [name.strip().lower() for name in (self.to or "").split(",")]
+        return list(dict.fromkeys(filter(None, [*names, "html" if self.show else ""])))
 
     def validate(self) -> None:
         parse_changes(self.changes)
@@ -145,7 +145,7 @@ class _Run:
                 raise
             raise MechanismError(f"{error}\nThe fault is drawn in {self.page}", mechanism=error.mechanism) from error
         folder = self._claim_folder(mechanism)
-        files = export(mechanism, folder, to=self.job.formats, force=True)
+        files = export(mechanism, folder, to=self.job.formats if self.job.to else usual_formats(mechanism), force=True)
         self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
         self.page = folder / "report.html"
         return mechanism, files

@@ -6,7 +6,6 @@ import errno
 import os
 import shutil
 import signal
-import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -22,7 +21,9 @@ def swap_in(source: Path, names: Sequence[str], target: Path, stale: Iterable[st
     """
     with _signals_held(), ExitStack() as undo:
         _make_folder(target, undo)
-        scratch = Path(tempfile.mkdtemp(dir=target, prefix=".centrode-"))
+        # Not `mkdtemp`: on Windows its files stay private after the rename, and it retries a denied folder for ever.
+        scratch = target / f".centrode-{os.urandom(8).hex()}"
+        scratch.mkdir()
         # If an earlier file cannot be put back, it stays in here rather than being lost.
         undo.callback(_remove_if_empty, scratch)
         for i, name in enumerate(names):

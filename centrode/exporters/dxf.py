@@ -11,7 +11,7 @@ import shapely
 from centrode.errors import ExportError
 from centrode.exporters.dxf_assembly import draw_assembly
 from centrode.exporters.dxf_file import Drawing, dxf_file
-from centrode.exporters.outlines import cut_paths, moved, straight_path, subfolder
+from centrode.exporters.outlines import cut_paths, moved, part_files, straight_path, subfolder
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline, fit_splines
 from centrode.geometry.contour import Arc, Contour, Line, Trace
@@ -22,10 +22,11 @@ _TALLEST_LABEL = 5.0
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
-    cuts = {part.name: _Cut(part, mechanism) for part in mechanism.parts}
-    for name, cut in cuts.items():
-        with dxf_file(mechanism, subfolder(folder, "dxf") / f"{name}.dxf") as drawing:
-            cut.draw(drawing)
+    cuts = {}
+    for part, file in part_files(mechanism, folder, "dxf"):
+        cuts[part] = _Cut(part, mechanism)
+        with dxf_file(mechanism, file) as drawing:
+            cuts[part].draw(drawing)
     _write_sheets(mechanism, cuts, folder)
     with dxf_file(mechanism, folder / "assembly.dxf") as drawing:
         draw_assembly(drawing, mechanism)
@@ -63,7 +64,7 @@ def _splines(contour: Contour, tolerance: float) -> list[Line | Arc | BSpline]:
     return pieces
 
 
-def _write_sheets(mechanism: Mechanism, cuts: Mapping[str, _Cut], folder: Path) -> None:
+def _write_sheets(mechanism: Mechanism, cuts: Mapping[Part, _Cut], folder: Path) -> None:
     """One sheet is ready to cut. Several stand side by side in frames, and each has a file of its own to cut."""
     layouts = lay_out(mechanism)
     spacing = 0.1 * max(abs(layout.size) for layout in layouts)
@@ -80,7 +81,7 @@ def _write_sheets(mechanism: Mechanism, cuts: Mapping[str, _Cut], folder: Path) 
             _draw_sheet(drawing, mechanism, layout, cuts, 0)
 
 
-def _draw_sheet(drawing: Drawing, mechanism: Mechanism, layout: Layout, cuts: Mapping[str, _Cut], left: float) -> None:
+def _draw_sheet(drawing: Drawing, mechanism: Mechanism, layout: Layout, cuts: Mapping[Part, _Cut], left: float) -> None:
     labelled = {placement.part for placement in layout.placements if mechanism.output.sheet.labels}
     labels = {part: _label_place(part) for part in labelled}
     for part, shift, turn in layout.placements:
@@ -88,7 +89,7 @@ def _draw_sheet(drawing: Drawing, mechanism: Mechanism, layout: Layout, cuts: Ma
             middle, height = labels[part]
             layer = drawing.layer(*mechanism.output.layers.resolved()["mark"])
             drawing.text(part.name, middle * turn + shift + left, height, layer)
-        cuts[part.name].draw(drawing, shift + left, turn)
+        cuts[part].draw(drawing, shift + left, turn)
 
 
 def _label_place(part: Part) -> tuple[complex, float]:

@@ -11,6 +11,7 @@ import shapely
 from centrode.exporters.dxf_dimensions import placed
 from centrode.exporters.dxf_file import Drawing
 from centrode.exporters.outlines import moved, straight_path
+from centrode.exporters.turned import coil_ends
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
@@ -28,6 +29,7 @@ def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
     lettering = float(f"{np.hypot(np.ptp(points.real), np.ptp(points.imag)) / 70:.1g}")
     _draw_parts(drawing, mechanism, places)
     _draw_hardware(drawing, mechanism)
+    _draw_springs(drawing, mechanism)
     for sketch in mechanism.sketches:
         if sketch.part is None or sketch.part in places:
             shift, turn = places[sketch.part] if sketch.part else (0j, 1 + 0j)
@@ -54,11 +56,23 @@ def _draw_parts(drawing: Drawing, mechanism: Mechanism, places: dict[str, tuple[
 
 
 def _draw_hardware(drawing: Drawing, mechanism: Mechanism) -> None:
-    circles = [
-        (complex(poses(item.motion, mechanism.inputs[:1])[0][0]), item.diameter / 2) for item in mechanism.hardware
-    ]
+    """Every diameter of every item, once where several coincide."""
+    circles = []
+    for item in mechanism.hardware:
+        center = complex(np.round(poses(item.motion, mechanism.inputs[:1])[0][0], 9))
+        sizes = [size for section in item.sections for size in (section.diameter, section.inner_diameter)]
+        circles += [(center, size / 2) for size in sizes if size]
     for center, radius in dict.fromkeys(circles):
         drawing.circle(center, radius, _layer(drawing, "HARDWARE"))
+
+
+def _draw_springs(drawing: Drawing, mechanism: Mechanism) -> None:
+    """Each is a zigzag as wide as its coil."""
+    for spring in mechanism.springs:
+        first, last = coil_ends(mechanism, spring, float(mechanism.inputs[0]))
+        aside = cmath.rect(spring.diameter / 2, cmath.phase(last - first) + cmath.pi / 2)
+        bends = first + (last - first) * np.linspace(0, 1, 16) + aside * np.array([0, *[1, -1] * 7, 0])
+        drawing.polyline(bends, _layer(drawing, "HARDWARE"))
 
 
 def _draw_sketch(drawing: Drawing, points: Array, layer: str, tolerance: float) -> None:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, count
 from pathlib import Path
 
 import numpy as np
@@ -40,14 +42,25 @@ class Drawing:
         self._entities: list[tuple[str, str, str]] = []
         self._measures: list[Measure] = []
         self._corners: list[complex] = []
+        self._names: dict[str, str] = {}
+        # Settled first, so that a layer has the same name in every file, whichever others are used there.
+        for name, _ in mechanism.output.layers.resolved().values():
+            self._name_in_file(name)
 
     def layer(self, name: str, color: int) -> str:
         """Makes the layer if it is new, and returns the name that it has in the file."""
-        if self.r12:
-            name = "".join(c if c.isascii() and (c.isalnum() or c in "$-") else "_" for c in name).upper()[:31]
-        name = _ascii(name)
+        name = self._name_in_file(name)
         self._layers[name] = color
         return name
+
+    def _name_in_file(self, name: str) -> str:
+        """Names that differ only in letters which the file cannot hold are numbered, and so stay different layers."""
+        if name not in self._names:
+            plain = re.sub(r"[^A-Za-z0-9$-]", "_", name).upper()[:31] if self.r12 else _ascii(name)
+            numbered = (f"{plain[:27] if self.r12 else plain}-{n}" for n in count(2))
+            taken = {known.upper() for known in self._names.values()}
+            self._names[name] = next(free for free in chain([plain], numbered) if free.upper() not in taken)
+        return self._names[name]
 
     def path(self, path: ArcPath, layer: str) -> None:
         if path.circle:

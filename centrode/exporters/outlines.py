@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism, Part
 from centrode.shop.cutting import faulty_outlines
+from centrode.shop.fit_strip import fit_strip
 
 
 class ExportWarning(UserWarning):
@@ -63,6 +64,16 @@ def whole_parts(mechanism: Mechanism, product: str) -> list[Part]:
     for name in broken:
         warnings.warn(f"{name} has a faulty outline, so it gets no {product}.", ExportWarning, stacklevel=2)
     return [part for part in mechanism.parts if part.name not in broken]
+
+
+def part_files(
+    mechanism: Mechanism, folder: Path, name: str, parts: Sequence[Part] | None = None, *, ending: str = ""
+) -> Iterator[tuple[Part, Path]]:
+    """Each part with its file in the subfolder `name`; then a kit's test strip, whose file lies beside the report."""
+    for part in mechanism.parts if parts is None else parts:
+        yield part, subfolder(folder, name) / f"{part.name}.{ending or name}"
+    if strip := fit_strip(mechanism):
+        yield strip.part, folder / f"{strip.part.name}.{ending or name}"
 
 
 def subfolder(folder: Path, name: str) -> Path:

@@ -13,13 +13,13 @@ from centrode.model import Mechanism
 
 def write(mechanism: Mechanism, folder: Path) -> None:
     # In this order, because the first says what to install if the kernel does not load.
-    from centrode.exporters.cad.assembly import assemble, body_solid
+    from centrode.exporters.cad.components import body_solid, components, plate_solid
     from centrode.exporters.cad.step_text import assembly_text, solid_text
 
     plates = {}
     for part in whole_parts(mechanism, "solid"):
         with _making(part.name):
-            plates[part.name] = part.solid()
+            plates[part.name] = plate_solid(part)
             _save(subfolder(folder, "step") / f"{part.name}.step", solid_text(plates[part.name], part.name))
     plate_names = {name: [part.name for part in members] for name, members in mechanism.bodies.items()}
     for name, members in mechanism.bodies.items():
@@ -27,9 +27,8 @@ def write(mechanism: Mechanism, folder: Path) -> None:
             with _making(name):
                 _save(folder / "step" / f"{name}.step", solid_text(body_solid(members, plates), name))
     with _making("assembly"):
-        assembly = assemble(mechanism, plates)
-        if assembly.children:
-            _save(folder / "assembly.step", assembly_text(assembly, mechanism.name or "assembly", plate_names))
+        if placed := components(mechanism, plates):
+            _save(folder / "assembly.step", assembly_text(placed, mechanism.name or "assembly", plate_names))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from ezdxf.colors import aci2rgb
 
-from centrode.exporters.outlines import cut_paths, subfolder
+from centrode.exporters.outlines import cut_paths, part_files
 from centrode.geometry.arcs import ArcPath
 from centrode.model import Mechanism, Part
 
@@ -18,8 +18,7 @@ _STROKE_WIDTH = 0.025
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
-    for part in mechanism.parts:
-        file = subfolder(folder, "svg") / f"{part.name}.svg"
+    for part, file in part_files(mechanism, folder, "svg"):
         file.write_text(_document(part, mechanism.output.layers.resolved()), encoding="utf-8", newline="\n")
 
 

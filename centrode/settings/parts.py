@@ -92,3 +92,5 @@ class PartOptions(Table):
     """How many go on the sheet."""
     material: NamedMaterial = None
     """Replaces the stock's material."""
+    balance: Literal["holes", "counterweight"] | None = None
+    """Brings the centre of mass to the pivot, by holes in the plate or by a second plate on the same shaft."""

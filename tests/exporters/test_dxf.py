@@ -85,3 +85,13 @@ def test_the_assembly_shows_everything_in_its_place_and_on_its_layer(tmp_path):
     (dimension,) = layers["DIMENSION"]
     assert dimension.get_measurement() == pytest.approx(5)
     assert dimension.get_geometry_block().query("MTEXT")[0].text.split() == ["a", "0", "EOF", "c", "P", "x", "5"]
+
+
+def test_layers_whose_names_r12_cannot_hold_stay_apart(tmp_path):
+    output = {"dxf": "r12", "sheet": {"labels": True}, "layers": {"cut": "резка", "mark": "метка"}}
+    centrode.export(built(lobe("один"), lobe("пять", z=5), output=output), tmp_path, to="dxf")
+    sheet, part, assembly = (ezdxf.readfile(tmp_path / f"{name}.dxf") for name in ("sheet", "dxf/один", "assembly"))
+    cut = {entity.dxf.layer for entity in part.modelspace()}
+    assert {entity.dxf.layer for entity in sheet.modelspace().query("* !TEXT")} == cut
+    assert not cut & {entity.dxf.layer for entity in sheet.modelspace().query("TEXT")}
+    assert len({entity.dxf.layer for entity in assembly.modelspace().query("POLYLINE")}) == 2

@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ import pytest
 import centrode
 from centrode import ExportError, InputError, MechanismError
 from centrode.exporters.folder import export_failure
+from centrode.model import cycle
+from tests.reading import read_loops
 from tests.shop.plates import built, disc, lobe
 
 ROOT = Path(__file__).parents[2]
@@ -139,17 +142,33 @@ def test_a_failed_mechanism_writes_only_its_page(earlier):
     assert contents(earlier) == before | {"failed.html": page.read_bytes()}
 
 
+def test_a_design_is_built_first_and_a_mechanism_that_was_not_is_refused(tmp_path):
+    design = centrode.Eccentric(**tomllib.loads((ROOT / "tests/fixtures/eccentric.toml").read_text()))
+    with pytest.raises(InputError, match=r"design\.build\(\)"):
+        centrode.export(design.assemble(), tmp_path, to="dxf", force=True)
+    with pytest.raises(InputError, match="not a str"):
+        centrode.export("design.toml", tmp_path)
+    assert not contents(tmp_path)
+    centrode.export(design, tmp_path, to=[])
+    assert json.loads((tmp_path / "report.json").read_text())["parts"][0]["bore_mm"] > 0
+    by_hand = centrode.Design(kind="own").finish(centrode.Mechanism(parts=[disc()], inputs=cycle()))
+    assert len(read_loops(centrode.export(by_hand, tmp_path, to="dxf")[1])) == 2
+
+
 EXPORT_ALL = """
 from centrode.model import Dimension
 parts = [lobe(), comb(), disc(z=-5, body="b"), disc("boss", 9, z=-10, body="b")]
-mechanism = built(*parts, extra={"dimensions": [Dimension(0, 100)]}, output={"kerf": 0.2}, parts={"lobe": {"hub": 14}})
-centrode.export(mechanism, folder, to="dxf,step,svg,stl,pdf,points,gcode")
+output = {"kerf": 0.2, "process": "laser"}
+mechanism = built(*parts, extra={"dimensions": [Dimension(0, 100)]}, output=output, parts={"lobe": {"hub": 14}})
+centrode.export(mechanism, folder, to="dxf,step,svg,stl,3mf,pdf,points,gcode")
 """
 
 
 def test_the_same_design_gives_the_same_bytes_in_another_process_and_folder(tmp_path):
     variables = {"PYTHONHASHSEED": "1", "TZ": "Asia/Tokyo", "LC_ALL": "C"}
-    run = run_python(f"folder = sys.argv[1]\n{EXPORT_ALL}", tmp_path / "one", **variables)
+    run = run_python(
+        f"folder = sys.argv[1]\n{EXPORT_ALL}assert 'cadquery' not in sys.modules", tmp_path / "one", **variables
+    )
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
     for folder in (tmp_path / "два", tmp_path / "and three"):
         exec(f"from tests.shop.plates import *\n{EXPORT_ALL}", {"centrode": centrode, "folder": folder})
@@ -158,9 +177,9 @@ def test_the_same_design_gives_the_same_bytes_in_another_process_and_folder(tmp_
 
 def test_dxf_needs_no_heavy_library(tmp_path):
     code = """
-sys.modules["cadquery"] = None
+sys.modules["OCP"] = None
 centrode.export(centrode.load("samples/elliptical-gears.toml").build(), sys.argv[1], to="dxf")
-assert not {"scipy", "matplotlib", "OCP", "jinja2"} & set(sys.modules)
+assert not {"scipy", "matplotlib", "cadquery", "jinja2"} & set(sys.modules)
 centrode.export(built(disc()), sys.argv[1], to="step")
 """
     assert "ExportError: The CAD kernel does not load" in run_python(code, tmp_path).stderr

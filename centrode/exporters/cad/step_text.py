@@ -1,4 +1,4 @@
-"""CadQuery assemblies and solids as the text of a STEP file, the same every time.
+"""Assemblies and solids as the text of a STEP file, the same every time.
 
 The kernel stamps the time, numbers components with a counter that runs on through the process, and
 writes colours in the order of their addresses in memory. So it writes the geometry alone, into
@@ -13,15 +13,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 
-import cadquery
-from cadquery.occ_impl.assembly import toCAF
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Interface import Interface_Static
 from OCP.Message import Message, Message_Gravity
 from OCP.STEPCAFControl import STEPCAFControl_Writer
 from OCP.STEPControl import STEPControl_AsIs, STEPControl_Writer
+from OCP.TCollection import TCollection_ExtendedString
+from OCP.TDataStd import TDataStd_Name
+from OCP.TDF import TDF_Label
+from OCP.TDocStd import TDocStd_Document
+from OCP.TopLoc import TopLoc_Location
+from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
 from centrode.errors import ExportError
+from centrode.exporters.cad.components import Component
+from centrode.exporters.cad.solids import Solid, placement
 
 _END = "ENDSEC;\nEND-ISO-10303-21;\n"
 _SOLID = re.compile(r"ADVANCED_BREP_SHAPE_REPRESENTATION\('',\s*\(\s*#\d+\s*,\s*(#\d+)\s*\)\s*,\s*(#\d+)\s*\)")
@@ -38,40 +44,57 @@ _STYLE = """\
 """
 
 
-def solid_text(solid: cadquery.Solid, name: str) -> str:
+def solid_text(solid: Solid, name: str) -> str:
     with _quiet_kernel():
         writer = STEPControl_Writer()
         _use_millimetres()
-        text = _written(
-            writer, writer.Transfer(solid.wrapped, STEPControl_AsIs) == IFSelect_ReturnStatus.IFSelect_RetDone, 1
-        )
+        text = _written(writer, writer.Transfer(solid, STEPControl_AsIs) == IFSelect_ReturnStatus.IFSelect_RetDone, 1)
     product = f"PRODUCT({_string(name)},{_string(name)},"
     return _with_header(re.sub(r"PRODUCT\(\s*'[^']*',\s*'[^']*',", lambda _: product, text, count=1), name)
 
 
-def assembly_text(assembly: cadquery.Assembly, name: str, layers: Mapping[str, Sequence[str]]) -> str:
-    """For a flat assembly of one solid a component. `layers` names layers for some components to lie on."""
-    components = assembly.children
-    bare = cadquery.Assembly(name="@0@")
-    for i, component in enumerate(components, 1):
-        bare.add(component.obj, name=f"@{i}@", loc=component.loc)
+def assembly_text(components: Sequence[Component], name: str, layers: Mapping[str, Sequence[str]]) -> str:
+    """A flat assembly, in which a shared solid is written once. `layers` names layers for some components to lie on."""
+    firsts: dict[int, Component] = {}
+    for component in components:
+        firsts.setdefault(id(component.solid), component)
     with _quiet_kernel():
-        writer, (_, document) = STEPCAFControl_Writer(), toCAF(bare)
+        writer, (document, names) = STEPCAFControl_Writer(), _document(components, name)
         _use_millimetres()
-        text = _written(writer, writer.Transfer(document, STEPControl_AsIs), len(components))
-    usages, numbers = count(1), count(int(text[text.rindex("\n#") + 2 :].partition(" ")[0]) + 1)
-    text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(\s*)'\d+'", lambda m: f"{m[1]}'@{next(usages)}@'", text)
+        text = _written(writer, writer.Transfer(document, STEPControl_AsIs), len(firsts))
+    numbers = count(int(text[text.rindex("\n#") + 2 :].partition(" ")[0]) + 1)
+    # Some readers show a component's number rather than its name, so the name stands for both.
+    text = re.sub(r"(NEXT_ASSEMBLY_USAGE_OCCURRENCE\(\s*)'\d+'\s*,\s*('@\d+@')", r"\1\2,\2", text)
     styles = ""
-    for component, (solid, context) in zip(components, _SOLID.findall(text), strict=True):
-        color = component.color.toTuple()
-        styles += _STYLE.format(*(next(numbers) for _ in range(9)), solid=solid, context=context, color=color)
+    for component, (solid, context) in zip(firsts.values(), _SOLID.findall(text), strict=True):
+        styles += _STYLE.format(*(next(numbers) for _ in range(9)), solid=solid, context=context, color=component.color)
         for layer in layers.get(component.name, ()):
             styles += f"#{next(numbers)} = PRESENTATION_LAYER_ASSIGNMENT({_string(layer)},'visible',({solid}));\n"
     # The longer a counter's number, the earlier the kernel breaks its line.
     text = re.sub(r"NEXT_ASSEMBLY_USAGE_OCCURRENCE[^;]*", lambda m: re.sub(r"\s", "", m[0]), text)
-    names = [name, *(component.name for component in components)]
     text = re.sub(r"'@(\d+)@'", lambda m: _string(names[int(m[1])]), text)
     return _with_header(text.removesuffix(_END) + styles + _END, name)
+
+
+def _document(components: Sequence[Component], name: str) -> tuple[TDocStd_Document, list[str]]:
+    """The kernel would mangle users' names, so the document holds numbers such as @3@, and the names are returned."""
+    document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
+    shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
+    names: list[str] = []
+
+    def named(label: TDF_Label, text: str) -> TDF_Label:
+        TDataStd_Name.Set_s(label, TCollection_ExtendedString(f"@{len(names)}@"))
+        names.append(text)
+        return label
+
+    whole, products = named(shapes.NewShape(), name), {}
+    for each in components:
+        if id(each.solid) not in products:
+            products[id(each.solid)] = named(shapes.AddShape(each.solid, False), each.item or each.name)
+        place = TopLoc_Location(placement(each.position, each.angle, each.z))
+        named(shapes.AddComponent(whole, products[id(each.solid)], place), each.name)
+    shapes.UpdateAssemblies()
+    return document, names
 
 
 @contextmanager
