@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from centrode.geometry.jet import Array
+from centrode.model.check import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +26,12 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
-    """A line that is drawn but not cut. It moves with `part`, or stands still if there is none."""
+    """A line that is drawn but not cut. It moves with `part`, or stands still if there is none.
 
-    layer: Literal["pitch", "centrode", "path", "construction"]
+    NaN breaks the line, and a point that stands alone is a dot. The layer `wanted` is what the user asked for.
+    """
+
+    layer: Literal["pitch", "centrode", "path", "construction", "wanted"]
     points: Array
     part: str | None = None
 
@@ -38,3 +43,14 @@ class Dimension:
     start: complex
     end: complex
     label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Alternative:
+    """Another design for the same task, which a search has found."""
+
+    name: str
+    file: str
+    """The attachment that holds its design."""
+    figures: Mapping[str, Figure]
+    sketches: Sequence[Sketch]
