@@ -7,7 +7,6 @@ from centrode.model import Check, Mechanism, Part
 from centrode.profiles.cams.cam import Cam
 from centrode.profiles.cams.copier import Copier
 from centrode.profiles.cams.eccentric import Eccentric
-from centrode.profiles.dwell.dwell_linkage import DwellLinkage
 from centrode.profiles.gears.friction_pair import FrictionPair
 from centrode.profiles.gears.gear_pair import GearPair
 from centrode.profiles.guides.rolling_guide import RollingGuide
@@ -16,6 +15,7 @@ from centrode.profiles.linkages.linkage import Linkage
 from centrode.profiles.linkages.slider_crank import SliderCrank
 from centrode.profiles.linkages.slotted_link import SlottedLink
 from centrode.profiles.linkages.variable_structure import VariableStructure
+from centrode.synthesis.dwell.dwell_linkage import DwellLinkage
 
 __all__ = [
     "Cam",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 
@@ -9,6 +10,11 @@ class CentrodeError(Exception):
     """Root of every error that Centrode raises on purpose."""
 
     exit_status = 1
+
+    def __init__(self, *args: object, change: Mapping[str, Any] | None = None) -> None:
+        super().__init__(*args)
+        self.change = dict(change or {})
+        """The remedy as data, where a program can apply it: new values by dotted key, in the design's units."""
 
 
 class InputError(CentrodeError, ValueError):
@@ -23,8 +29,8 @@ class MechanismError(CentrodeError):
     `mechanism` is the `Mechanism` with its failed checks, where there is something to see.
     """
 
-    def __init__(self, message: str, *, mechanism: Any = None) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, *, mechanism: Any = None, change: Mapping[str, Any] | None = None) -> None:
+        super().__init__(message, change=change)
         self.mechanism = mechanism
 
 

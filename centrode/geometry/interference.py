@@ -17,13 +17,11 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import Motion
-from centrode.geometry.proximity import Boundary, Boxes, are_near, edge_distance, near_edges, nearest_on_edge
+from centrode.geometry.proximity import Boundary, Placing, bow, edge_distance, near_edges, nearest_on_edge
 
 RESOLUTION = 1e-5
 """In mm. Shapes that keep exactly the clearance do not meet; those that lack three times this much do."""
 _THIRDS = np.linspace(0, 1, 4)[:, None]
-# A path with a corner in it bows up to 1.5 times as much as it does at the thirds of the step; a smooth one, less.
-_BOW_FACTOR = 1.5
 _DIVISIONS = 6
 # In radians: how closely a meeting is timed, and the step in which a motion that still bows is taken to jump.
 _TIMING, _JUMP = 1e-4, 1e-9
@@ -46,23 +44,6 @@ class Touch(NamedTuple):
     input: float
     place: complex
     """In the first shape's axes."""
-
-
-class Placing(NamedTuple):
-    """Poses as arrays: a point p of the body is at `shift + turn * p`."""
-
-    shift: Array
-    turn: Array
-
-    def seen_from(self, observer: Placing) -> Placing:
-        back = observer.turn.conjugate()
-        return Placing((self.shift - observer.shift) * back, self.turn * back)
-
-    def inverse(self) -> Placing:
-        return Placing(-self.shift * self.turn.conjugate(), self.turn.conjugate())
-
-    def path(self, point: Array | complex, steps: Array | slice = slice(None)) -> Array:
-        return np.asarray(self.shift[:, steps] + self.turn[:, steps] * point)
 
 
 class Sweeper:
@@ -89,18 +70,12 @@ class Sweeper:
         reach = clearance + sum(shape.radius for shape in (first, second) if isinstance(shape, Disc))
         pair = _Pair(_edges(first), first_motion, _edges(second), second_motion, max(reach - 2 * RESOLUTION, 0.0))
         seen = self.placing(second_motion).seen_from(self.placing(first_motion))
-        if not pair.steps_in_range(seen).size:
+        if not pair.is_in_range(seen):
             return None
         place = pair.overlap(seen.shift[0, 0], seen.turn[0, 0])
         if place is not None:
             return Touch(float(self.grid[0, 0]), place)
         return None if pair.is_still(seen) else pair.first_touch(self.grid, seen)
-
-
-def bow(path: Array) -> Array:
-    """For a path on a grid of steps: how far it may stray from each step's chord."""
-    chord = path[3] - path[0]
-    return np.asarray(_BOW_FACTOR * np.maximum(abs(path[1] - path[0] - chord / 3), abs(path[2] - path[3] + chord / 3)))
 
 
 def _placing(motion: Motion, grid: Array) -> Placing:
@@ -130,11 +105,11 @@ class _Pair(NamedTuple):
     second_motion: Motion
     reach: float
 
-    def steps_in_range(self, seen: Placing) -> Array:
+    def is_in_range(self, seen: Placing) -> bool:
         (own, own_radius), (center, radius) = self.first.enclosing_circle, self.second.enclosing_circle
         path = seen.path(center)
         least = abs(path - own).min(axis=0) - abs(np.diff(path, axis=0)).sum(axis=0)
-        return np.flatnonzero(least <= own_radius + radius + self.reach)
+        return bool((least <= own_radius + radius + self.reach).any())
 
     def is_still(self, seen: Placing) -> bool:
         """Whether either shape stays where it is, as the other sees it. A disc may spin."""
@@ -193,7 +168,7 @@ class _Pair(NamedTuple):
         first, second, inverse = self.first, self.second, seen.inverse()
         count = seen.shift.shape[1]
         places, settled = np.full(count, np.nan, dtype=complex), np.zeros(count, dtype=bool)
-        for step, i, j in near_edges(first, second, self.steps_in_range(seen), _SweptBoxes(self, seen)):
+        for step, i, j in near_edges(first, second, seen, self.reach):
             for path, start, end, place in (
                 (seen.path(second.start[j], step), first.start[i], first.end[i], None),
                 (inverse.path(first.start[i], step), second.start[j], second.end[j], first.start[i]),
@@ -204,23 +179,3 @@ class _Pair(NamedTuple):
                 settled[step[doubt & ((stray < RESOLUTION) | (gap < -stray))]] = True
         steps = np.flatnonzero(~np.isnan(places))
         return steps, places[steps], settled[steps]
-
-
-class _SweptBoxes:
-    """Tells which boxes may come within reach in a step: each slides along its centre's chord, and swings a little."""
-
-    def __init__(self, pair: _Pair, seen: Placing) -> None:
-        center, radius = pair.second.enclosing_circle
-        self.shift, self.stroke = (seen.shift[3] + seen.shift[0]) / 2, (seen.shift[3] - seen.shift[0]) / 2
-        middle, self.swing = (seen.turn[3] + seen.turn[0]) / 2, (seen.turn[3] - seen.turn[0]) / 2
-        self.turn = np.exp(1j * np.angle(middle))
-        # The mean of two turns is shorter than the unit turn that stands in for it.
-        short = abs(self.turn - middle)
-        self.shift = self.shift + (middle - self.turn) * center
-        self.reach = pair.reach + bow(seen.path(center)) + radius * (bow(seen.turn) + short)
-        self.swing_size = abs(self.swing)
-
-    def __call__(self, one: Boxes, other: Boxes, step: Array) -> Array:
-        reach = self.reach[step] + self.swing_size[step] * (other.half_length + other.half_width)
-        stroke = self.stroke[step] + self.swing[step] * other.center
-        return are_near(one, other, self.shift[step], self.turn[step], reach, stroke)

@@ -7,29 +7,37 @@ where the outlines are close, and grows with the poses but hardly with the edges
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from centrode.geometry.contour import coordinates
+from centrode.geometry.contour import coordinates, ragged
 from centrode.geometry.jet import Array
 
 # Larger blocks fall out of the processor's cache; smaller ones spend their time in Python.
-_POSES_A_BLOCK = 128
-_CHILDREN = np.array([[0], [1]])
+_PAIRS_A_BLOCK = 2000
+_BRANCHES = 4
+_CHILDREN = np.arange(_BRANCHES)[:, None]
+# In mean edges. A longer one would swell every box that it is in, so it is divided.
+_LONGEST_EDGE = 8
+# Large boxes are tried once for this many steps together, down to this level of the trees.
+_STEPS_A_GROUP, _LAST_GROUPED_LEVEL = 8, 2
+# A path with a corner in it bows up to 1.5 times as much as it does at the thirds of the step; a smooth one, less.
+_BOW_FACTOR = 1.5
 
 
-class Boxes(NamedTuple):
+class _Boxes(NamedTuple):
     center: Array
     direction: Array
     half_length: Array
     half_width: Array
 
-    def take(self, which: Array) -> Boxes:
-        return Boxes(*(column.take(which) for column in self))
+    def take(self, which: Array) -> _Boxes:
+        return _Boxes(*(column.take(which) for column in self))
 
 
 class Boundary:
@@ -40,7 +48,8 @@ class Boundary:
 
     def __init__(self, loops: Sequence[Array], margin: float) -> None:
         self.loops, self.margin = loops, margin
-        self.start, self.end = np.concatenate(loops), np.concatenate([np.roll(loop, -1) for loop in loops])
+        even = [_evened(loop) for loop in loops]
+        self.start, self.end = np.concatenate(even), np.concatenate([np.roll(loop, -1) for loop in even])
 
     @cached_property
     def core(self) -> Boundary:
@@ -62,16 +71,17 @@ class Boundary:
         return shapely.Polygon(outer, holes)
 
     @cached_property
-    def levels(self) -> list[Boxes]:
-        """Boxes round runs of 1, 2, 4, ... edges."""
-        return [self._boxes(2**level) for level in range(max(len(self.start) - 1, 1).bit_length() + 1)]
+    def levels(self) -> list[_Boxes]:
+        """_Boxes round runs of 1, 4, 16, ... edges."""
+        top = math.ceil(math.log(len(self.start), _BRANCHES) - 1e-9)
+        return [self._boxes(_BRANCHES**level) for level in range(top + 1)]
 
     @cached_property
     def box_sizes(self) -> list[float]:
         """A typical box's size on each level."""
-        return [float(np.sort(boxes.half_length)[len(boxes.half_length) // 2 - 1]) for boxes in self.levels]
+        return [float(boxes.half_length[: 1 - _BRANCHES].mean()) for boxes in self.levels]
 
-    def _boxes(self, run: int) -> Boxes:
+    def _boxes(self, run: int) -> _Boxes:
         heads = np.arange(0, len(self.start), run)
         direction = _unit(self.end[np.minimum(heads + run, len(self.end)) - 1] - self.start[heads])
         back = np.repeat(direction.conjugate(), run)[: len(self.start)]
@@ -81,8 +91,34 @@ class Boundary:
             for pick in (np.minimum, np.maximum)
         )
         columns = (low + high) / 2 * direction, direction, (high - low).real / 2, (high - low).imag / 2
-        # A last box that is near nothing gives every parent two children.
-        return Boxes(*(np.append(column, np.nan) for column in columns))
+        # _Boxes that are near nothing make up the last parent's children.
+        return _Boxes(*(np.append(column, [np.nan] * (_BRANCHES - 1)) for column in columns))
+
+
+class Placing(NamedTuple):
+    """Poses as arrays: a point p of the body is at `shift + turn * p`.
+
+    A column is a step of the input, and its rows are poses evenly through that step, or just one pose.
+    """
+
+    shift: Array
+    turn: Array
+
+    def seen_from(self, observer: Placing) -> Placing:
+        back = observer.turn.conjugate()
+        return Placing((self.shift - observer.shift) * back, self.turn * back)
+
+    def inverse(self) -> Placing:
+        return Placing(-self.shift * self.turn.conjugate(), self.turn.conjugate())
+
+    def path(self, point: Array | complex, steps: Array | slice = slice(None)) -> Array:
+        return np.asarray(self.shift[:, steps] + self.turn[:, steps] * point)
+
+
+def bow(path: Array) -> Array:
+    """For a path with a column a step: how far it may stray from each step's chord."""
+    chord = path[0] + np.linspace(0, 1, len(path))[1:-1, None] * (path[-1] - path[0])
+    return np.asarray(_BOW_FACTOR * abs(path[1:-1] - chord).max(axis=0, initial=0))
 
 
 class Meeting(NamedTuple):
@@ -99,21 +135,25 @@ class Meeting(NamedTuple):
 
 
 def meet(
-    first: Boundary, second: Boundary, shift: Array, angle: Array, *, reach: float = 0.0, slide: Array | None = None
+    first: Boundary,
+    second: Boundary,
+    shift: Array,
+    angle: Array,
+    *,
+    reach: float = 0.0,
+    slide: Array | None = None,
+    crossings: bool = True,
 ) -> Meeting:
     """Measures `second`, placed at each pose in the axes of `first`, along the unit vectors `slide` if given."""
     count, turn = len(shift), np.exp(1j * angle)
     nowhere = np.full((3, count), np.nan, dtype=complex)
     found = Meeting(nowhere[0], np.full(count, np.inf), np.full((2, count), np.inf), nowhere[1:])
-
-    def near(one: Boxes, other: Boxes, pose: Array) -> Array:
-        return are_near(one, other, shift[pose], turn[pose], reach)
-
-    for pose, i, j in near_edges(first, second, np.arange(count), near):
+    for pose, i, j in near_edges(first, second, Placing(shift[None], turn[None]), reach):
         here, spin = shift[pose], turn[pose]
-        a, b = first.core.start[i], first.core.end[i]
-        crossed, place = _crossings(a, b, second.core.start[j] * spin + here, second.core.end[j] * spin + here)
-        found.crossing[pose[crossed]] = place
+        if crossings:
+            a, b = first.core.start[i], first.core.end[i]
+            crossed, place = _crossings(a, b, second.core.start[j] * spin + here, second.core.end[j] * spin + here)
+            found.crossing[pose[crossed]] = place
         if not reach:
             continue
         edges = first.start[i], first.end[i], second.start[j] * spin + here, second.end[j] * spin + here
@@ -121,49 +161,91 @@ def meet(
             np.minimum.at(found.gap, pose, edge_distance(*edges))
         else:
             _record_travel(found, pose, slide[pose], edges, -4 * (first.margin + second.margin))
-    _record_enclosure(found, first, second, shift, turn)
+    if crossings:
+        _record_enclosure(found, first, second, shift, turn)
     found.gap[found.gap > reach] = np.inf
     found.travel[found.travel > reach] = np.inf
     return found
 
 
-def near_edges(
-    first: Boundary, second: Boundary, poses: Array, near: Callable[[Boxes, Boxes, Array], Array]
-) -> Iterator[tuple[Array, Array, Array]]:
-    """Block by block: pose, edge of the first and edge of the second, for all whose boxes are `near` at that pose."""
-    for block in range(0, len(poses), _POSES_A_BLOCK):
-        pose = poses[block : block + _POSES_A_BLOCK]
-        i, j = np.zeros_like(pose), np.zeros_like(pose)
-        a, b = len(first.levels) - 1, len(second.levels) - 1
-        while (a or b) and pose.size:
-            down = int(a > 0 and (not b or first.box_sizes[a] >= second.box_sizes[b]))
-            a, b = a - down, b - (1 - down)
-            one = first.levels[a].take(2 * i + _CHILDREN if down else i)
-            other = second.levels[b].take(j if down else 2 * j + _CHILDREN)
-            child, kept = np.nonzero(near(one, other, pose))
-            pose, i, j = pose[kept], i[kept], j[kept]
-            i, j = (2 * i + child, j) if down else (i, 2 * j + child)
-        if pose.size:
-            yield pose, i, j
+def near_edges(first: Boundary, second: Boundary, seen: Placing, reach: float) -> Iterator[Array]:
+    """Block by block: step, edge of the first and edge of the second, for all that may come within reach."""
+    count = seen.shift.shape[1]
+    members = np.minimum(np.arange(0, count, _STEPS_A_GROUP) + np.arange(_STEPS_A_GROUP)[:, None], count - 1)
+    steps = _Strokes(second, seen, reach)
+    groups = _Strokes(second, Placing(*(_joined(rows, members) for rows in seen)), steps.reach[members].max(axis=0))
+    tops = len(first.levels) - 1, len(second.levels) - 1
+    middle = min(tops[0], _LAST_GROUPED_LEVEL), min(tops[1], _LAST_GROUPED_LEVEL)
+    roots = np.arange(members.shape[1]) * np.array([[1], [0], [0]])
+    for group, i, j in _descend(first, second, groups, tops, middle, roots):
+        step = group[:, None] * _STEPS_A_GROUP + np.arange(_STEPS_A_GROUP)
+        pairs = np.array(np.broadcast_arrays(step, i[:, None], j[:, None]))[:, step < count]
+        yield from _descend(first, second, steps, middle, (0, 0), pairs)
 
 
-def are_near(
-    one: Boxes, other: Boxes, shift: Array, turn: Array, reach: Array | float, stroke: Array | None = None
-) -> Array:
-    """Whether no side of either box keeps them more than `reach` apart, while the other slides by ± `stroke`."""
-    back = one.direction.conjugate()
-    apart = (other.center * turn + (shift - one.center)) * back
-    lean = other.direction * turn * back
-    cosine, sine = abs(lean.real), abs(lean.imag)
-    across, along, beside = abs(apart.imag), abs(apart.real), abs(_cross(lean, apart))
-    if stroke is not None:
-        stroke = stroke * back
-        across, along, beside = across - abs(stroke.imag), along - abs(stroke.real), beside - abs(_cross(lean, stroke))
-    return (
-        (across <= one.half_width + reach + other.half_length * sine + other.half_width * cosine)
-        & (along <= one.half_length + reach + other.half_length * cosine + other.half_width * sine)
-        & (beside <= other.half_width + reach + one.half_length * sine + one.half_width * cosine)
-    )
+def _joined(rows: Array, members: Array) -> Array:
+    """The poses of each group of steps, in one column."""
+    if len(rows) == 1:
+        return np.asarray(rows[0, members])
+    return np.vstack([rows[:-1, members].swapaxes(0, 1).reshape(-1, members.shape[1]), rows[-1, members[-1]]])
+
+
+class _Strokes:
+    """How the boxes of an outline move in each step: each slides along its centre's chord, and swings a little."""
+
+    def __init__(self, outline: Boundary, seen: Placing, reach: Array | float) -> None:
+        center, radius = outline.enclosing_circle
+        middle, self.swing = (seen.turn[-1] + seen.turn[0]) / 2, (seen.turn[-1] - seen.turn[0]) / 2
+        self.turn, self.stroke = _unit(middle), (seen.shift[-1] - seen.shift[0]) / 2
+        # The mean of two turns is shorter than the unit turn that stands in for it.
+        self.shift = seen.shift[0] + self.stroke + (middle - self.turn) * center
+        self.reach = reach + bow(seen.path(center)) + radius * (bow(seen.turn) + abs(middle - self.turn))
+        self.moves, self.swing_size = len(seen.shift) > 1, abs(self.swing)
+
+    def are_near(self, one: _Boxes, other: _Boxes, step: Array) -> Array:
+        """Whether no side of either box keeps them out of reach all through the step."""
+        back, turn, reach = one.direction.conjugate(), self.turn[step], self.reach[step]
+        apart = (other.center * turn + (self.shift[step] - one.center)) * back
+        lean = other.direction * turn * back
+        cosine, sine = abs(lean.real), abs(lean.imag)
+        across = abs(apart.imag) - (one.half_width + other.half_length * sine + other.half_width * cosine)
+        along = abs(apart.real) - (one.half_length + other.half_length * cosine + other.half_width * sine)
+        beside = abs(_cross(lean, apart)) - (other.half_width + one.half_length * sine + one.half_width * cosine)
+        if self.moves:
+            reach = reach + self.swing_size[step] * (other.half_length + other.half_width)
+            stroke = (self.stroke[step] + self.swing[step] * other.center) * back
+            across -= abs(stroke.imag)
+            along -= abs(stroke.real)
+            beside -= abs(_cross(lean, stroke))
+        return np.asarray((np.maximum(across, 0) ** 2 + np.maximum(along, 0) ** 2 <= reach**2) & (beside <= reach))
+
+
+def _descend(
+    first: Boundary, second: Boundary, strokes: _Strokes, start: tuple[int, int], end: tuple[int, int], pairs: Array
+) -> Iterator[Array]:
+    """From pairs of boxes on the levels `start` to those on `end` that are near. Its rows are step, box and box."""
+    waiting = [(*start, pairs)]
+    while waiting:
+        a, b, pairs = waiting.pop()
+        while (a, b) != end and 0 < pairs.shape[1] <= _PAIRS_A_BLOCK:
+            down = int(a > end[0] and (b == end[1] or first.box_sizes[a] >= second.box_sizes[b]))
+            a, b, (step, i, j) = a - down, b - (1 - down), pairs
+            one = first.levels[a].take(_BRANCHES * i + _CHILDREN if down else i)
+            other = second.levels[b].take(j if down else _BRANCHES * j + _CHILDREN)
+            child, kept = np.nonzero(strokes.are_near(one, other, step))
+            pairs = pairs.take(kept, axis=1)
+            pairs[2 - down] = _BRANCHES * pairs[2 - down] + child
+        if pairs.size and (a, b) != end:
+            waiting += [(a, b, half) for half in np.array_split(pairs, 2, axis=1)]
+        elif pairs.size:
+            yield pairs
+
+
+def _evened(loop: Array) -> Array:
+    edges = np.roll(loop, -1) - loop
+    counts = 1 + (abs(edges) / (_LONGEST_EDGE * abs(edges).mean() or 1)).astype(int)
+    edge, step = ragged(counts)
+    return np.asarray(loop[edge] + edges[edge] * (step / counts[edge]))
 
 
 def _unit(vectors: Array) -> Array:

@@ -5,17 +5,19 @@ That warns, since a file takes it out. It fails if another part would run into w
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from itertools import combinations
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
+from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import coordinates
-from centrode.geometry.proximity import Boundary, meet
+from centrode.geometry.proximity import Boundary
 from centrode.model import Check, Mechanism, Part
 from centrode.shop.kerf import spot
+from centrode.verify.interference import CODES, Strike, strikes
+from centrode.verify.solids import Assembly
 from centrode.wording import at_angle, rounded_down
 
 # Shapely smooths an outline by a hundredth of the distance before it offsets it.
@@ -29,21 +31,28 @@ def corner_checks(mechanism: Mechanism, radius: float, allowed: float, key: str 
     for part in mechanism.parts:
         depth, place = _deepest(part, shapes[part.name], radius)
         if depth <= allowed:
-            yield Check(
-                "inside-radius", "pass", f"{cut} reaches every corner of {part.name}.", depth, allowed, part=part.name
-            )
+            message = f"{cut} reaches every corner of {part.name}."
+            yield Check("inside-radius", "pass", message, depth, allowed, part=part.name, unit="mm")
         else:
             message = f"{cut} leaves {depth:.2g} mm of material in a corner of {part.name} at {spot(place)}."
             remedy = "File it out if something must fit there, or use a finer cut."
-            yield Check("inside-radius", "warn", message, depth, allowed, remedy, part=part.name, place=place)
-    if jam := _jam(mechanism, shapes):
-        first, second, angle, place = jam
-        largest = _largest_radius(mechanism, radius)
-        message = f"{cut} leaves material that makes {first} and {second} collide, first at input {at_angle(angle)}."
-        remedy = (
-            f"Use a cut no wider than {2 * largest:g} mm, and say so in {key or 'output.kerf or output.gcode.tool'}."
-        )
-        yield Check("inside-radius", "fail", message, radius, largest, remedy, math.degrees(angle), first, place)
+            yield Check(
+                "inside-radius", "warn", message, depth, allowed, remedy, part=part.name, place=place, unit="mm"
+            )
+    # Parts that collide as they are drawn would be blamed on the cutter.
+    if not any(check.code in CODES for check in mechanism.failures) and (jam := _jam(mechanism, shapes)):
+        yield _jam_check(mechanism, jam, radius, key)
+
+
+def _jam_check(mechanism: Mechanism, jam: Strike, radius: float, key: str | None) -> Check:
+    message = (
+        f"An inside radius of {radius:g} mm leaves material that makes {jam.first.label} and {jam.second.label} "
+        f"collide, first at input {at_angle(jam.touch.input)}."
+    )
+    largest = _largest_radius(mechanism, radius)
+    remedy = f"Use a cut no wider than {2 * largest:g} mm, and say so in {key or 'output.kerf or output.gcode.tool'}."
+    change = {key: rounded_down(2 * largest / (MM_PER_INCH if mechanism.units == "in" else 1) + 1e-12)} if key else {}
+    return replace(jam.check("inside-radius", message, remedy), value=radius, limit=largest, unit="mm", change=change)
 
 
 def _slack(part: Part, radius: float) -> float:
@@ -79,24 +88,17 @@ def _deepest(part: Part, shape: shapely.Polygon | None, radius: float) -> tuple[
     return float(depths.max()) + _slack(part, radius), complex(corners[depths.argmax()])
 
 
-def _jam(mechanism: Mechanism, shapes: dict[str, shapely.Polygon | None]) -> tuple[str, str, float, complex] | None:
-    """Two parts that collide as they are cut, the first such input, and the place on the first part."""
-    edges = {part.name: _boundary(part, shapes[part.name]) for part in mechanism.assembled}
-    for a, b in combinations(mechanism.assembled, 2):
-        level = min(a.z + a.thickness, b.z + b.thickness) - max(a.z, b.z) > 1e-6
-        if level and (shapes[a.name] or shapes[b.name]):
-            (origin, turn), (position, angle) = mechanism.poses[a.name], mechanism.poses[b.name]
-            crossing = meet(
-                edges[a.name], edges[b.name], (position - origin) * np.exp(-1j * turn), angle - turn
-            ).crossing
-            for row in np.flatnonzero(~np.isnan(crossing))[:1]:
-                return a.name, b.name, float(mechanism.inputs[row]), complex(crossing[row])
-    return None
+def _jam(mechanism: Mechanism, shapes: dict[str, shapely.Polygon | None]) -> Strike | None:
+    """The first thing that a part runs into as it is cut."""
+    outlines = {part.name: _boundary(part, shape) for part in mechanism.assembled if (shape := shapes[part.name])}
+    if not outlines:
+        return None
+    assembly = Assembly(mechanism, outlines=outlines)
+    changed = [pair for pair in assembly.level_pairs if any(solid.name in outlines for solid in pair)]
+    return next(strikes(assembly, changed), None)
 
 
-def _boundary(part: Part, shape: shapely.Polygon | None) -> Boundary:
-    if shape is None:
-        return part.boundary
+def _boundary(part: Part, shape: shapely.Polygon) -> Boundary:
     rings = shapely.get_rings(shape.simplify(part.tolerance / 20))
     return Boundary([shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in rings], part.tolerance)
 

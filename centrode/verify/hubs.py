@@ -1,80 +1,52 @@
-"""A hub stands out of its plate into the stack, where it must clear everything else through the cycle."""
+"""The verdict on a hub, which stands out of its plate into the stack, with the change that would clear it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
-import shapely
-
-from centrode.geometry.contour import coordinates
+from centrode.advice import advised
+from centrode.fields import MM_PER_INCH
 from centrode.geometry.jet import Array
-from centrode.geometry.motion import poses
-from centrode.model import Boss, Check, Mechanism, Part
+from centrode.model import Check
+from centrode.verify.solids import Assembly, Solid, distances
 from centrode.wording import at_angle, rounded_down
 
-
-class _Neighbour(NamedTuple):
-    """Something between two heights, and its distance from the hub's axis at each input."""
-
-    name: str
-    bottom: float
-    top: float
-    distance: Array
+_SHORTEST_HUB = 0.1
+_THINNEST_HUB = 1.5  # In bores.
 
 
-def hub_checks(mechanism: Mechanism) -> Iterator[Check]:
-    for part in mechanism.assembled:
-        if part.hub is None:
-            continue
-        radius = part.hub.diameter / 2 - mechanism.tolerance
-        near = [other for other in _neighbours(mechanism, part) if other.distance.min() < radius]
-        hit = _level_with(part, part.hub, near)
-        if not hit:
-            yield Check("hub", "pass", f"The hub of {part.name} clears its neighbours.", part=part.name)
-            continue
-        worst = min(hit, key=lambda other: other.distance.min())
-        angle, depth = mechanism.inputs[worst.distance.argmin()], part.hub.diameter / 2 - float(worst.distance.min())
-        message = f"The hub of {part.name} runs {depth:.3g} mm into {worst.name} at input {at_angle(angle)}."
-        remedy = _remedy(part, part.hub, near, 2 * float(worst.distance.min()))
-        yield Check("hub", "fail", message, depth, 0, remedy, math.degrees(angle), part.name, 0j)
+def hub_check(assembly: Assembly, hub: Solid, struck: Sequence[Solid]) -> Check:
+    part = assembly.mechanism.part(hub.name)
+    if not struck or not part.hub:
+        return Check("hub", "pass", f"The hub of {hub.name} clears its neighbours.", part=hub.name)
+    worst, room = min(((other, _room(assembly, hub, other)) for other in struck), key=lambda found: found[1].min())
+    angle, depth = assembly.sweeper.grid.flat[room.argmin()], part.hub.diameter / 2 - float(room.min())
+    message = f"The hub of {hub.name} runs {depth:.3g} mm into {worst.label} at input {at_angle(angle)}."
+    remedy = "There is no room for it on either side: leave it out."
+    check = Check("hub", "fail", message, depth, 0, remedy, math.degrees(angle), hub.name, 0j, unit="mm")
+    change = _change(assembly, hub, struck, 2 * float(room.min()))
+    return advised(check, {f"parts.{hub.name}.hub.{key}": value for key, value in change.items()})
 
 
-def _level_with(part: Part, hub: Boss, others: list[_Neighbour]) -> list[_Neighbour]:
-    bottom = part.z + hub.z
-    return [other for other in others if min(other.top, bottom + hub.length) - max(other.bottom, bottom) > 1e-6]
+def _room(assembly: Assembly, hub: Solid, other: Solid) -> Array:
+    """From the hub's axis to another solid, through the cycle."""
+    return distances(other.shape, assembly.seen(hub, other).shift)
 
 
-def _remedy(part: Part, hub: Boss, near: list[_Neighbour], clear_diameter: float) -> str:
-    key, on_top = f"parts.{part.name}.hub", hub.z > 0
-    if not _level_with(part, replace(hub, z=-hub.length if on_top else part.thickness), near):
-        return f'Set {key}.side = "{"bottom" if on_top else "top"}".'
-    hit = _level_with(part, hub, near)
-    free = min(other.bottom - part.z - part.thickness if on_top else part.z - other.top for other in hit)
-    if free > 0.1:
-        return f"Set {key}.length to {rounded_down(free + 1e-9):g} mm or less."
-    if clear_diameter > 1.5 * (part.bore or 0):
-        return f"Set {key}.diameter to {rounded_down(clear_diameter):g} mm or less."
-    return "There is no room for it on either side: leave it out."
-
-
-def _neighbours(mechanism: Mechanism, part: Part) -> Iterator[_Neighbour]:
-    axis = mechanism.poses[part.name][0]
-    for other in mechanism.assembled:
-        if other is not part:
-            position, angle = mechanism.poses[other.name]
-            seen, rows = np.unique(np.round((axis - position) * np.exp(-1j * angle), 9), return_inverse=True)
-            distance = shapely.distance(other.polygon(), shapely.points(coordinates(seen)))[rows]
-            yield _Neighbour(other.name, other.z, other.z + other.thickness, distance)
-            if other.hub:
-                bottom, apart = other.z + other.hub.z, abs(axis - position) - other.hub.diameter / 2
-                yield _Neighbour(f"the hub of {other.name}", bottom, bottom + other.hub.length, apart.clip(0))
-    for item in mechanism.hardware:
-        apart = abs(poses(item.motion, mechanism.inputs)[0] - axis)
-        # The shaft itself passes through the bore.
-        if apart.max() + item.diameter / 2 > (part.bore or 0) / 2 + mechanism.tolerance:
-            distance = np.maximum(apart - item.diameter / 2, item.inner_diameter / 2 - apart).clip(0)
-            yield _Neighbour(item.name, item.z, item.z + item.length, distance)
+def _change(assembly: Assembly, hub: Solid, struck: Sequence[Solid], clear_diameter: float) -> dict[str, str | float]:
+    plate, length = assembly.plates[hub.name], hub.high - hub.low
+    on_top = hub.high > plate.high
+    low = plate.low - length if on_top else plate.high
+    turned = replace(hub, low=low, high=low + length)
+    level = (other for other in assembly.solids if other.name != hub.name and other.is_level_with(turned))
+    if not any(assembly.touch(turned, other) for other in level if not assembly.are_joined(hub, other)):
+        return {"side": "bottom" if on_top else "top"}
+    unit = MM_PER_INCH if assembly.mechanism.units == "in" else 1.0
+    free = min(other.low - plate.high if on_top else plate.low - other.high for other in struck)
+    if free > _SHORTEST_HUB:
+        return {"length": rounded_down(free / unit + 1e-9)}
+    if clear_diameter > _THINNEST_HUB * (assembly.mechanism.part(hub.name).bore or 0):
+        return {"diameter": rounded_down(clear_diameter / unit)}
+    return {}
