@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from centrode.advice import advised
+from centrode.advice import Change
 from centrode.fields import MM_PER_INCH
 from centrode.geometry.jet import Array
 from centrode.model import Check
@@ -24,10 +24,8 @@ def hub_check(assembly: Assembly, hub: Solid, struck: Sequence[Solid]) -> Check:
     worst, room = min(((other, _room(assembly, hub, other)) for other in struck), key=lambda found: found[1].min())
     angle, depth = assembly.sweeper.grid.flat[room.argmin()], part.hub.diameter / 2 - float(room.min())
     message = f"The hub of {hub.name} runs {depth:.3g} mm into {worst.label} at input {at_angle(angle)}."
-    remedy = "There is no room for it on either side: leave it out."
-    check = Check("hub", "fail", message, depth, 0, remedy, math.degrees(angle), hub.name, 0j, unit="mm")
-    change = _change(assembly, hub, struck, 2 * float(room.min()))
-    return advised(check, {f"parts.{hub.name}.hub.{key}": value for key, value in change.items()})
+    remedy, change = _remedy(assembly, hub, struck, 2 * float(room.min()))
+    return Check("hub", "fail", message, depth, 0, remedy, math.degrees(angle), hub.name, 0j, unit="mm", change=change)
 
 
 def _room(assembly: Assembly, hub: Solid, other: Solid) -> Array:
@@ -35,18 +33,21 @@ def _room(assembly: Assembly, hub: Solid, other: Solid) -> Array:
     return distances(other.shape, assembly.seen(hub, other).shift)
 
 
-def _change(assembly: Assembly, hub: Solid, struck: Sequence[Solid], clear_diameter: float) -> dict[str, str | float]:
+def _remedy(assembly: Assembly, hub: Solid, struck: Sequence[Solid], clear_diameter: float) -> tuple[str, Change]:
     plate, length = assembly.plates[hub.name], hub.high - hub.low
-    on_top = hub.high > plate.high
+    key, on_top = f"parts.{hub.name}.hub", hub.high > plate.high
     low = plate.low - length if on_top else plate.high
     turned = replace(hub, low=low, high=low + length)
     level = (other for other in assembly.solids if other.name != hub.name and other.is_level_with(turned))
     if not any(assembly.touch(turned, other) for other in level if not assembly.are_joined(hub, other)):
-        return {"side": "bottom" if on_top else "top"}
+        side = "bottom" if on_top else "top"
+        return f'Set {key}.side = "{side}".', {f"{key}.side": side}
     unit = MM_PER_INCH if assembly.mechanism.units == "in" else 1.0
     free = min(other.low - plate.high if on_top else plate.low - other.high for other in struck)
-    if free > _SHORTEST_HUB:
-        return {"length": rounded_down(free / unit + 1e-9)}
-    if clear_diameter > _THINNEST_HUB * (assembly.mechanism.part(hub.name).bore or 0):
-        return {"diameter": rounded_down(clear_diameter / unit)}
-    return {}
+    thinnest = _THINNEST_HUB * (assembly.mechanism.part(hub.name).bore or 0)
+    for size, most, least in (("length", free + 1e-9, _SHORTEST_HUB), ("diameter", clear_diameter, thinnest)):
+        if most > least:
+            return f"Set {key}.{size} to {rounded_down(most):g} mm or less.", {
+                f"{key}.{size}": rounded_down(most / unit)
+            }
+    return "There is no room for it on either side: leave it out.", {}

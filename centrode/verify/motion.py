@@ -46,7 +46,9 @@ def _check(mechanism: Mechanism, part: Part, inputs: Array, asked: Array) -> Che
     made, slides = output_travel(*poses(part.motion, inputs))
     miss = min((made - sense * (asked - asked[0]) for sense in (1, -1)), key=np.ptp)
     error, angle = float(np.ptp(miss)) / 2, inputs[abs(miss).argmax()]
-    limit = mechanism.tolerance / (1 if slides else float(abs(part.boundary.start).max()))
+    limit = mechanism.tolerance / (
+        1 if slides else float(abs(part.region.outer.grid(np.linspace(0, 1, 5)).value).max())
+    )
     scaled = any(check.code == "closure" for check in mechanism.checks) and error <= _MOST_SCALING * np.ptp(asked)
     status: Status = "pass" if error <= limit else "warn" if scaled else "fail"
     scale, unit, shown = (1.0, "mm", " mm") if slides else (math.degrees(1), "°", "°")
