@@ -159,23 +159,18 @@ def _tables_in(annotation: Any) -> list[type[BaseModel]]:
     return [table for inner in get_args(annotation) for table in _tables_in(inner)]
 
 
+def _keys(table: type[BaseModel]) -> dict[str, list[type[BaseModel]]]:
+    """Each key as a file spells it, with the tables that it may hold."""
+    return {field.alias or name: _tables_in(field.annotation) for name, field in table.model_fields.items()}
+
+
 def _advice_on_key(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
     word, tables = str(location[-1]), [model]
     for step in location[:-1]:
-        inner = [
-            t
-            for table in tables
-            if step in table.model_fields
-            for t in _tables_in(table.model_fields[str(step)].annotation)
-        ]
-        tables = inner or tables
-    homes = [
-        name
-        for name, field in model.model_fields.items()
-        if any(word in table.model_fields for table in _tables_in(field.annotation))
-    ]
-    if word in model.model_fields:
+        tables = [inner for table in tables for inner in _keys(table).get(str(step), ())] or tables
+    homes = [name for name, inner in _keys(model).items() if any(word in _keys(table) for table in inner)]
+    if word in _keys(model):
         return "It belongs at the top of the file, before the first [table]."
     if homes:
-        return f"It belongs under [{homes[0]}{'.NAME' * (homes[0] == 'parts')}]."
-    return nearest(word, {key for table in tables for key in table.model_fields})
+        return f"It belongs under [{homes[0]}{'.NAME' if homes[0] == 'parts' else ''}]."
+    return nearest(word, {key for table in tables for key in _keys(table)})

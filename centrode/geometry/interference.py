@@ -68,7 +68,9 @@ class Sweeper:
         To let outlines touch, pass their cores. A disc may touch if its radius, or the clearance, is made less.
         """
         reach = clearance + sum(shape.radius for shape in (first, second) if isinstance(shape, Disc))
-        pair = _Pair(_edges(first), first_motion, _edges(second), second_motion, max(reach - 2 * RESOLUTION, 0.0))
+        pair = _Pair(
+            outline_of(first), first_motion, outline_of(second), second_motion, max(reach - 2 * RESOLUTION, 0.0)
+        )
         seen = self.placing(second_motion).seen_from(self.placing(first_motion))
         if not pair.is_in_range(seen):
             return None
@@ -84,7 +86,8 @@ def _placing(motion: Motion, grid: Array) -> Placing:
     return Placing(shift.reshape(-1, 4).T.copy(), turn.reshape(-1, 4).T.copy())
 
 
-def _edges(shape: Shape) -> Boundary:
+def outline_of(shape: Shape) -> Boundary:
+    """For a disc, the point or line that its radius surrounds."""
     if isinstance(shape, Boundary):
         return shape
     return Boundary([np.unique([shape.center + 0j, shape.center + shape.length])], 0.0)

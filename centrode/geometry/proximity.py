@@ -48,8 +48,14 @@ class Boundary:
 
     def __init__(self, loops: Sequence[Array], margin: float) -> None:
         self.loops, self.margin = loops, margin
-        even = [_evened(loop) for loop in loops]
-        self.start, self.end = np.concatenate(even), np.concatenate([np.roll(loop, -1) for loop in even])
+        self._corners = [_evened(loop) for loop in loops]
+        self.start = np.concatenate(self._corners)
+        self.end = np.concatenate([np.roll(loop, -1) for loop in self._corners])
+
+    @cached_property
+    def before(self) -> Array:
+        """The corner before each edge's start."""
+        return np.concatenate([np.roll(loop, 1) for loop in self._corners])
 
     @cached_property
     def core(self) -> Boundary:

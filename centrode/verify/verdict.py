@@ -20,6 +20,7 @@ from centrode.verify.budget import outline_error
 from centrode.verify.contacts import contact_findings
 from centrode.verify.interference import interference_checks
 from centrode.verify.motion import motion_checks
+from centrode.verify.play import play_findings
 from centrode.verify.solids import Assembly
 from centrode.verify.strength import with_strength
 
@@ -28,13 +29,15 @@ def inspect(mechanism: Mechanism) -> Mechanism:
     """The mechanism with the guarantee's checks and figures added to its own."""
     mechanism = with_strength(mechanism)
     checks = [check for part in mechanism.parts for check in _part_checks(part)]
-    figures = {**mechanism.figures}
+    figures, curves = {**mechanism.figures}, [*mechanism.curves]
     if all(check.status == "pass" for check in checks if check.code == "one-piece"):
-        contacts = contact_findings(mechanism)
-        checks += [*interference_checks(Assembly(mechanism)), *contacts.checks, *motion_checks(mechanism)]
-        figures |= contacts.figures
+        assembly, contacts = Assembly(mechanism), contact_findings(mechanism)
+        checks += [*interference_checks(assembly), *contacts.checks, *motion_checks(mechanism)]
+        play, play_curves = play_findings(assembly)
+        figures |= {**contacts.figures, **play.figures}
+        curves += play_curves
     figures["outline_error_mm"] = max(map(outline_error, mechanism.parts))
-    return replace(mechanism, checks=[*mechanism.checks, *checks], figures=figures)
+    return replace(mechanism, checks=[*mechanism.checks, *checks], figures=figures, curves=curves)
 
 
 def _part_checks(part: Part) -> Iterator[Check]:

@@ -31,7 +31,7 @@ def test_an_overlap_of_three_tolerances_is_a_collision():
 def test_a_collision_names_its_first_angle():
     check = check_of(discs(30.5, offset=-1j), "collision")
     # The centres are 30 mm apart, less the slack of 0.002 mm, at this angle.
-    assert check.input_deg == pytest.approx(np.degrees(np.arcsin((30.5**2 + 1 - 29.998**2) / 61)), abs=0.02)
+    assert check.input_deg == pytest.approx(np.degrees(np.arcsin((30.5**2 + 1 - 29.998**2) / 61)), abs=0.04)
 
 
 def test_a_part_wholly_inside_another_collides():

@@ -1,0 +1,1 @@
+"""Mechanisms chained on one frame."""
