@@ -30,15 +30,19 @@ def boundaries(durations: Sequence[float], start: float, end: float) -> list[flo
 def piecewise(stretches: Sequence[Stretch], *, closed: bool) -> Law:
     """A `closed` law repeats beyond its stretches. Any other keeps the values and derivatives of its ends."""
     first, period = stretches[0].start, stretches[-1].end - stretches[0].start
-    starts = np.array([stretch.start for stretch in stretches[1:]])
+    starts, ends = np.array([stretch[:2] for stretch in stretches]).T
+    # Stretches that share a law are evaluated together, since a drawn outline has hundreds.
+    laws = list({id(stretch.law): stretch.law for stretch in stretches}.values())
+    groups = np.array([next(i for i, law in enumerate(laws) if law is stretch.law) for stretch in stretches])
 
     def joined(t: Jet) -> Jet:
         at = np.ravel((t.value - first) % period + first if closed else t.value)
-        index = np.searchsorted(starts, at, side="right")
+        index = np.searchsorted(starts[1:], at, side="right")
+        at, group = np.clip(at, starts[index] + NUDGE, ends[index] - NUDGE), groups[index]
         terms = np.zeros((t.order + 1, at.size))
-        for i in np.flatnonzero(np.bincount(index)):
-            (chosen,), (start, end, law, _) = np.nonzero(index == i), stretches[i]
-            found = law(Jet.variable(np.clip(at[chosen], start + NUDGE, end - NUDGE), t.order))
+        for i in np.flatnonzero(np.bincount(group)):
+            (chosen,) = np.nonzero(group == i)
+            found = laws[i](Jet.variable(at[chosen], t.order))
             for row, term in zip(terms, found.terms, strict=True):
                 row[chosen] = term
         return Jet(row.reshape(t.value.shape) for row in terms).after(t)

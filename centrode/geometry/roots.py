@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -66,6 +66,21 @@ def maximum(function: Function, start: float, end: float, *, scan: int = SCAN_PO
 def minimum(function: Function, start: float, end: float) -> Extreme:
     at, value = maximum(lambda t: -function(t), start, end)
     return Extreme(at, -value)
+
+
+def sampled_maximum(at: Array, found: Array, *, breaks: Container[int] = ()) -> Extreme:
+    """The peak of values that are already at hand, from the parabola through the best and its two neighbours.
+
+    The samples are evenly spaced, and smooth, from each index among the `breaks` to the next.
+    """
+    best = int(np.argmax(found))
+    inside = 0 < best < len(found) - 1 and best not in breaks and best + 1 not in breaks
+    if inside and np.isfinite(found[best - 1 : best + 2]).all():
+        before, here, after = found[best - 1 : best + 2]
+        if (bend := 2 * here - before - after) > 0:
+            shift = (after - before) / (2 * bend)
+            return Extreme(float(at[best] + shift * (at[best + 1] - at[best])), float(here + bend * shift**2 / 2))
+    return Extreme(float(at[best]), float(found[best]))
 
 
 def spans(function: Function, start: float, end: float) -> list[tuple[float, float]]:

@@ -1,28 +1,32 @@
-"""What eccentrics and cams share: their keys, and the way from a layout and its plates to a mechanism."""
+"""What eccentrics and cams share: their keys, and the way from a pair and its plates to a mechanism."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from centrode.design import Design
+from centrode.errors import MechanismError
 from centrode.fields import Degrees
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import path, relative
 from centrode.machine.blank import Blank, blank_part
+from centrode.machine.builder import construct
+from centrode.machine.holes import shaft_room
 from centrode.model import Analysis, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch, cycle
-from centrode.profiles.cams.datums import shaft_room
+from centrode.profiles.cams.cam_pair import CamPair, Reading
+from centrode.profiles.cams.contact_stress import contact_stresses
+from centrode.profiles.cams.follower_mass import follower_mass
 from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_level
 from centrode.profiles.cams.followers import Follower, Rocker, Roller
-from centrode.profiles.cams.layout import Layout, Reading
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
-from centrode.profiles.cams.loads import Load, Loading
+from centrode.profiles.cams.loads import ContactLine, Load, Loading
 from centrode.settings import PartOptions
 
 
@@ -34,6 +38,43 @@ class FollowerDesign(Design):
     """The limit through the whole cycle. Without it, there is a warning over 30°, or over 45° for a rocker."""
     load: Load | None = None
     blank: Blank | None = None
+
+    _own_mass: float = PrivateAttr(0.0)
+    """Of the follower as built. It is set only on a copy, once the parts are known."""
+
+    def analyse(self) -> Analysis:
+        if self.load is None or self.load.mass:
+            return self._solved()[1]
+        # The follower's own mass is then all that moves, so its parts are needed after all.
+        try:
+            built = construct(replace(self.assemble(), output=self.output), self._order(self._process()))
+        except MechanismError:
+            return self._solved()[1]
+        return self._weighed(built)._solved()[1]
+
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        """Works the loads out again with the follower's own mass, and adds the stresses."""
+        if self.load is None:
+            return mechanism
+        design = self._weighed(mechanism)
+        pair, analysis = design._solved()
+        loading, codes = design._loading(pair), {check.code for check in analysis.checks}
+        curves = {curve.name: curve for curve in design._curves(pair, mechanism.inputs)}
+        return replace(
+            mechanism,
+            figures={**mechanism.figures, **analysis.figures},
+            checks=[*analysis.checks, *(check for check in mechanism.checks if check.code not in codes)],
+            curves=[curves.get(curve.name, curve) for curve in mechanism.curves],
+            stresses=[*mechanism.stresses, *(contact_stresses(design, loading) if loading else ())],
+        )
+
+    def _weighed(self, built: Mechanism) -> Self:
+        design = self.model_copy()
+        design._own_mass = follower_mass(built, arm=self.follower.lever if self.follower.rocks else None)
+        return design
+
+    def _solved(self) -> tuple[CamPair, Analysis]:
+        raise NotImplementedError
 
     @property
     def _sense(self) -> int:
@@ -58,11 +99,15 @@ class FollowerDesign(Design):
         """The height of the lowest plate on the shaft."""
         return self.thickness("frame") + self._gap + self._hub_length(part, bore, "bottom")
 
-    def _loading(self, layout: Layout) -> Loading | None:
+    def _loading(self, pair: CamPair) -> Loading | None:
         raise NotImplementedError
 
-    def _with_load(self, layout: Layout, analysis: Analysis) -> Analysis:
-        loading = self._loading(layout)
+    def _contact_line(self, cam: str, tip: str, *, depth: float | None = None) -> ContactLine:
+        width = min(depth or self.thickness(cam), self.thickness(tip))
+        return ContactLine(cam, tip, width, (self.material_of(cam), self.material_of(tip)))
+
+    def _with_load(self, pair: CamPair, analysis: Analysis) -> Analysis:
+        loading = self._loading(pair)
         if loading is None:
             return analysis
         loaded = loading.analysis()
@@ -77,18 +122,19 @@ class FollowerDesign(Design):
         tip = "shoe" if self.follower.flat else "roller"
         return max(cam.z + cam.thickness, tip_level(self, cam) + self.thickness(tip)) + self._gap
 
-    def _mechanism(self, layout: Layout, plates: Sequence[Part], analysis: Analysis) -> Mechanism:
+    def _mechanism(self, pair: CamPair, plates: Sequence[Part], analysis: Analysis) -> Mechanism:
         """Adds the follower and frame to the cam's `plates`, and the curves that need no outline."""
         inputs, named = cycle(), {plate.name: plate for plate in plates}
-        readings = [r for r in layout.readings if r.track.side == layout.tracks[0].side]
+        readings = [r for r in pair.readings if r.track.side == pair.tracks[0].side]
         cams = [named[reading.track.part] for reading in readings]
-        bore = self.bore(cams[0].name, cams[0].bore or 0.0) if not layout.length else 0.0
+        bore = self.bore(cams[0].name, cams[0].bore or 0.0) if not pair.length else 0.0
         hub = self._options(cams[0].name).hub
         shaft = shaft_room(PartOptions(hub=hub), bore)
-        reach = max([layout.reach, *(p.region.outer.circle.radius for p in plates if p.body and p.region.outer.circle)])
+        reach = max([pair.reach, *(p.region.outer.circle.radius for p in plates if p.body and p.region.outer.circle)])
         walls = [plate.z + plate.thickness + self._gap for plate in plates if plate.body]
-        level = cams[0].z if self.follower.flat and len(cams) == 1 else max([self._follower_level(cams[0]), *walls])
-        follower = FollowerParts(self, layout, readings, cams, reach, bore, shaft, level)
+        touches = not self.follower.rolls and len(cams) == 1
+        level = cams[0].z if touches else max([self._follower_level(cams[0]), *walls])
+        follower = FollowerParts(self, pair, readings, cams, reach, bore, shaft, level)
         parts = [*plates, *follower.parts()]
         return Mechanism(
             parts=parts,
@@ -96,33 +142,32 @@ class FollowerDesign(Design):
             contacts=[Contact(cam.name, tip) for cam, tip in zip(cams, follower.tip_names, strict=True)],
             figures=analysis.figures,
             checks=[*analysis.checks, *follower.checks(parts[-2], inputs)],
-            curves=self._curves(layout, inputs),
-            sketches=_pitch_curves(layout, follower),
-            dimensions=_dimensions(layout),
+            curves=self._curves(pair, inputs),
+            sketches=_pitch_curves(pair, follower),
+            dimensions=_dimensions(pair),
             hardware=follower.hardware(parts),
         )
 
-    def _curves(self, layout: Layout, inputs: Array) -> list[Series]:
+    def _curves(self, pair: CamPair, inputs: Array) -> list[Series]:
         t = Jet.variable(inputs, 2)
-        lift = layout.lift(t)
-        readings, limit = layout.read(t, lift), self._pressure_limit.value
+        lift = pair.lift(t)
+        readings, limit = pair.read(t, lift), self._pressure_limit.value
         curves = [Series("lift_mm", lift.value)]
         if self.follower.rocks:
             curves.append(Series("swing_deg", np.degrees(lift.value / self.follower.lever)))
-        curves += self._rate_curves(layout, lift)
+        curves += self._rate_curves(pair, lift)
         for prefix, reading in zip(("", "return_"), readings, strict=False):
-            if reading.track.side == layout.tracks[0].side:
-                curves.append(
-                    Series(f"{prefix}pressure_angle_deg", np.degrees(reading.pressure_angle), (-limit, limit))
-                )
-        curves += self._surface_curves(layout, readings[0])
-        loading = self._loading(layout)
+            if reading.track.side == pair.tracks[0].side:
+                angle = np.where(pair.lift.descends(inputs), np.nan, np.degrees(reading.pressure_angle))
+                curves.append(Series(f"{prefix}pressure_angle_deg", angle, (-limit, limit)))
+        curves += self._surface_curves(pair, readings[0])
+        loading = self._loading(pair)
         return curves + (loading.curves(t, lift, readings) if loading else [])
 
-    def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
+    def _rate_curves(self, pair: CamPair, lift: Jet) -> list[Series]:
         raise NotImplementedError
 
-    def _surface_curves(self, layout: Layout, reading: Reading) -> list[Series]:
+    def _surface_curves(self, pair: CamPair, reading: Reading) -> list[Series]:
         return []
 
     def _with_blank(
@@ -138,21 +183,21 @@ class FollowerDesign(Design):
         return replace(mechanism, parts=[*mechanism.parts, blank], figures={**mechanism.figures, **figures})
 
 
-def _pitch_curves(layout: Layout, follower: FollowerParts) -> list[Sketch]:
+def _pitch_curves(pair: CamPair, follower: FollowerParts) -> list[Sketch]:
     """The theoretical profiles: each roller's centre as its cam sees it."""
-    seen = relative(layout.follower, layout.cam)
+    seen = relative(pair.follower, pair.cam)
     return [
         Sketch("pitch", values(path(seen, tip.center), cycle()), reading.track.part)
         for reading in follower.readings
-        if isinstance(tip := reading.track.tip, Roller)
+        if isinstance(tip := reading.track.tip, Roller) and tip.radius
     ]
 
 
-def _dimensions(layout: Layout) -> list[Dimension]:
-    guide, tip = layout.guide, layout.tracks[0].tip
+def _dimensions(pair: CamPair) -> list[Dimension]:
+    guide, tip = pair.guide, pair.tracks[0].tip
     if not isinstance(guide, Rocker):
         return [Dimension(0j, complex(guide.offset), "offset")] if guide.offset else []
-    found = [] if layout.length else [Dimension(0j, guide.pivot, "pivot distance")]
+    found = [] if pair.length else [Dimension(0j, guide.pivot, "pivot distance")]
     if isinstance(tip, Roller):
-        found.append(Dimension(guide.pivot, complex(values(path(layout.follower, tip.center), 0.0)), "arm"))
+        found.append(Dimension(guide.pivot, complex(values(path(pair.follower, tip.center), 0.0)), "arm"))
     return found

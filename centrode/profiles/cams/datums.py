@@ -9,24 +9,11 @@ from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array
 from centrode.machine.features import usual_bore
-from centrode.settings import PartOptions
 
 _GRID = 120
 # A hole's centre keeps this many diameters from every edge.
 _MARGIN = 1.25
 _STEPS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
-
-
-def shaft_room(options: PartOptions, bore: float) -> float:
-    """The radius that a part's bore, keyway, hub and bolt holes take up."""
-    radius = bore / 2
-    if options.keyway:
-        radius += (options.keyway.depth or 0.18 * bore) + 0.1 * (options.keyway.width or 0.35 * bore)
-    if options.hub:
-        radius = max(radius, (options.hub.diameter or 2 * bore) / 2)
-    if options.bolt_circle:
-        radius = max(radius, (options.bolt_circle.diameter + options.bolt_circle.hole) / 2)
-    return radius
 
 
 def datum_holes(region: Region, *, taken: float = 0.0, diameter: float | None = None) -> tuple[list[complex], float]:

@@ -15,21 +15,23 @@ from typing import Annotated, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from centrode.advice import advised, remedy
 from centrode.errors import MechanismError
 from centrode.fields import LONGEST_LENGTH, Degrees, Length, Number
 from centrode.geometry import motion
 from centrode.geometry.contour import Region
 from centrode.geometry.jet import Array, Jet, arg, cis, values
 from centrode.geometry.motion import Motion, Pose
+from centrode.geometry.piecewise import Stretch
 from centrode.geometry.roots import roots
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.model import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.cams.base import FollowerDesign
+from centrode.profiles.cams.cam_pair import CamPair, Track
 from centrode.profiles.cams.followers import USUAL_ROLLER, Rocker
-from centrode.profiles.cams.layout import Layout, Track
-from centrode.profiles.cams.lift import Lift, Stations, Stretch
-from centrode.profiles.cams.limits import pressure_check
+from centrode.profiles.cams.lift import Lift, Stations
+from centrode.profiles.cams.limits import Remedy, pressure_check
 from centrode.profiles.cams.loads import Loading
 from centrode.wording import rounded_down, rounded_up
 
@@ -70,7 +72,7 @@ class Eccentric(FollowerDesign):
             raise ValueError("needs one of max_pressure_angle, pitch_radius or radius_ratio, to size the disc")
         if self.swing and not self.follower.rocks:
             raise ValueError(f'has swing = {self.swing:g}, but that is for follower.type = "rocker": give the stroke')
-        if self.follower.flat:
+        if not self.follower.rolls:
             raise ValueError(
                 f'has follower.type = "{self.follower.type}", but an eccentric drives a roller. '
                 'Under a sliding face, kind = "cam" with a harmonic rise and fall of 180° each is the same disc'
@@ -79,10 +81,14 @@ class Eccentric(FollowerDesign):
             raise ValueError(f'has load.mass = {self.load.mass:g}, but with fixed = "{self.fixed}" it does not move')
         return self
 
-    def analyse(self) -> Analysis:
+    def _solved(self) -> tuple[CamPair, Analysis]:
         disc = self._disc()
         design = self._with_roller(disc)
-        return design._analysis(disc, design._lay_out(disc))
+        pair = design._pair(disc)
+        return pair, design._analysis(disc, pair)
+
+    def _weighed(self, built: Mechanism) -> Self:
+        return self if self.fixed in ("roller", "follower") else super()._weighed(built)
 
     def assemble(self) -> Mechanism:
         disc = self._disc()
@@ -96,21 +102,21 @@ class Eccentric(FollowerDesign):
         return self.model_copy(update={"follower": follower})
 
     def _assembled(self, disc: Disc) -> Mechanism:
-        layout, working = self._lay_out(disc), disc.pitch_radius - self.follower.radius
-        analysis = self._analysis(disc, layout)
+        pair, working = self._pair(disc), disc.pitch_radius - self.follower.radius
+        analysis = self._analysis(disc, pair)
         if working <= disc.eccentricity:
             raise MechanismError("\n".join(str(check) for check in analysis.checks if check.status == "fail"))
         usual, region = usual_bore(working - disc.eccentricity), Region(circle(working, disc.eccentricity))
         z = self._floor("eccentric", self.bore("eccentric", usual))
-        part = Part("eccentric", region, layout.cam, self.thickness("eccentric"), z, usual)
-        mechanism = self._with_blank(self._mechanism(layout, [part], analysis), part)
-        coupler = _line_of_centres(layout, disc)
+        part = Part("eccentric", region, pair.cam, self.thickness("eccentric"), z, usual)
+        mechanism = self._with_blank(self._mechanism(pair, [part], analysis), part)
+        coupler = _line_of_centres(pair, disc)
         center = complex(values(motion.path(coupler), 0.0))
         sizes = [
             Dimension(0j, center, "eccentricity"),
             Dimension(center, center + disc.pitch_radius * cmath.exp(-0.25j * math.pi), "pitch radius"),
         ]
-        return self._inverted(replace(mechanism, dimensions=[*mechanism.dimensions, *sizes]), layout, disc)
+        return self._inverted(replace(mechanism, dimensions=[*mechanism.dimensions, *sizes]), pair, disc)
 
     def _family(self, nearest: Array) -> tuple[Array, Array]:
         """Eccentricities and pitch radii of the discs that give the travel, by the roller's least distance."""
@@ -123,7 +129,7 @@ class Eccentric(FollowerDesign):
     def _steepest_sine(self, eccentricity: Array, radius: Array) -> Array:
         """The sine of the greatest pressure angle; 1 or more where the disc cannot turn."""
         if not self.follower.rocks:
-            return (eccentricity + abs(self.follower.offset or 0.0)) / radius
+            return (eccentricity + abs(self.follower.aside)) / radius
         arm, frame = self.follower.lever, self.follower.pivot_distance or 0.0
         spans = (frame - eccentricity, frame + eccentricity)
         sine = np.maximum(*(abs(radius**2 + arm**2 - span**2) / (2 * radius * arm) for span in spans))
@@ -152,24 +158,23 @@ class Eccentric(FollowerDesign):
             return disc
         if radius or ratio:
             given = f"pitch_radius = {radius / self.unit:g}" if radius else f"radius_ratio = {ratio:g}"
-            raise MechanismError(f"{given}: the roller cannot follow this disc through a turn. {self._remedy()}")
-        raise MechanismError(f"max_pressure_angle = {self.max_pressure_angle:g}: {self._remedy()}")
+            raise MechanismError(f"{given}: the roller cannot follow this disc through a turn. {self._remedy().text}")
+        raise MechanismError(f"max_pressure_angle = {self.max_pressure_angle:g}: {self._remedy().text}")
 
-    def _remedy(self) -> str:
+    def _remedy(self) -> Remedy:
         limit = self._pressure_limit.value
         if disc := self._disc_within(limit):
             key, unit = ("radius_ratio", disc.eccentricity) if self.radius_ratio else ("pitch_radius", self.unit)
-            return (
-                f"Set {key} = {rounded_up(disc.pitch_radius / unit, 4):g} to keep the pressure angle within {limit:g}°."
-            )
+            change = {key: rounded_up(disc.pitch_radius / unit, 4)}
+            return Remedy(f"{remedy([change])} That keeps the pressure angle within {limit:g}°.", change)
         with np.errstate(all="ignore"):
             sines = self._steepest_sine(*self._family(np.geomspace(1e-4, LONGEST_LENGTH, 20001)))
         least = float(np.nan_to_num(sines, nan=np.inf).min())
         best = f"; the least possible is {rounded_up(math.degrees(math.asin(least)) + 0.1):g}°" if least < 1 else ""
         mend = "a longer follower.arm and follower.pivot_distance" if self.follower.rocks else "less offset"
-        return f"No disc keeps the pressure angle within {limit:g}°{best}. Use less travel, or {mend}."
+        return Remedy(f"No disc keeps the pressure angle within {limit:g}°{best}. Use less travel, or {mend}.")
 
-    def _lay_out(self, disc: Disc) -> Layout:
+    def _pair(self, disc: Disc) -> CamPair:
         eccentricity, radius = disc
         nearest, farthest = self.follower.lift_at(radius + np.array([-eccentricity, eccentricity])).tolist()
         guide, tip = self.follower.guide(radius - eccentricity - self.follower.radius), self.follower.tip
@@ -181,10 +186,10 @@ class Eccentric(FollowerDesign):
 
         lift = Lift([Stretch(0, math.tau, law)], farthest - nearest)
         tracks = [Track("eccentric", tip, self._sense)]
-        return Layout(lift, guide, tracks, Stations(lift, per_turn=_STATIONS), self._sense, phase=phase)
+        return CamPair(lift, guide, tracks, Stations(lift, per_turn=_STATIONS), self._sense, phase=phase)
 
-    def _analysis(self, disc: Disc, layout: Layout) -> Analysis:
-        stations, stroke = layout.stations, layout.lift.stroke
+    def _analysis(self, disc: Disc, pair: CamPair) -> Analysis:
+        stations, stroke = pair.stations, pair.lift.stroke
         figures: dict[str, Figure] = {
             **self._stroke_figures(stroke),
             "eccentricity_mm": disc.eccentricity,
@@ -196,16 +201,16 @@ class Eccentric(FollowerDesign):
             "acceleration_invariant_max": stations.highest(abs(stations.lift.d(2))).value / stroke,
         }
         if self.position is not None:
-            figures |= self._figures_at(layout, disc, math.radians(self.position))
+            figures |= self._figures_at(pair, disc, math.radians(self.position))
         if self.fixed != "frame":
-            figures |= self._inversion_figures(layout, disc)
-        checks = [self._shaft_check(disc), pressure_check(layout, self._pressure_limit, self._remedy)]
-        return self._with_load(layout, Analysis(figures, checks))
+            figures |= self._inversion_figures(pair, disc)
+        checks = [self._shaft_check(disc), pressure_check(pair, self._pressure_limit, self._remedy)]
+        return self._with_load(pair, Analysis(figures, checks))
 
-    def _figures_at(self, layout: Layout, disc: Disc, at: float) -> dict[str, Figure]:
+    def _figures_at(self, pair: CamPair, disc: Disc, at: float) -> dict[str, Figure]:
         """Each curve's value at one input, but for the swing, whose name is taken by its whole range."""
         inputs = np.array([at])
-        curves = [*self._curves(layout, inputs), *self._inversion_curves(layout, disc, inputs)]
+        curves = [*self._curves(pair, inputs), *self._inversion_curves(pair, disc, inputs)]
         found = {curve.name: float(curve.values[0]) for curve in curves if curve.name != "swing_deg"}
         return {name: value if math.isfinite(value) else None for name, value in found.items()}
 
@@ -213,48 +218,51 @@ class Eccentric(FollowerDesign):
         nearest = disc.pitch_radius - disc.eccentricity
         room = nearest - self.follower.radius
         if room > 0:
-            return Check("shaft", "pass", f"The shaft's centre lies {room:.4g} mm inside the disc's edge.", room, 0)
+            message = f"The shaft's centre lies {room:.4g} mm inside the disc's edge."
+            return Check("shaft", "pass", message, room, 0, unit="mm")
         message = (
             f"The shaft's centre lies {-room:.3g} mm outside the disc: the roller, of radius "
             f"{self.follower.radius:g} mm, comes within {nearest:.3g} mm of it at input 0°."
         )
-        remedy = f"Set follower.roller_radius = {rounded_down(nearest / 2 / self.unit, 2):g}, or make the disc larger."
-        return Check("shaft", "fail", message, room, 0, remedy, 0.0)
+        smaller = {"follower.roller_radius": rounded_down(nearest / 2 / self.unit, 2)}
+        return advised(Check("shaft", "fail", message, room, 0, input_deg=0.0, unit="mm"), smaller)
 
-    def _rate_curves(self, layout: Layout, lift: Jet) -> list[Series]:
+    def _rate_curves(self, pair: CamPair, lift: Jet) -> list[Series]:
         names = ("displacement_invariant", "velocity_invariant", "acceleration_invariant")
-        return [Series(name, lift.d(order) / layout.lift.stroke) for order, name in enumerate(names)]
+        return [Series(name, lift.d(order) / pair.lift.stroke) for order, name in enumerate(names)]
 
-    def _loading(self, layout: Layout) -> Loading | None:
-        width = min(self.thickness("eccentric"), self.thickness("roller"))
-        return Loading(self.load, layout, [width], whirling=self.fixed == "eccentric") if self.load else None
+    def _loading(self, pair: CamPair) -> Loading | None:
+        if self.load is None:
+            return None
+        lines = [self._contact_line("eccentric", "roller")]
+        return Loading(self.load, pair, lines, self._own_mass, whirling=self.fixed == "eccentric")
 
-    def _output_angle(self, layout: Layout, disc: Disc, t: Jet) -> Jet:
+    def _output_angle(self, pair: CamPair, disc: Disc, t: Jet) -> Jet:
         """With the eccentric or the roller held, the turn between those two; else that of the line of centres."""
-        other = layout.follower if self.fixed == "follower" else layout.cam
-        return -self._sense * motion.relative(_line_of_centres(layout, disc), other)(t).angle
+        other = pair.follower if self.fixed == "follower" else pair.cam
+        return -self._sense * motion.relative(_line_of_centres(pair, disc), other)(t).angle
 
-    def _inversion_figures(self, layout: Layout, disc: Disc) -> dict[str, Figure]:
-        stations = layout.stations
-        ratio = self._output_angle(layout, disc, stations.input).d(1)
+    def _inversion_figures(self, pair: CamPair, disc: Disc) -> dict[str, Figure]:
+        stations = pair.stations
+        ratio = self._output_angle(pair, disc, stations.input).d(1)
         return {"ratio_min": stations.lowest(ratio).value, "ratio_max": stations.highest(ratio).value}
 
-    def _inversion_curves(self, layout: Layout, disc: Disc, inputs: Array) -> list[Series]:
+    def _inversion_curves(self, pair: CamPair, disc: Disc, inputs: Array) -> list[Series]:
         if self.fixed == "frame":
             return []
-        output = self._output_angle(layout, disc, Jet.variable(inputs, 2))
+        output = self._output_angle(pair, disc, Jet.variable(inputs, 2))
         return [Series("ratio", output.d(1)), Series("ratio_slope", output.d(2))]
 
-    def _inverted(self, mechanism: Mechanism, layout: Layout, disc: Disc) -> Mechanism:
+    def _inverted(self, mechanism: Mechanism, pair: CamPair, disc: Disc) -> Mechanism:
         """The same mechanism, as seen from the part that is held where it lay at input 0."""
-        coupler, inputs = _line_of_centres(layout, disc), mechanism.inputs
-        held = {"frame": motion.fixed(), "eccentric": layout.cam, "roller": coupler, "follower": layout.follower}
+        coupler, inputs = _line_of_centres(pair, disc), mechanism.inputs
+        held = {"frame": motion.fixed(), "eccentric": pair.cam, "roller": coupler, "follower": pair.follower}
         (position,), (angle,) = motion.poses(held[self.fixed], [0.0])
 
         def seen(body: Motion) -> Motion:
             return motion.carried(motion.relative(body, held[self.fixed]), motion.fixed(position, angle))
 
-        points = {"shaft": (layout.cam, 0), "center": (coupler, 0), "pin": (coupler, disc.pitch_radius)}
+        points = {"shaft": (pair.cam, 0), "center": (coupler, 0), "pin": (coupler, disc.pitch_radius)}
         joints = {name: values(motion.path(seen(body), at), inputs) for name, (body, at) in points.items()}
         if self.fixed == "frame":
             return replace(mechanism, joints=joints)
@@ -265,16 +273,16 @@ class Eccentric(FollowerDesign):
             parts=[replace(p, motion=seen(own.get(p.name, p.motion))) if p.motion else p for p in mechanism.parts],
             hardware=[replace(item, motion=seen(item.motion)) for item in mechanism.hardware],
             joints=joints,
-            curves=[*mechanism.curves, *self._inversion_curves(layout, disc, inputs)],
+            curves=[*mechanism.curves, *self._inversion_curves(pair, disc, inputs)],
             sketches=[*mechanism.sketches, *paths],
         )
 
 
-def _line_of_centres(layout: Layout, disc: Disc) -> Motion:
-    arm = layout.guide.arm if isinstance(layout.guide, Rocker) else 0.0
+def _line_of_centres(pair: CamPair, disc: Disc) -> Motion:
+    arm = pair.guide.arm if isinstance(pair.guide, Rocker) else 0.0
 
     def pose(t: Jet) -> Pose:
-        center = layout.cam(t).place(disc.eccentricity)
-        return Pose(center, arg(layout.follower(t).place(arm) - center))
+        center = pair.cam(t).place(disc.eccentricity)
+        return Pose(center, arg(pair.follower(t).place(arm) - center))
 
     return pose

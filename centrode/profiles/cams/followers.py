@@ -4,31 +4,46 @@ from __future__ import annotations
 
 import cmath
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
+from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, PlainSerializer, model_validator
 
 from centrode.fields import Coordinate, Length, Table
 from centrode.geometry.envelope import circle_envelope, line_envelope
-from centrode.geometry.jet import Array, Curve, Jet, acos, arg, cis, dot, sqrt
+from centrode.geometry.jet import Array, Curve, Jet, acos, arg, asin, cis, dot, sqrt
 from centrode.geometry.motion import Motion, Pose
 
 USUAL_ROLLER = 8.0
+EDGE_RADIUS = 0.5
+"""In mm. A sharp edge would bear an infinite stress, so stresses are those of an edge that has worn to this radius."""
 # The radius reported where a rocking face turns faster than its cam, so that no surface fits it at all.
-_HOPELESS = -1e9
+_NO_SURFACE = -1e9
+
+
+def _length_or_best(offset: object) -> object:
+    if isinstance(offset, str) and offset.isalpha() and offset != "best":
+        raise ValueError('should be a length, or "best"')
+    return offset
+
+
+# Pydantic's own serializer warns of a marked length in a union with a word.
+Offset = Annotated[
+    Coordinate | Literal["best"] | None, BeforeValidator(_length_or_best), PlainSerializer(lambda offset: offset)
+]
 
 
 class Follower(Table):
     """What the cam or eccentric drives."""
 
-    type: Literal["roller", "flat", "rocker", "flat-rocker"] = "roller"
-    """A sliding roller, a sliding flat face, a rocker with a roller, or a rocker with a flat face."""
+    type: Literal["roller", "flat", "knife", "rocker", "flat-rocker"] = "roller"
+    """A sliding roller, flat face or knife edge; a rocker with a roller; or a rocker with a flat face."""
     roller_radius: Length | None = None
     """Without it, 8 mm, or less on a small eccentric."""
-    offset: Coordinate | None = None
-    """A slide runs up the line x = offset. A flat rocker's face lies this far from its pivot, toward the cam."""
+    offset: Offset = None
+    """A slide runs up the line x = offset; "best" gives the smallest cam, or the least pressure angle on a given one.
+    A flat rocker's face lies this far from its pivot, toward the cam."""
     arm: Length | None = None
     """From a rocker's pivot to its roller. On a flat rocker, to the hole where the load acts."""
     pivot_distance: Length | None = None
@@ -37,7 +52,7 @@ class Follower(Table):
     @model_validator(mode="after")
     def _keys_fit_the_type(self) -> Self:
         needed = {"rocker": ["arm", "pivot_distance"], "flat-rocker": ["pivot_distance"]}.get(self.type, [])
-        unused = {"roller_radius": self.flat, "offset": self.type == "rocker"}
+        unused = {"roller_radius": not self.rolls, "offset": self.type == "rocker"}
         unused |= dict.fromkeys(["arm", "pivot_distance"], not self.rocks)
         for key in needed:
             if getattr(self, key) is None:
@@ -45,7 +60,18 @@ class Follower(Table):
         for key, is_unused in unused.items():
             if is_unused and getattr(self, key):
                 raise ValueError(f'of type = "{self.type}" has no {key}: remove it, or choose another type')
+        if self.rocks and self.offset == "best":
+            raise ValueError('has offset = "best", but that is for a follower that slides: give a length')
         return self
+
+    @property
+    def rolls(self) -> bool:
+        return self.type in ("roller", "rocker")
+
+    @property
+    def aside(self) -> float:
+        """The offset as a length. The best one is found by whoever knows the lift, and is none until then."""
+        return 0.0 if self.offset == "best" else self.offset or 0.0
 
     @property
     def flat(self) -> bool:
@@ -57,7 +83,7 @@ class Follower(Table):
 
     @property
     def radius(self) -> float:
-        return 0.0 if self.flat else self.roller_radius or USUAL_ROLLER
+        return (self.roller_radius or USUAL_ROLLER) if self.rolls else 0.0
 
     @property
     def lever(self) -> float:
@@ -72,34 +98,39 @@ class Follower(Table):
     def tip(self) -> Tip:
         if not self.flat:
             return Roller(complex(self.lever), self.radius)
-        return Face(1j * (self.offset or 0.0), -1j) if self.rocks else Face(0j, 1j)
+        return Face(1j * self.aside, -1j) if self.rocks else Face(0j, 1j)
 
     def guide(self, base: float) -> Guide:
         """The guide in which the tip, at no lift, touches a circle of radius `base` about the shaft."""
-        offset, distance = self.offset or 0.0, self.pivot_distance or 0.0
+        offset, distance = self.aside, self.pivot_distance or 0.0
         if not self.rocks:
-            return Slide(offset, base if self.flat else float(self.lift_at(np.array(base + self.radius))))
+            return Slider(offset, base if self.flat else float(self.lift_at(np.array(base + self.radius))))
         if self.flat:
             return Rocker(complex(distance), self.lever, float(np.arcsin((base + offset) / distance)))
         return Rocker(complex(distance), self.lever, float(self.lift_at(np.array(base + self.radius))) / self.lever)
 
+    @property
+    def unplaced_guide(self) -> Guide:
+        """The guide with its lift counted from the line through the shaft."""
+        return Rocker(complex(self.pivot_distance or 0.0), self.lever, 0.0) if self.rocks else Slider(self.aside, 0.0)
+
     def lift_at(self, distance: Array) -> Array:
         """How far along its path the roller is, from the point nearest the shaft, at a distance from the shaft."""
         if not self.rocks:
-            return np.sqrt(distance**2 - (self.offset or 0.0) ** 2)
+            return np.sqrt(distance**2 - self.aside**2)
         arm, frame = self.lever, self.pivot_distance or 0.0
         return arm * np.arccos((arm**2 + frame**2 - distance**2) / (2 * arm * frame))
 
     def distance_at(self, lift: Array) -> Array:
         """The inverse of `lift_at`; undefined once a rocker has swung past its farthest."""
         if not self.rocks:
-            return np.hypot(lift, self.offset or 0.0)
+            return np.hypot(lift, self.aside)
         distance = abs((self.pivot_distance or 0.0) - self.lever * np.exp(1j * lift / self.lever))
         return np.where(lift < math.pi * self.lever, distance, np.nan)
 
     def base_range(self, stroke: float) -> tuple[float, float]:
         """The base radii on which this follower can stand and still make the stroke."""
-        offset, distance = self.offset or 0.0, self.pivot_distance or 0.0
+        offset, distance = self.aside, self.pivot_distance or 0.0
         if self.type == "flat-rocker":
             return max(-distance - offset, 0.0), distance * math.cos(min(stroke / self.lever, math.pi)) - offset
         if self.rocks:
@@ -109,7 +140,7 @@ class Follower(Table):
 
 
 @dataclass(frozen=True)
-class Slide:
+class Slider:
     """Runs up the line x = `offset`, from y = `low`. Its origin is at its tip."""
 
     offset: float
@@ -122,9 +153,16 @@ class Slide:
         """How far a point of the follower moves for a unit of lift."""
         return np.full(point.shape, 1j)
 
-    def lift_on(self, center: Jet, radius: float) -> Jet:
+    def raised(self, lift: float) -> Slider:
+        return replace(self, low=self.low + lift)
+
+    def lift_on(self, center: Jet, radius: Jet | float) -> Jet:
         """The lift at which the roller's centre lies on a circle."""
         return center.imag + sqrt(radius**2 - (center.real - self.offset) ** 2) - self.low
+
+    def lift_of_face(self, face: Face, distance: Jet) -> Jet:
+        """The lift at which a face stands at a distance from the shaft."""
+        return distance - self.low
 
     def mirror(self, point: complex, stroke: float) -> complex:
         """The point that stands across the shaft, as close to it at full lift as this one is at none."""
@@ -145,7 +183,13 @@ class Rocker:
     def drive(self, point: Array) -> Array:
         return -1j * (point - self.pivot) / self.arm
 
-    def lift_on(self, center: Jet, radius: float) -> Jet:
+    def raised(self, lift: float) -> Rocker:
+        return replace(self, low=self.low + lift / self.arm)
+
+    def lift_of_face(self, face: Face, distance: Jet) -> Jet:
+        return (asin((distance + face.point.imag) / abs(self.pivot)) - self.low) * self.arm
+
+    def lift_on(self, center: Jet, radius: Jet | float) -> Jet:
         span = self.pivot - center
         apart = abs(span)
         opening = acos((apart * apart + self.arm**2 - radius**2) / (2 * self.arm * apart))
@@ -162,13 +206,21 @@ class Touch(NamedTuple):
     normal: Array
     sharpness: Array
     """Smooth, and greatest where the surface is most sharply convex. A tip's `surface_radius` makes a radius of it."""
-    crowding: Array
-    """The sum of the two surfaces' curvatures, which sets the contact stress."""
+    curvature: Array
+    """Of the cam's surface, positive where it is convex."""
+
+
+def _curvature(radius: Array) -> Array:
+    """At a corner of a given outline the radius is zero but for rounding."""
+    return 1 / np.where(abs(radius) < 1e-3, EDGE_RADIUS, radius)
 
 
 @dataclass(frozen=True)
 class Roller:
-    """In every method, `side` is 1 if the cam lies to the right of the tip's travel over it, and -1 if to the left."""
+    """A knife edge is a roller of no radius.
+
+    In every method, `side` is 1 if the cam lies to the right of the tip's travel over it, and -1 if to the left.
+    """
 
     center: complex
     radius: float
@@ -181,7 +233,18 @@ class Roller:
         speed = abs(pitch.d(1))
         normal = 1j * side * pitch.d(1) / speed
         bend = -(pitch.d(2) * normal.conjugate()).real / speed**2
-        return Touch(pitch.value - self.radius * normal, normal, bend, 1 / (self.radius * (1 - self.radius * bend)))
+        with np.errstate(divide="ignore"):
+            return Touch(pitch.value - self.radius * normal, normal, bend, _curvature(1 / bend - self.radius))
+
+    def seat(self, point: Jet, normal: Jet, guide: Guide) -> tuple[Jet, Jet]:
+        """The lift at which the tip touches a point of the cam, and the cam's turn then, as a unit vector."""
+        center = point + normal * self.radius
+        lift = guide.lift_on(center.constant(0j), abs(center))
+        return lift, guide.pose(lift).place(self.center) / center
+
+    @property
+    def curvature(self) -> float:
+        return 1 / (self.radius or EDGE_RADIUS)
 
     def surface_radius(self, sharpness: float) -> float:
         return math.inf if sharpness <= 0 else 1 / sharpness - self.radius
@@ -198,6 +261,7 @@ class Face:
     normal: complex
     radius: ClassVar[float] = 0.0
     """The force acts on the face itself, not at a pin behind it."""
+    curvature: ClassVar[float] = 0.0
 
     def envelope(self, motion: Motion, side: int) -> Curve:
         return line_envelope(motion, self.point, 1j * self.normal)
@@ -207,8 +271,12 @@ class Face:
         normal, turn = cis(seen.angle) * self.normal, seen.angle.derivative()
         height = dot(normal, seen.place(self.point))
         aside = height.derivative() / turn
-        radius = np.where(turn.value * side < 0, height.value + aside.d(1) / turn.value, _HOPELESS)
-        return Touch((height.value + 1j * aside.value) * normal.value, normal.value, -radius, 1 / radius)
+        radius = np.where(turn.value * side < 0, height.value + aside.d(1) / turn.value, _NO_SURFACE)
+        return Touch((height.value + 1j * aside.value) * normal.value, normal.value, -radius, _curvature(radius))
+
+    def seat(self, point: Jet, normal: Jet, guide: Guide) -> tuple[Jet, Jet]:
+        lift = guide.lift_of_face(self, dot(normal, point))
+        return lift, cis(guide.pose(lift).angle) * self.normal / normal
 
     def surface_radius(self, sharpness: float) -> float:
         return -sharpness
@@ -218,5 +286,5 @@ class Face:
         return Face(point, guide.mirror(self.point + self.normal, stroke) - point)
 
 
-Guide: TypeAlias = Slide | Rocker
+Guide: TypeAlias = Slider | Rocker
 Tip: TypeAlias = Roller | Face

@@ -8,7 +8,14 @@ from typing import Literal, TypeAlias
 from centrode.geometry.jet import Jet, Law, cos, sin
 
 LawName: TypeAlias = Literal[
-    "harmonic", "cycloidal", "modified-sine", "modified-trapezoid", "3-4-5", "4-5-6-7", "constant-velocity"
+    "harmonic",
+    "cycloidal",
+    "modified-sine",
+    "modified-trapezoid",
+    "3-4-5",
+    "4-5-6-7",
+    "constant-velocity",
+    "constant-acceleration",
 ]
 Phases: TypeAlias = list[tuple[float, float, Law]]
 """The smooth parts of a law: the times between which each holds, and its formula."""
@@ -57,4 +64,5 @@ LAWS: dict[str, Phases] = {
     "3-4-5": [(0, 1, lambda x: x**3 * (10 + x * (6 * x - 15)))],
     "4-5-6-7": [(0, 1, lambda x: x**4 * (35 + x * (x * (70 - 20 * x) - 84)))],
     "constant-velocity": [(0, 1, lambda x: x)],
+    "constant-acceleration": [(0, 1 / 2, lambda x: 2 * x * x), (1 / 2, 1, lambda x: 1 - 2 * (1 - x) * (1 - x))],
 }

@@ -2,7 +2,7 @@
 
 The input runs from 0 to 2π. The lift is in millimetres from its lowest value; a rocker's is the arc
 that the end of its arm travels. No roller or face can follow a jump in velocity, so each one gets a
-*blend*: a short stretch of constant acceleration that rounds it.
+*blend*: a short stretch of constant acceleration that rounds it. A jump in the lift itself is a *drop*.
 """
 
 from __future__ import annotations
@@ -12,68 +12,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
 
-from centrode.fields import Number, Table
 from centrode.geometry.curves import find_corners
 from centrode.geometry.jet import Array, Jet, Law, derivative, values
-from centrode.geometry.roots import SCAN_POINTS, Extreme, maximum, minimum
-from centrode.profiles.cams.laws import LAWS, LawName
+from centrode.geometry.piecewise import NUDGE, Stretch, piecewise
+from centrode.geometry.roots import SCAN_POINTS, Extreme, maximum, minimum, sampled_maximum
 
-# Keeps a point at the end of a stretch on its own side of a jump.
-NUDGE = 1e-11
 # A smaller step, as a share of the quantity's peak, is rounding rather than a jump.
 _LEAST_JUMP = 1e-4
 _LEAST_STATIONS = 129
-
-Amount = Annotated[Number, Field(ge=1e-4, le=1e5)]
-
-
-class Segment(Table):
-    """A rise, a fall or a dwell."""
-
-    rise: Amount | None = None
-    """How far the follower moves away from the cam: a length, or degrees for a rocker."""
-    fall: Amount | None = None
-    """How far it comes back."""
-    dwell: Amount | None = None
-    """How long it rests: degrees of the cam's turn, or a length of a linear cam."""
-    over: Amount | None = None
-    """How long the rise or fall takes, in the same unit as a dwell."""
-    law: LawName | None = None
-    """How the follower moves in a rise or fall. Without it, cycloidal."""
-
-    @field_validator("law", mode="before")
-    @classmethod
-    def _as_books_spell_it(cls, name: object) -> object:
-        return "-".join(name.lower().replace("_", " ").split()) if isinstance(name, str) else name
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if self.one_of("rise", "fall", "dwell") != "dwell":
-            if self.over is None:
-                raise ValueError("needs over, to say how long it takes")
-        elif self.over is not None or self.law is not None:
-            raise ValueError("is a dwell, which takes neither over nor law: write { dwell = 40 }")
-        return self
-
-    @property
-    def duration(self) -> float:
-        return self.dwell or self.over or 0.0
-
-    @property
-    def change(self) -> float:
-        return (self.rise or 0.0) - (self.fall or 0.0)
-
-
-class Stretch(NamedTuple):
-    start: float
-    end: float
-    law: Law
-    still: bool = False
+# A drawing of hundreds of short arcs needs fewer stations in each.
+_MOST_STATIONS = 16 * SCAN_POINTS
 
 
 class Jump(NamedTuple):
@@ -98,16 +50,19 @@ class Lift:
     stroke: float
     closed: bool = True
     blends: Sequence[Blend] = ()
+    descents: Sequence[tuple[float, float]] = ()
+    """The inputs between which the follower comes down a step. The cam does not drive it there."""
+
+    @cached_property
+    def law(self) -> Law:
+        """Without the blends."""
+        return piecewise(self.stretches, closed=self.closed)
 
     def __call__(self, t: Jet) -> Jet:
-        at = np.ravel(t.value % math.tau if self.closed else t.value)
-        index = np.searchsorted([stretch.start for stretch in self.stretches[1:]], at, side="right")
-        terms = np.zeros((t.order + 1, at.size))
-        for i in np.unique(index):
-            (chosen,), (start, end, law, _) = np.nonzero(index == i), self.stretches[i]
-            found = law(Jet.variable(np.clip(at[chosen], start + NUDGE, end - NUDGE), t.order))
-            for row, term in zip(terms, found.terms, strict=True):
-                row[chosen] = term
+        if not self.blends:
+            return self.law(t)
+        at = np.ravel(t.value)
+        terms = np.array(self.law(Jet.variable(at, t.order)).terms)
         for blend in self.blends:
             apart = blend.apart(at)
             near = abs(apart) < blend.reach
@@ -122,27 +77,44 @@ class Lift:
         """Start and end of each smooth piece, blends included, and whether the follower rests in it."""
         edges = {stretch.start for stretch in self.stretches} | {math.tau}
         edges |= {(blend.jump.at + side * blend.reach) % math.tau for blend in self.blends for side in (-1, 1)}
+        edges |= {end % math.tau for descent in self.descents for end in descent}
         return [(a, b, self._rests((a + b) / 2)) for a, b in pairwise(sorted(edges)) if b - a > 10 * NUDGE]
 
     def _rests(self, at: float) -> bool:
         blended = any(abs(blend.apart(np.array(at))) < blend.reach for blend in self.blends)
         return not blended and any(still and start < at < end for start, end, _, still in self.stretches)
 
+    def descends(self, at: Array) -> Array:
+        """Whether each input lies in a descent, or at one of its ends."""
+        inside = np.zeros(np.shape(at), dtype=bool)
+        for start, end in self.descents:
+            inside |= (at - start + NUDGE) % math.tau <= end - start + 2 * NUDGE
+        return inside
+
     @cached_property
     def stations(self) -> Stations:
         return Stations(self)
 
     def jumps(self, order: int) -> list[Jump]:
-        """The jumps of velocity (order 1) or acceleration (order 2) in the law, before any blend."""
-        joints = list(pairwise([self.stretches[-1], *self.stretches] if self.closed else self.stretches))
+        """The jumps of the lift (order 0), or else of velocity or acceleration away from any step, before blending."""
+        at, sizes, rooms = self._joints
+        stepped = abs(sizes[0]) > _LEAST_JUMP * self.stroke
         least = max(_LEAST_JUMP * abs(self.stations.lift.d(order)).max(), 1e-6 * self.stroke)
-        found = []
-        for before, after in joints:
-            size = values(after.law, after.start + NUDGE, order) - values(before.law, before.end - NUDGE, order)
-            if abs(size) > least:
-                room = min(before.end - before.start, after.end - after.start) / 4
-                found.append(Jump(after.start, float(size), room))
-        return found
+        found = (abs(sizes[order]) > least) & ~stepped & ~self.descends(at) if order else stepped
+        return list(map(Jump, at[found].tolist(), sizes[order][found].tolist(), rooms[found].tolist()))
+
+    @cached_property
+    def _joints(self) -> tuple[Array, Array, Array]:
+        starts, ends = np.array([stretch[:2] for stretch in self.stretches]).T
+        first, last = self.law(Jet.variable(starts, 2)), self.law(Jet.variable(ends - NUDGE, 2))
+        sizes = np.array([first.d(order) - np.roll(last.d(order), 1) for order in range(3)])
+        rooms = np.minimum(ends - starts, np.roll(ends - starts, 1)) / 4
+        inner = slice(0 if self.closed else 1, None)
+        return starts[inner], sizes[:, inner], rooms[inner]
+
+    @property
+    def has_steps(self) -> bool:
+        return bool(self.descents or self.jumps(0))
 
     @property
     def departure(self) -> float:
@@ -157,46 +129,22 @@ class Stations:
     """Inputs that cover each smooth piece evenly from end to end, so that one evaluation serves every figure."""
 
     def __init__(self, lift: Lift, *, per_turn: int = SCAN_POINTS) -> None:
+        least = min(_LEAST_STATIONS, max(_MOST_STATIONS // len(lift.pieces), 5))
         runs = [
-            np.linspace(a + NUDGE, b - NUDGE, 2 if still else max(_LEAST_STATIONS, int(per_turn * (b - a) / math.tau)))
+            np.linspace(a + NUDGE, b - NUDGE, 2 if still else max(least, int(per_turn * (b - a) / math.tau)))
             for a, b, still in lift.pieces
+            if not lift.descends(np.array((a + b) / 2))
         ]
         self.input = Jet.variable(np.concatenate(runs), 2)
         self.lift = lift(self.input)
-        starts = np.cumsum([0, *map(len, runs)])
-        self._ends = {*starts.tolist(), *(starts - 1).tolist()}
+        self._starts = set(np.cumsum([*map(len, runs)]).tolist())
 
     def highest(self, found: Array) -> Extreme:
-        """The peak of a quantity, from the parabola through the best station and its neighbours."""
-        best, at = int(np.argmax(found)), self.input.value
-        if best not in self._ends and np.isfinite(found[best - 1 : best + 2]).all():
-            before, here, after = found[best - 1 : best + 2]
-            if (bend := 2 * here - before - after) > 0:
-                shift = (after - before) / (2 * bend)
-                return Extreme(float(at[best] + shift * (at[best + 1] - at[best])), float(here + bend * shift**2 / 2))
-        return Extreme(float(at[best]), float(found[best]))
+        return sampled_maximum(self.input.value, found, breaks=self._starts)
 
     def lowest(self, found: Array) -> Extreme:
         at, value = self.highest(-found)
         return Extreme(at, -value)
-
-
-def from_segments(segments: Sequence[Segment], *, scale: float, closed: bool) -> Lift:
-    """`scale` turns the segments' rises into millimetres."""
-    levels = scale * np.cumsum([0, *(segment.change for segment in segments)])
-    levels -= levels.min()
-    times = np.cumsum([0, *(segment.duration for segment in segments)])
-    edges = (math.tau * (times / times[-1])).tolist()
-    stretches: list[Stretch] = []
-    for segment, (start, end), (first, last) in zip(segments, pairwise(edges), pairwise(levels), strict=True):
-        for a, b, law in LAWS["constant-velocity" if segment.dwell else segment.law or "cycloidal"]:
-            placed = _placed(law, start, end, first, last)
-            stretches.append(Stretch(start + a * (end - start), start + b * (end - start), placed, first == last))
-    return Lift(stretches, float(levels.max()), closed)
-
-
-def _placed(law: Law, start: float, end: float, first: float, last: float) -> Law:
-    return lambda t: law((t - start) / (end - start)) * (last - first) + first
 
 
 def from_law(law: Law, *, scale: float, closed: bool) -> Lift:

@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated
+from functools import cached_property
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from centrode.advice import advised
 from centrode.fields import Number, Table
 from centrode.geometry.jet import Array, Jet, cis
-from centrode.model import Analysis, Check, Figure, Series
+from centrode.geometry.roots import Extreme
+from centrode.model import Analysis, Check, Figure, Series, Status
+from centrode.profiles.cams.cam_pair import CamPair, Reading
 from centrode.profiles.cams.followers import Roller
-from centrode.profiles.cams.layout import Layout, Reading
+from centrode.profiles.cams.springs import ReturnSpring, chosen_spring
+from centrode.settings import Material
+from centrode.verify.strength import modulus_check
 from centrode.wording import rounded_down, rounded_up
 
 Positive = Annotated[Number, Field(gt=0)]
@@ -30,36 +36,74 @@ class Load(Table):
     rpm: Annotated[Number, Field(gt=0, le=1e6)]
     """Turns a minute. A linear cam runs its length in the time of one turn."""
     mass: PositiveOrZero = 0
-    """Of everything that moves with the follower, in kg."""
+    """Of everything that moves with the follower, in kg. It is never taken as less than the follower as built."""
     force: Number = 0
     """The working force and the spring's preload, which press the follower toward the cam, in N."""
     spring_rate: PositiveOrZero = 0
     """How fast that force grows with the lift, in N/mm."""
+    spring_margin: Annotated[Number, Field(ge=1, le=100)] | None = None
+    """Has a spring chosen, besides `force`, that holds down this many times the force of inertia, such as 1.3."""
+    spring_mass: PositiveOrZero = 0
+    """In kg. A third of it moves with the follower."""
     efficiency: Annotated[Number, Field(ge=0.01, le=1)] = 1
     """The torque is divided by this."""
     torque: Positive | None = None
     """A torque at the shaft, in N·m, for which to report the force that the follower yields."""
     modulus: Positive = 210000
-    """Young's modulus of cam and follower, in MPa."""
+    """Young's modulus of cam and follower, in MPa. Without it, that of their materials, or else of steel."""
     poisson: Annotated[Number, Field(ge=0, le=0.5)] = 0.3
     """Their Poisson's ratio."""
     max_stress: Positive | None = None
     """The contact stress that the surfaces can bear, in MPa."""
 
 
+class ContactLine(NamedTuple):
+    """Where a working surface and its tip are pressed together."""
+
+    cam: str
+    tip: str
+    width: float
+    materials: tuple[Material | None, Material | None]
+
+
 @dataclass(frozen=True, eq=False)
 class Loading:
     load: Load
-    layout: Layout
-    widths: Sequence[float]
-    """The length of the line of contact on each track."""
+    pair: CamPair
+    lines: Sequence[ContactLine]
+    """One for each track."""
+    own_mass: float = 0.0
+    """Of the follower as built, in kg."""
     whirling: bool = False
     """The cam is held and the follower is carried round it, so that its mass is flung outward too."""
 
+    @property
+    def mass(self) -> float:
+        return max(self.load.mass, self.own_mass) + self.load.spring_mass / 3
+
+    @property
+    def speed(self) -> float:
+        return self.load.rpm * math.tau / 60
+
+    @cached_property
+    def spring(self) -> ReturnSpring:
+        """The spring that was chosen for the margin, or else all of the design's own force and rate."""
+        load, stations = self.load, self.pair.stations
+        if load.spring_margin is None:
+            return ReturnSpring(load.force, load.spring_rate)
+        needed = load.spring_margin * np.maximum(-self._inertia_force, 0) - load.force
+        return chosen_spring(needed, stations.lift.value, self.pair.lift.stroke, rate=load.spring_rate or None)
+
+    @cached_property
+    def peak_stresses(self) -> list[Extreme]:
+        """The greatest contact stress on each track."""
+        force = self._pressing(self.pair.stations.lift.value) + self._inertia_force
+        return list(map(self.pair.stations.highest, self._contact(force, self.pair.readings)[1]))
+
     def analysis(self) -> Analysis:
-        stations = self.layout.stations
-        found = self._quantities(stations.input, stations.lift, self.layout.readings)
-        effort, unit = ("drive_force", "n") if self.layout.length else ("torque", "n_m")
+        stations = self.pair.stations
+        found = self._quantities(stations.input, stations.lift, self.pair.readings)
+        effort, unit = ("drive_force", "n") if self.pair.length else ("torque", "n_m")
         figures: dict[str, Figure] = {
             f"{effort}_max_{unit}": stations.highest(found[f"{effort}_{unit}"]).value,
             f"{effort}_min_{unit}": stations.lowest(found[f"{effort}_{unit}"]).value + 0.0,
@@ -73,10 +117,15 @@ class Loading:
         if self.load.torque:
             yielded = np.nan_to_num(found["yielded_force_n"], nan=np.inf)
             figures["yielded_force_min_n"] = stations.lowest(yielded).value
-        checks = [self._lift_off(found["inertia_force_n"])] if len(self.layout.tracks) == 1 else []
+        checks = list(modulus_check(self.load.modulus, "load.modulus"))
+        if len(self.pair.tracks) == 1:
+            figures |= self._spring_figures()
+            checks.append(self._lift_off())
         if self.load.max_stress:
             checks.append(self._stress(found["contact_stress_mpa"], self.load.max_stress))
-        return Analysis(figures, checks)
+        if self.own_mass:
+            figures["follower_mass_kg"] = self.own_mass
+        return Analysis(figures, [*checks, *self._mass_checks()])
 
     def curves(self, t: Jet, lift: Jet, readings: Sequence[Reading]) -> list[Series]:
         limits = {"normal_force_n": (0.0,)} if len(readings) == 1 else {}
@@ -86,70 +135,113 @@ class Loading:
         ]
 
     def _quantities(self, t: Jet, lift: Jet, readings: Sequence[Reading]) -> dict[str, Array]:
-        load, spin = self.load, self.load.rpm * math.tau / 60
+        load, spin = self.load, self.speed
         along, work = self._inertia(t, lift)
-        inertia, pressing = load.mass * spin**2 * along / 1000, load.force + load.spring_rate * lift.value
-        flywheel = load.mass * spin**2 * work / 1e6
+        inertia, pressing = self.mass * spin**2 * along / 1000, self._pressing(lift.value)
+        flywheel = self.mass * spin**2 * work / 1e6
         torque = (pressing * lift.d(1) / 1000 + flywheel) / load.efficiency
-        normal, stress = self._contact(pressing + inertia, readings)
+        normal, stresses = self._contact(pressing + inertia, readings)
         found = {
             "speed_m_s": lift.d(1) * spin / 1000,
             "acceleration_m_s2": lift.d(2) * spin**2 / 1000,
             "inertia_force_n": inertia,
             "normal_force_n": normal,
-            "contact_stress_mpa": stress,
+            "contact_stress_mpa": np.sum(stresses, axis=0),
         }
-        length = self.layout.length
+        length = self.pair.length
         found |= {"drive_force_n": torque * 1000 * math.tau / length} if length else {"torque_n_m": torque}
         if load.torque:
-            rising = lift.d(1) > _DEAD_SHARE * self.layout.stations.lift.d(1).max()
+            rising = lift.d(1) > _DEAD_SHARE * self.pair.stations.lift.d(1).max()
             lever = np.where(rising, lift.d(1), np.nan) / 1000
             found["yielded_force_n"] = (load.torque * load.efficiency - flywheel) / lever
-        return found
+        descending = self.pair.lift.descends(t.value)
+        return {name: np.where(descending, np.nan, values) for name, values in found.items()}
+
+    def _pressing(self, lift: Array) -> Array:
+        """The force that holds the follower to the cam."""
+        working = self.load.force if self.load.spring_margin else 0.0
+        return working + self.spring.preload + self.spring.rate * lift
+
+    @cached_property
+    def _inertia_force(self) -> Array:
+        """At the stations."""
+        return self.mass * self.speed**2 * self._inertia(self.pair.stations.input, self.pair.stations.lift)[0] / 1000
 
     def _inertia(self, t: Jet, lift: Jet) -> tuple[Array, Array]:
         """The mass's acceleration along the lift, and that times its velocity, by the input angle."""
-        tip = self.layout.tracks[0].tip
+        tip = self.pair.tracks[0].tip
         if not (self.whirling and isinstance(tip, Roller)):
             return lift.d(2), lift.d(1) * lift.d(2)
-        mass = self.layout.seen(t, lift).place(tip.center)
-        turn = cis(self.layout.cam(t).angle).value
-        outward = self.layout.guide.drive(mass.value * turn) / turn
+        mass = self.pair.seen(t, lift).place(tip.center)
+        turn = cis(self.pair.cam(t).angle).value
+        outward = self.pair.guide.drive(mass.value * turn) / turn
         return (mass.d(2) * outward.conjugate()).real, (mass.d(2) * mass.d(1).conjugate()).real
 
-    def _contact(self, force: Array, readings: Sequence[Reading]) -> tuple[Array, Array]:
-        """The normal force, negative where a second track takes it, and Hertz's stress along a line."""
-        stiffness = self.load.modulus / (2 * (1 - self.load.poisson**2))
-        normal, stress = force / readings[0].leverage, np.zeros_like(force)
+    def _contact(self, force: Array, readings: Sequence[Reading]) -> tuple[Array, list[Array]]:
+        """The normal force, negative where a second track takes it, and Hertz's stress along each track's line."""
+        normal, stresses = force / readings[0].leverage, []
         if len(readings) > 1:
             normal = np.where(force < 0, force / readings[1].leverage, normal)
-        for reading, width in zip(readings, self.widths, strict=True):
+        for reading, line in zip(readings, self.lines, strict=True):
             borne = np.maximum(reading.track.push * normal, 0)
-            crowding = reading.touch.crowding
-            if radius := readings[0].track.tip.radius:
-                # A groove's outer wall is laid out for a roller that is larger by the clearance.
-                crowding = crowding + 1 / radius - 1 / reading.track.tip.radius
-            stress += np.sqrt(borne * stiffness * np.maximum(crowding, 0) / (math.pi * width))
-        return normal, stress
+            # The first tip is the real one: a groove's outer wall is laid out for one that is larger by the clearance.
+            curvatures = np.maximum(reading.touch.curvature + readings[0].track.tip.curvature, 0)
+            stresses.append(np.sqrt(borne * self._stiffness(line) * curvatures / (math.pi * line.width)))
+        return normal, stresses
 
-    def _lift_off(self, inertia: Array) -> Check:
-        load, stations = self.load, self.layout.stations
-        pressing = load.force + load.spring_rate * stations.lift.value
-        at, least = stations.lowest(pressing + inertia)
+    def _stiffness(self, line: ContactLine) -> float:
+        """Hertz's E*. What `[load]` states goes before a material's own values."""
+
+        def value(material: Material | None, key: str) -> float:
+            return float(getattr(self.load if key in self.load.model_fields_set else material or self.load, key))
+
+        return 1 / sum((1 - value(side, "poisson") ** 2) / value(side, "modulus") for side in line.materials)
+
+    @cached_property
+    def _jump_speed(self) -> float | None:
+        """The rpm at which the follower first leaves the cam. None if it never slows down on its way out."""
+        stations, pressing = self.pair.stations, self._pressing(self.pair.stations.lift.value)
+        if pressing.min() < 0 or (self._inertia_force[pressing == 0] < -1e-9).any():
+            return 0.0
+        share = stations.highest(-self._inertia_force / np.maximum(pressing, 1e-9)).value
+        return self.load.rpm / math.sqrt(share) if share > 1e-12 else None
+
+    def _spring_figures(self) -> dict[str, Figure]:
+        stations, (preload, rate) = self.pair.stations, self.spring
+        needed = stations.highest(-self._inertia_force - rate * stations.lift.value).value
+        figures: dict[str, Figure] = {"preload_needed_n": max(needed, 0.0), "jump_speed_rpm": self._jump_speed}
+        if self.load.spring_margin:
+            most = preload + rate * self.pair.lift.stroke
+            figures |= {"spring_preload_n": preload, "spring_rate_n_mm": rate, "spring_force_max_n": most}
+        return figures
+
+    def _lift_off(self) -> Check:
+        stations = self.pair.stations
+        at, least = stations.lowest(self._pressing(stations.lift.value) + self._inertia_force)
         if least >= -1e-9:
-            return Check("lift-off", "pass", f"At least {max(least, 0):.4g} N holds the follower down.", least, 0)
-        message = f"The follower would lift off at {self.layout.where(at)}: {-least:.4g} N is lacking to hold it down."
-        remedy = f"Set load.force = {rounded_up(load.force - least):g} or more"
-        if pressing.min() > 0:
-            rpm = load.rpm / math.sqrt(stations.highest(-inertia / pressing).value)
-            remedy += f", or load.rpm = {rounded_down(rpm):g} or less"
-        return Check("lift-off", "warn", message, least, 0, f"{remedy}.", math.degrees(at))
+            message = f"At least {max(least, 0):.4g} N holds the follower down."
+            return Check("lift-off", "pass", message, least, 0, unit="N")
+        message = (
+            f"The follower, of {self.mass:.3g} kg, would lift off at {self.pair.where(at)}: "
+            f"{-least:.4g} N is lacking to hold it down."
+        )
+        check = Check("lift-off", "warn", message, least, 0, input_deg=math.degrees(at), unit="N")
+        slower = {"load.rpm": rounded_down(self._jump_speed)} if self._jump_speed else None
+        return advised(check, {"load.force": rounded_up(self.load.force - least)}, slower)
+
+    def _mass_checks(self) -> Iterator[Check]:
+        if 0 < self.load.mass < self.own_mass:
+            message = (
+                f"load.mass = {self.load.mass:g} kg is to hold all that moves, but the follower alone comes to "
+                f"{self.own_mass:.3g} kg. The loads are worked out with that."
+            )
+            check = Check("follower-mass", "warn", message, self.load.mass, self.own_mass, unit="kg")
+            yield advised(check, {"load.mass": rounded_up(self.load.mass + self.own_mass)})
 
     def _stress(self, stress: Array, limit: float) -> Check:
-        at, peak = self.layout.stations.highest(stress)
-        message = f"The contact stress reaches {peak:.4g} MPa at {self.layout.where(at)}; the limit is {limit:g}."
-        width = rounded_up(max(self.widths) * (peak / limit) ** 2)
+        at, peak = self.pair.stations.highest(stress)
+        message = f"The contact stress reaches {peak:.4g} MPa at {self.pair.where(at)}; the limit is {limit:g} MPa."
+        width = rounded_up(max(line.width for line in self.lines) * (peak / limit) ** 2)
         remedy = f"Widen the contact to {width:g} mm with thicker stock, or use a larger cam and roller."
-        return Check(
-            "contact-stress", "pass" if peak <= limit else "fail", message, peak, limit, remedy, math.degrees(at)
-        )
+        status: Status = "pass" if peak <= limit else "fail"
+        return Check("contact-stress", status, message, peak, limit, remedy, math.degrees(at), unit="MPa")

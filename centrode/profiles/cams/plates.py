@@ -10,11 +10,11 @@ import numpy as np
 from centrode.geometry.clipping import union
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, Trace
 from centrode.geometry.jet import values
+from centrode.geometry.piecewise import NUDGE
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
+from centrode.profiles.cams.cam_pair import CamPair, Track
 from centrode.profiles.cams.datums import datum_holes
-from centrode.profiles.cams.layout import Layout, Track
-from centrode.profiles.cams.lift import NUDGE
 from centrode.wording import rounded_up
 
 
@@ -32,45 +32,49 @@ def _circles(holes: dict[complex, float]) -> list[Contour]:
     return [circle(diameter / 2, center) for center, diameter in holes.items()]
 
 
-def surface(layout: Layout, track: Track) -> list[Piece]:
-    """A working surface in the order in which the tip passes over it. Dwells are exact arcs or lines."""
-    curve = layout.surface(track)
+def surface(pair: CamPair, track: Track) -> list[Piece]:
+    """A working surface in the order in which the tip passes over it. Dwells and steps are exact arcs or lines."""
+    curve, drops = pair.surface(track), {jump.at for jump in pair.lift.jumps(0)}
     pieces: list[Piece] = []
-    for start, end, still in layout.lift.pieces:
+    for start, end, still in pair.lift.pieces:
+        if start in drops:
+            pieces.append(Line(*values(curve, [start - NUDGE, start + NUDGE]).tolist()))
         if not still:
             pieces.append(Trace(curve, start + NUDGE, end - NUDGE))
             continue
         first, last = values(curve, [start + NUDGE, end - NUDGE]).tolist()
-        arc = Arc(0j, abs(first), cmath.phase(first), -layout.sense * (end - start))
-        pieces.append(Line(first, last) if layout.length else arc)
+        arc = Arc(0j, abs(first), cmath.phase(first), -pair.sense * (end - start))
+        pieces.append(Line(first, last) if pair.length else arc)
     return pieces
 
 
-def _enclosed(layout: Layout, pieces: list[Piece], tolerance: float) -> Region:
+def _enclosed(pair: CamPair, pieces: list[Piece], tolerance: float) -> Region:
     """An undercut surface has loops. They are cut away, so that the fault can be drawn."""
     region = Region(Contour(pieces))
-    return region if layout.sharpest.value > 0 else (union([region], tolerance=tolerance) or [region])[0]
+    return (union([region], tolerance=tolerance) or [region])[0] if pair.undercut else region
 
 
-def discs(layout: Layout, tolerance: float) -> Plates:
-    return Plates({track.part: _enclosed(layout, surface(layout, track), tolerance) for track in layout.tracks}, {})
+def discs(pair: CamPair, tolerance: float) -> Plates:
+    if pair.outline:
+        return Plates({pair.tracks[0].part: Region(pair.outline)}, {})
+    return Plates({track.part: _enclosed(pair, surface(pair, track), tolerance) for track in pair.tracks}, {})
 
 
-def pair(layout: Layout, tolerance: float, *, taken: float) -> Plates:
+def conjugate_discs(pair: CamPair, tolerance: float, *, taken: float) -> Plates:
     """Conjugate discs, with holes through both by which they are set in step on their shaft."""
-    common = min(float(abs(reading.touch.point).min()) for reading in layout.readings)
+    common = min(float(abs(reading.touch.point).min()) for reading in pair.readings)
     centers, diameter = datum_holes(Region(circle(common)), taken=taken)
     holes = dict.fromkeys(centers, diameter)
-    regions = discs(layout, tolerance).regions
+    regions = discs(pair, tolerance).regions
     return Plates({name: region.with_holes(*_circles(holes)) for name, region in regions.items()}, holes)
 
 
-def groove(layout: Layout, tolerance: float, *, roller: float, taken: float) -> Plates:
+def groove(pair: CamPair, tolerance: float, *, roller: float, taken: float) -> Plates:
     """The island and the ring that wall the groove, and the back that both are dowelled to."""
-    island, opening = discs(layout, tolerance).regions.values()
-    dowel = usual_bore(max(roller, layout.reach / 8))
-    radius = rounded_up(layout.reach + 3 * dowel)
-    outside, middle = circle(radius), (layout.reach + radius) / 2
+    island, opening = discs(pair, tolerance).regions.values()
+    dowel = usual_bore(max(roller, pair.reach / 8))
+    radius = rounded_up(pair.reach + 3 * dowel)
+    outside, middle = circle(radius), (pair.reach + radius) / 2
     # One hole stands out of step, so that the ring goes on in one way only.
     angles = np.radians([45, 135, 225, 300])
     on_rim = dict.fromkeys((middle * np.exp(1j * angles)).tolist(), dowel)
@@ -84,16 +88,16 @@ def groove(layout: Layout, tolerance: float, *, roller: float, taken: float) -> 
     return Plates(regions, on_rim | on_island)
 
 
-def bar(layout: Layout, tolerance: float, *, lead: float, taken: float) -> Plates:
+def bar(pair: CamPair, tolerance: float, *, lead: float, taken: float) -> Plates:
     """A linear cam, standing on its x axis. The surface runs on straight for `lead` beyond each end of the travel."""
-    (track,) = layout.tracks
-    top = surface(layout, track)
+    (track,) = pair.tracks
+    top = surface(pair, track)
     ends = Chain(top).ends
     first, last = complex(ends.value[0, 0]), complex(ends.value[-1, 1])
     before = first - lead * cmath.exp(1j * cmath.phase(ends.d(1)[0, 0]))
     after = last + lead * cmath.exp(1j * cmath.phase(ends.d(1)[-1, 1]))
     corners = [last, after, complex(after.real), complex(before.real), before, first]
-    region = _enclosed(layout, [*top, *map(Line, corners[:-1], corners[1:])], tolerance)
+    region = _enclosed(pair, [*top, *map(Line, corners[:-1], corners[1:])], tolerance)
     centers, diameter = datum_holes(region, taken=taken)
     holes = dict.fromkeys(centers, diameter)
     return Plates({track.part: region.with_holes(*_circles(holes))}, holes)

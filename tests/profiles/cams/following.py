@@ -25,6 +25,7 @@ ACCELERATIONS = {
     "cycloidal": lambda x: np.sin(2 * np.pi * x),
     "modified-sine": _mirrored(lambda x: np.where(x < 1 / 8, np.sin(4 * np.pi * x), np.sin(4 * np.pi / 3 * (0.5 - x)))),
     "modified-trapezoid": _mirrored(lambda x: np.where(abs(x - 1 / 4) < 1 / 8, 1, abs(np.sin(4 * np.pi * x)))),
+    "constant-acceleration": lambda x: np.sign(0.5 - x),
     "3-4-5": lambda x: x * (1 - x) * (1 - 2 * x),
     "4-5-6-7": lambda x: (x * (1 - x)) ** 2 * (1 - 2 * x),
 }
@@ -73,6 +74,7 @@ class Follower:
         table, unit = design.get("follower", {}), unit_of(design)
         self.rocks, self.flat = (word in table.get("type", "") for word in ("rocker", "flat"))
         self.radius = table["roller_radius"] * unit if "roller_radius" in table else 8.0
+        self.radius *= table.get("type") != "knife"
         self.offset, self.pivot = (table.get(key, 0) * unit for key in ("offset", "pivot_distance"))
         self.arm = table.get("arm", 0) * unit or self.pivot
 
@@ -141,9 +143,9 @@ def assert_cam_follows(design, files, *, every=5):
         for shape, (normal, height) in faces.items():
             assert abs(face_gaps(shape, cam_axes(design, files, normal)[rows], height[rows])).max() <= slack
         return
-    height = design["height"] * unit_of(design) if "height" in design else 3 * follower.radius
+    height = design["height"] * unit_of(design) if "height" in design else 3 * (follower.radius or 8)
     center = follower.roller_over_bar(height, lift) if form == "linear" else follower.roller(base, lift)
-    assert files.position("roller") == pytest.approx(center, abs=1e-5)
+    assert files.position("roller" if follower.radius else "follower") == pytest.approx(center, abs=1e-5)
     tracks = [(main, center, 0.0)]
     if form == "groove":
         tracks.append((files.shapes["ring"], center, design.get("clearance", 0.05 / unit_of(design)) * unit_of(design)))

@@ -1,12 +1,14 @@
 """Cams of every form, with the follower set down on their exported outlines."""
 
-import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from centrode import Cam, InputError, MechanismError, export
 from centrode.design import from_data
+from centrode.profiles.cams.follower_motion import with_recovered_motion
+from tests.firing import fires
 from tests.profiles.cams.following import assert_cam_follows, assert_pins_clear
 from tests.reading import Folder, check_of, exported
 from tests.robustness.kinds.cams import table_of
@@ -29,6 +31,7 @@ def segments(law="cycloidal", rise=12, over=120):
         ("modified-trapezoid", 2, 4.888124),
         ("3-4-5", 1.875, 5.773503),
         ("4-5-6-7", 2.1875, 7.513188),
+        ("constant-acceleration", 2, 4),
     ],
 )
 def test_each_law_has_its_published_peaks(law, velocity, acceleration):
@@ -42,6 +45,7 @@ def test_each_law_has_its_published_peaks(law, velocity, acceleration):
     [
         {"follower": {"offset": 6}, "direction": "clockwise"},
         {"follower": {"type": "flat"}},
+        {"follower": {"type": "knife", "offset": "best"}},
         {"follower": ROCKER},
         {"follower": FLAT_ROCKER, "direction": "clockwise"},
         {"form": "groove", "base_radius": 30},
@@ -50,6 +54,7 @@ def test_each_law_has_its_published_peaks(law, velocity, acceleration):
         {"form": "conjugate", "follower": ROCKER, "base_radius": 35},
         {"form": "conjugate", "follower": {"type": "flat"}, "base_radius": 35},
         {"form": "linear"},
+        {"form": "linear", "follower": {"type": "knife"}, "height": 10},
         {"form": "linear", "follower": ROCKER | {"pivot_distance": 20}},
     ],
     ids=lambda keys: f"{keys.get('form', 'disc')}-{keys.get('follower', {}).get('type', 'roller')}",
@@ -57,12 +62,15 @@ def test_each_law_has_its_published_peaks(law, velocity, acceleration):
 def test_the_cut_outline_gives_the_wanted_lift(keys, tmp_path):
     design = {"kind": "cam", "segments": segments("modified-sine"), **keys}
     mechanism = from_data(design).build()
+    design = design | {"follower": mechanism.design["follower"]}
     export(mechanism, tmp_path, to="dxf")
     files = Folder(tmp_path)
     files.assert_sound(poses=13)
     assert_cam_follows(design, files)
     assert_pins_clear(mechanism)
-    assert files.figures["motion_error_mm"] < 1.5 * files.tolerance
+    play = keys.get("clearance", 0.05) if keys.get("form") == "groove" else 0
+    along_the_lift = play / np.cos(np.radians(files.figures["pressure_angle_max_deg"]))
+    assert files.figures["motion_error_mm"] == pytest.approx(along_the_lift, abs=1.5 * files.tolerance)
 
 
 def test_a_cam_cut_as_base_radius_plus_lift_is_noticed(tmp_path):
@@ -97,16 +105,61 @@ def test_an_undercut_is_refused_with_a_base_radius_that_clears_it():
     keys = {"segments": segments(rise=20, over=45), "follower": {"roller_radius": 15}}
     with pytest.raises(MechanismError, match=r"undercut at input \d") as refusal:
         Cam(base_radius=15, **keys).build()
-    advised = float(re.search(r"base_radius = ([\d.]+) to meet", str(refusal.value))[1])
-    mended = Cam(base_radius=advised, **keys).build()
+    mended = Cam(**fires(refusal.value.mechanism, "undercut", "fail").change, **keys).analyse()
     assert [check_of(mended, code).status for code in ("undercut", "curvature", "pressure-angle")] == ["pass"] * 3
 
 
 @pytest.mark.parametrize(("law", "code"), [("harmonic", "acceleration-jump"), ("constant-velocity", "velocity-jump")])
 def test_a_jump_is_named_with_its_place(law, code):
-    check = check_of(Cam(segments=segments(law), base_radius=40).analyse(), code)
-    assert check.status == "warn"
+    analysis = Cam(segments=segments(law), base_radius=40).analyse()
+    check = (
+        fires(analysis, "velocity-jump", "warn") if code == "velocity-jump" else fires(analysis, "acceleration-jump")
+    )
     assert "120°" in check.message
+
+
+@pytest.mark.parametrize("direction", ["counter-clockwise", "clockwise"])
+def test_no_other_offset_gives_a_smaller_cam_than_the_best(direction):
+    def figures(offset, **keys):
+        quick_rise = segments(rise=40, over=50)
+        return Cam(segments=quick_rise, direction=direction, follower={"offset": offset}, **keys).analyse().figures
+
+    best = figures("best")
+    offset, base = best["offset_mm"], best["base_radius_mm"]
+    assert best["pressure_angle_max_deg"] == pytest.approx(30, abs=1e-3)
+    assert base < min(figures(offset + step)["base_radius_mm"] for step in (-1, 1))
+    assert base < 0.7 * figures(0)["base_radius_mm"]
+    assert (
+        figures("best", base_radius=1.2 * base)["pressure_angle_max_deg"]
+        < figures(offset, base_radius=1.2 * base)["pressure_angle_max_deg"]
+    )
+
+
+def test_a_limit_that_is_given_fails_and_its_change_mends_it():
+    keys = {"segments": segments(), "max_pressure_angle": 15, "min_curvature_radius": 30}
+    small = Cam(base_radius=15, **keys).analyse()
+    assert fires(small, "curvature", "fail").change == fires(small, "pressure-angle", "fail").change
+    assert all(check.status == "pass" for check in Cam(**fires(small, "curvature").change, **keys).analyse().checks)
+
+
+def test_a_steep_linear_cam_is_mended_by_longer_segments():
+    steep = [{"dwell": 5}, {"over": 10, "points": [{"at": 10, "lift": 10, "velocity": 0.5}]}]
+    change = fires(Cam(form="linear", segments=steep).analyse(), "pressure-angle").change
+    assert all(check.status == "pass" for check in Cam(form="linear", **change).analyse().checks)
+
+
+def test_a_cam_that_is_cut_too_large_misses_its_motion():
+    design = Cam(segments=segments(), base_radius=30)
+    mechanism = design.assemble()
+    cam, *others = mechanism.parts
+    wrong = replace(mechanism, parts=[replace(cam, region=cam.region.moved(turn=1.001)), *others], checks=())
+    check = fires(with_recovered_motion(wrong, design._solved()[0]), "motion-error", "fail")
+    assert check.value == pytest.approx(0.042, abs=0.006)
+
+
+def test_plates_with_no_room_for_datum_holes_warn():
+    design = Cam(form="conjugate", segments=segments(rise=3), base_radius=12, parts={"cam": {"bore": 24.1}})
+    fires(design.assemble(), "datums", "warn")
 
 
 def test_a_measured_table_gives_the_law_behind_it(tmp_path):
@@ -124,8 +177,8 @@ def test_contact_stress_is_hertzs_and_its_limit_fails_the_build():
     stress = next(curve.values for curve in mechanism.curves if curve.name == "contact_stress_mpa")
     assert next(c.values[-20] for c in mechanism.curves if c.name == "curvature_per_mm") == pytest.approx(1 / 40)
     assert stress[-20] == pytest.approx(0.418 * np.sqrt(500 / 5 * 210000 * (1 / 8 + 1 / 40)), rel=1e-3)
-    with pytest.raises(MechanismError, match="contact stress"):
-        Cam(load={"rpm": 1, "force": 500, "max_stress": 0.99 * stress.max()}, **keys).build()
+    limited = Cam(load={"rpm": 1, "force": 500, "max_stress": 0.99 * stress.max()}, **keys)
+    fires(limited.analyse(), "contact-stress", "fail")
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pytest
 
 from centrode import Eccentric, MechanismError
 from centrode.design import from_data
+from tests.firing import fires
 from tests.profiles.cams.following import assert_eccentric_follows
 from tests.reading import check_of, exported
 
@@ -46,7 +47,7 @@ def test_the_speed_that_the_warning_of_lift_off_names_is_the_limit():
     # The follower slows fastest at the top, by r·ω²·(1 + 1/λ).
     limit = np.sqrt(50 / (2 * 0.01 * 1.25)) * 30 / np.pi
     assert (verdict(0.999 * limit).status, verdict(1.001 * limit).status) == ("pass", "warn")
-    assert f"load.rpm = {int(limit)} or less" in verdict(900).remedy
+    assert f"load.rpm = {int(limit)}." in verdict(900).remedy
 
 
 @pytest.mark.parametrize("follower", [{"offset": 7}, ROCKER], ids=["slide", "rocker"])
@@ -56,6 +57,12 @@ def test_each_inversion_keeps_the_roller_on_the_disc(held, follower, tmp_path):
     files = exported(from_data(design), tmp_path)
     files.assert_sound(poses=13)
     assert_eccentric_follows(design, files)
+
+
+def test_a_roller_that_would_reach_the_shaft_is_made_smaller():
+    keys = {"eccentricity": 20, "pitch_radius": 45}
+    check = fires(Eccentric(follower={"roller_radius": 30}, **keys).analyse(), "shaft", "fail")
+    assert not Eccentric(follower={"roller_radius": check.change["follower.roller_radius"]}, **keys).build().failures
 
 
 def test_a_held_eccentric_is_a_rotating_slotted_link():

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array, Curve, Jet
 from centrode.geometry.motion import Pose, relative
 from centrode.geometry.roots import Extreme
@@ -43,14 +44,14 @@ class Reading(NamedTuple):
     pressure_angle: Array
 
 
-class Worst(NamedTuple):
+class Peak(NamedTuple):
     value: float
     at: float
     track: Track
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class CamPair:
     lift: Lift
     guide: Guide
     tracks: Sequence[Track]
@@ -61,6 +62,10 @@ class Layout:
     """The travel of a linear cam, which slides toward -x."""
     phase: float = 0.0
     """The cam's angle at input 0."""
+    outline: Contour | None = None
+    """The cam, if the lift was found from it rather than it from the lift."""
+    stated: Lift | None = None
+    """The lift that the design states, if a roller cannot follow its drops."""
 
     def cam(self, t: Jet) -> Pose:
         if self.length is None:
@@ -97,20 +102,24 @@ class Layout:
         return self.read(self.stations.input, self.stations.lift)
 
     @cached_property
-    def steepest(self) -> Worst:
+    def steepest(self) -> Peak:
         """The greatest pressure angle, in degrees."""
         peaks = [self.stations.highest(np.degrees(abs(reading.pressure_angle))) for reading in self.readings]
-        return max(self._worst(peaks), key=lambda worst: worst.value)
+        return max(self._peaks(peaks), key=lambda peak: peak.value)
 
     @cached_property
-    def sharpest(self) -> Worst:
+    def sharpest(self) -> Peak:
         """The least convex radius of a working surface. It is negative where the surface is undercut."""
         peaks = [self.stations.highest(reading.touch.sharpness) for reading in self.readings]
-        radii = [Worst(track.tip.surface_radius(value), at, track) for value, at, track in self._worst(peaks)]
-        return min(radii, key=lambda worst: worst.value)
+        radii = [Peak(track.tip.surface_radius(value), at, track) for value, at, track in self._peaks(peaks)]
+        return min(radii, key=lambda peak: peak.value)
 
-    def _worst(self, peaks: Sequence[Extreme]) -> list[Worst]:
-        return [Worst(value, at, track) for (at, value), track in zip(peaks, self.tracks, strict=True)]
+    @property
+    def undercut(self) -> bool:
+        return self.outline is None and not self.sharpest.value > 0
+
+    def _peaks(self, peaks: Sequence[Extreme]) -> list[Peak]:
+        return [Peak(value, at, track) for (at, value), track in zip(peaks, self.tracks, strict=True)]
 
     @property
     def reach(self) -> float:
