@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,27 +14,14 @@ from rich.text import Text
 from centrode import plugins
 from centrode.cli.terminal import console, printable
 from centrode.errors import InputError
+from centrode.samples import caption, sample, samples
 from centrode.settings import PROCESSES
-from centrode.wording import nearest
-
-
-def samples() -> dict[str, Path]:
-    """In a wheel they lie inside the package, and in a checkout beside it."""
-    package = Path(__file__).parent.parent
-    folder = package / "_samples" if (package / "_samples").is_dir() else package.parent / "samples"
-    return dict(sorted((path.stem, path) for path in (*folder.glob("*.toml"), *folder.glob("slow/*.toml"))))
 
 
 def copy_sample(name: str, file: Path | None) -> None:
     from centrode.design import load
 
-    known = samples()
-    of_kind = [
-        path for path in known.values() if re.search(rf'(?m)^kind = "{re.escape(name)}"', path.read_text("utf-8"))
-    ]
-    if name not in known and not of_kind:
-        raise InputError(f"There is no sample {name!r}. {nearest(name, known)}")
-    source, target = known.get(name) or of_kind[0], file or Path(f"{name}.toml")
+    source, target = sample(name), file or Path(f"{name}.toml")
     copies = {target: source} | {
         target.parent / data.relative_to(source.parent): data for data in load(source).data_files()
     }
@@ -50,7 +36,7 @@ def copy_sample(name: str, file: Path | None) -> None:
 
 def print_catalogue() -> None:
     kinds, formats = plugins.working(plugins.KINDS), plugins.working(plugins.FORMATS)
-    _print_group("Samples", {name: path.read_text("utf-8").lstrip("# ") for name, path in samples().items()})
+    _print_group("Samples", {name: caption(path) for name, path in samples().items()})
     _print_group("Kinds", {name: kind.__doc__ for name, kind in kinds.items()})
     _print_group("Formats", {name: sys.modules[write.__module__].__doc__ for name, write in formats.items()})
     _print_group("Processes", {name: _limits(limits) for name, limits in PROCESSES.items()})

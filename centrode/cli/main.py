@@ -32,7 +32,10 @@ def build(
     out: Annotated[
         Path | None, typer.Option("-o", "--out", metavar="FOLDER", help="Default: out/<design name>.")
     ] = None,
-    to: Annotated[str, typer.Option(metavar="FORMATS", help="See `centrode list`.")] = "dxf,step,html",
+    to: Annotated[
+        str | None,
+        typer.Option(metavar="FORMATS", help="See `centrode list`. Default: dxf,step,html, and 3mf for printing."),
+    ] = None,
     changes: Changes = None,
     force: Annotated[bool, typer.Option("--force", help="Write the files even if a check fails.")] = False,
     json: Json = False,
@@ -43,7 +46,7 @@ def build(
     """Build designs, check them and write their files."""
     from centrode.cli.building import Job, run_jobs
 
-    job = Job(changes=changes or [], out=out, to=to, force=force, json=json, show=show, debug=debug)
+    job = Job(changes=changes or [], out=out, to=to or "", force=force, json=json, show=show, debug=debug)
     raise typer.Exit(run_jobs(designs, job, watch=watch))
 
 
@@ -53,6 +56,24 @@ def check(designs: Designs, *, changes: Changes = None, json: Json = False, debu
     from centrode.cli.building import Job, run_jobs
 
     raise typer.Exit(run_jobs(designs, Job(changes=changes or [], json=json, debug=debug)))
+
+
+@app.command()
+def edit(
+    design: Annotated[
+        Path | None, typer.Argument(help="A design file or a report.json. Default: choose from the samples.")
+    ] = None,
+    *,
+    port: Annotated[
+        int, typer.Option(metavar="N", min=0, max=65535, help="Default: any that is free.", show_default=False)
+    ] = 0,
+    no_open: Annotated[bool, typer.Option("--no-open", help="Only print the address.")] = False,
+) -> None:
+    """Edit a design in the browser, and see it run as it changes."""
+    from centrode.cli.editing import run_editor
+    from centrode.cli.terminal import guarded
+
+    raise typer.Exit(guarded(lambda: run_editor(design, port=port, show=not no_open)))
 
 
 @app.command()

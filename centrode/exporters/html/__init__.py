@@ -57,7 +57,7 @@ def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
         "unit": units.name,
         "parts": parts,
         "poster": _poster(drawn, parts, opening),
-        "joints": joint_sections(drawn, units),
+        "joints": joint_sections(mechanism, drawn),
         "hardware": tables.hardware(mechanism),
         "cutting": tables.cutting(mechanism),
         "written": files,

@@ -41,6 +41,14 @@ function load(data, { keepView = false } = {}) {
   readSwitches();
 }
 
+// The next mechanism starts with a view and switches of its own.
+function unload() {
+  pause();
+  scene = null;
+  state.switches.clear();
+  Object.assign(camera, { isWhole: true, following: null });
+}
+
 // Whether a changed mechanism is still all in sight, and not lost in the view.
 function stillSuits([left, bottom, right, top]) {
   const { x, y, scale } = stage.whole(), width = stage.view.width / scale, height = stage.view.height / scale;
@@ -56,11 +64,12 @@ const camera = {
     return this.isWhole ? 1 : stage.view.scale / stage.whole().scale;
   },
   fit() {
-    stage.box = scene.box;
+    stage.box = scene?.box;
     Object.assign(this, { isWhole: true, following: null });
     draw();
   },
   zoom(factor, x = stage.view.width / 2, y = stage.view.height / 2) {
+    if (!scene) return;
     const { view } = stage, least = stage.whole().scale;
     const scale = Math.min(view.scale * factor, Math.max(PIXELS_A_TOLERANCE / scene.tolerance, 20 * least));
     if (scale <= least * 1.001) return this.fit();
@@ -80,7 +89,7 @@ const camera = {
   },
   // Each call goes on to the next subject: the marked place, then the contacts.
   closeUp() {
-    const subjects = [...(markedPlace() ? [mark] : []), ...scene.contacts];
+    const subjects = [...(markedPlace() ? [mark] : []), ...(scene?.contacts ?? [])];
     if (!subjects.length) return;
     this.following = subjects[(subjects.indexOf(this.following) + 1) % subjects.length];
     this.isWhole = false;

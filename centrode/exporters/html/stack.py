@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import cmath
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from centrode.exporters.html.tables import item_text, length_text
+from centrode.exporters.html.tables import hardware, length_text
 from centrode.exporters.scene import Body
 from centrode.exporters.units import Units
+from centrode.model import Mechanism
 
 # Of the mechanism's size: the air between two things in the exploded view.
 _PLATE_GAP, _ITEM_GAP = 0.06, 0.012
@@ -60,13 +61,14 @@ def _axis(body: Body) -> str:
     return body.item.joint if body.item and body.item.joint else str(np.round(body.position[0], 3) + 0)
 
 
-def joint_sections(drawn: Sequence[Body], units: Units) -> list[dict[str, Any]]:
+def joint_sections(mechanism: Mechanism, drawn: Sequence[Body]) -> list[dict[str, Any]]:
     """One drawing for each joint, at the first input. Joints that are built alike share one."""
     joints: dict[str, list[Body]] = defaultdict(list)
     for body in drawn:
         if body.item and cmath.isfinite(body.position[0]):
             joints[_axis(body)].append(body)
     plates = [body for body in drawn if body.part and body.paths and body.part.polygon().is_valid]
+    texts = {name: line.item for line in hardware(mechanism) for name in line.names}
     alike: dict[object, dict[str, Any]] = {}
     for items in joints.values():
         reach = 1.25 * max(body.radius for body in items) + 3
@@ -75,7 +77,7 @@ def joint_sections(drawn: Sequence[Body], units: Units) -> list[dict[str, Any]]:
         key = build, frozenset(cut.body.name for cut in cuts)
         if key not in alike:
             cuts += [cut for body in sorted(items, key=lambda body: -body.radius) for cut in _item_cuts(body)]
-            alike[key] = _drawing(cuts, reach, units) | {"names": []}
+            alike[key] = _drawing(cuts, reach, texts, Units(mechanism.units)) | {"names": []}
         longest = max(items, key=lambda body: body.height)
         alike[key]["names"].append((longest.item and longest.item.joint) or longest.name)
     return list(alike.values())[:_MOST_SECTIONS]
@@ -101,7 +103,7 @@ def _item_cuts(body: Body) -> list[Cut]:
     return [Cut(-outer, -bore, body), Cut(bore, outer, body)] if bore else [Cut(-outer, outer, body)]
 
 
-def _drawing(cuts: Sequence[Cut], reach: float, units: Units) -> dict[str, Any]:
+def _drawing(cuts: Sequence[Cut], reach: float, texts: Mapping[str, str], units: Units) -> dict[str, Any]:
     """In pixels from the top left. The plates are named on the left, and the items on the right."""
     bottom, top = min(cut.body.z for cut in cuts), max(cut.body.z + cut.body.height for cut in cuts)
     scale, middle = min(_WIDTH / 2 / reach, _HEIGHT / (top - bottom)), _LEFT + _WIDTH / 2
@@ -113,7 +115,7 @@ def _drawing(cuts: Sequence[Cut], reach: float, units: Units) -> dict[str, Any]:
     ends = {b.name: (x + min(w / 2, 4), y + h / 2, b.name) for x, y, w, h, b in reversed(boxes) if b.part}
     labels = _labels(list(ends.values()), middle - scale * reach - 12)
     ends = {
-        b.name: (x + w - min(w / 2, 3), y + h / 2, item_text(b.item, units))
+        b.name: (x + w - min(w / 2, 3), y + h / 2, texts[b.name])
         for x, y, w, h, b in sorted(boxes, key=lambda box: box[0] + box[2])
         if b.item
     }

@@ -13,11 +13,12 @@ from urllib.parse import quote
 
 import numpy as np
 
+from centrode.exporters.bom import Line, bill_of_materials
 from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
 from centrode.exporters.units import Units
 from centrode.machine.mass import mass_properties
-from centrode.model import Check, Hardware, Mechanism, Part
+from centrode.model import Check, Mechanism, Part
 from centrode.wording import label_and_unit, shown
 
 Row = dict[str, Any]
@@ -166,20 +167,9 @@ def cutting(mechanism: Mechanism) -> str:
     return Units(mechanism.units).text(" ".join(sentences))
 
 
-def hardware(mechanism: Mechanism) -> list[tuple[str, list[str]]]:
-    """Each thing to buy, with the names of the places where it goes."""
-    names: dict[str, list[str]] = defaultdict(list)
-    for item in sorted(mechanism.hardware, key=lambda item: (item.role, item.diameter, item.length)):
-        names[item_text(item, Units(mechanism.units))].append(item.name)
-    for spring in mechanism.springs:
-        names[spring.item].append(spring.name)
-    return list(names.items())
-
-
-def item_text(item: Hardware, units: Units) -> str:
-    """An item that does not say what it is gets its role and size."""
-    sizes = [length_text(size, units) for size in (item.diameter, item.inner_diameter, item.length) if size]
-    return item.item or f"{item.role} Ø {' × '.join(sizes)} {units.name}"
+def hardware(mechanism: Mechanism) -> list[Line]:
+    """The lines of the bill of materials that follow those of the parts."""
+    return bill_of_materials(mechanism)[len(mechanism.parts) :]
 
 
 def other_files(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:

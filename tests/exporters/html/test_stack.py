@@ -11,7 +11,6 @@ from PIL import Image
 from centrode.exporters import html
 from centrode.exporters.html.stack import exploded, joint_sections
 from centrode.exporters.scene import bodies
-from centrode.exporters.units import Units
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed
 from centrode.geometry.shapes import circle
@@ -58,7 +57,7 @@ def test_the_exploded_view_parts_everything_on_an_axis_in_the_order_of_assembly(
 
 
 def test_a_section_shows_each_plate_and_item_at_its_size_and_height():
-    pivot = next(joint for joint in joint_sections(bodies(small_kit()), Units()) if joint["names"] == ["O"])
+    pivot = next(joint for joint in joint_sections(small_kit(), bodies(small_kit())) if joint["names"] == ["O"])
     boxes = {}
     for cut in pivot["boxes"]:
         boxes.setdefault(cut["name"], []).append(cut["box"])

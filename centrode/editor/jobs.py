@@ -1,0 +1,170 @@
+"""What the worker process does. Each job tells the page its results through `send`."""
+
+from __future__ import annotations
+
+import base64
+import io
+import os
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from centrode import plugins
+from centrode.advice import deferred
+from centrode.design import from_data
+from centrode.editor.handles import handles
+from centrode.editor.rewriting import faults
+from centrode.editor.workspace import Workspace
+from centrode.errors import CentrodeError, MechanismError
+from centrode.exporters.folder import write_folder
+from centrode.exporters.html.animation import animation
+from centrode.exporters.html.live import environment, live_contents
+from centrode.exporters.scene import bodies, clear_row
+from centrode.exporters.units import Units
+from centrode.inputs.design_file import changed, parse_design
+from centrode.inputs.text import supplied
+from centrode.model import Mechanism
+from centrode.progress import watched
+
+Send = Callable[[dict[str, Any]], None]
+Writer = Callable[[Mechanism, Path], None]
+
+_PREVIEW_TOLERANCE = 0.05  # In mm: a tenth of a pixel on a card of the gallery.
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """A design as the page holds it."""
+
+    workspace: Workspace
+    name: str
+    text: str
+    read: dict[str, bytes | None]
+    """The data files that a build has asked for, with their contents if they are not on the disk."""
+
+    @classmethod
+    def of(cls, job: Mapping[str, Any]) -> _Draft:
+        workspace = Workspace(Path(job["folder"]))
+        workspace.held = {name: base64.b64decode(data) for name, data in job["held"].items()}
+        return cls(workspace, job["name"], job["text"], {})
+
+    def build(self) -> Mechanism:
+        data = parse_design(self.text)
+        try:
+            with supplied(self._supply):
+                return from_data(data, self.workspace.folder / self.name).build(force=True)
+        except CentrodeError as error:
+            error.args = (Units.of_design(data).text(error),)
+            raise
+
+    def _supply(self, path: Path) -> bytes | None:
+        name = self.workspace.inside(path).relative_to(self.workspace.folder).as_posix()
+        return self.read.setdefault(name, self.workspace.held.get(name))
+
+
+def build(job: Mapping[str, Any], send: Send) -> None:
+    """Sends the verdict and the picture, and then the advice that takes trials to find."""
+    draft = _Draft.of(job)
+    with deferred() as later, watched(lambda share: send({"progress": share})):
+        send(_outcome(draft) | {"advising": later.pending, "files": list(draft.read)})
+    if later.pending:
+        advised = _outcome(draft)
+        send({"advice": {key: advised[key] for key in ("checks", "faults", "change") if key in advised}})
+
+
+def _outcome(draft: _Draft) -> dict[str, Any]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        try:
+            mechanism = draft.build()
+        except CentrodeError as error:
+            return {"faults": faults(str(error)), "change": dict(getattr(error, "change", {}))}
+    drawn = bodies(mechanism)
+    with np.errstate(all="ignore"):
+        live = live_contents(mechanism, drawn, clear_row(drawn))
+    pieces: Any = environment().get_template("pieces.html.jinja").module
+    return {
+        "data": live["data"],
+        "verdict": live["verdict"],
+        "checks": pieces.checks(live, editing=True),
+        "others": pieces.designs(live, editing=True),
+        **{name: getattr(pieces, name)(live) for name in ("legend", "charts", "figures", "steps")},
+        "parts": [part.name for part in mechanism.parts],
+        "filled": mechanism.design,
+        "warnings": list(dict.fromkeys(str(warning.message) for warning in caught)),
+    }
+
+
+def download(job: Mapping[str, Any], send: Send) -> None:
+    """Sends a zip of the design, its data files and every format that will take it."""
+    draft = _Draft.of(job)
+    mechanism = draft.build()
+    if mechanism.failures:
+        raise MechanismError("Nothing is written for a design that fails a check. Mend it first.")
+    refusals: list[str] = []
+    formats = plugins.working(plugins.FORMATS)
+    names = sorted(job["formats"] or formats, key=lambda name: name == "html")  # The page links to the others.
+    writers = [_tolerant(name, plugins.find(plugins.FORMATS, name), refusals, send) for name in names]
+    packed = io.BytesIO()
+    with tempfile.TemporaryDirectory(prefix="centrode-") as scratch, zipfile.ZipFile(packed, "w", 8) as archive:
+        for file in write_folder(mechanism, Path(scratch), writers):
+            archive.write(file, file.relative_to(scratch))
+        archive.writestr(f"design/{draft.name}", draft.text)
+        for name, data in draft.read.items():
+            archive.writestr(f"design/{name}", draft.workspace.inside(name).read_bytes() if data is None else data)
+    send({"zip": base64.b64encode(packed.getvalue()).decode("ascii"), "refusals": refusals})
+
+
+def _tolerant(name: str, write: Writer, refusals: list[str], send: Send) -> Writer:
+    """A format that refuses, as G-code does without a tool, leaves no file and does not hold up the others."""
+
+    def attempt(mechanism: Mechanism, folder: Path) -> None:
+        send({"writing": name})
+        before = set(folder.rglob("*"))
+        try:
+            write(mechanism, folder)
+        except CentrodeError as error:
+            refusals.append(f"{name}: {Units.of(mechanism).text(error)}")
+            for file in filter(os.path.isfile, set(folder.rglob("*")) - before):
+                file.unlink()
+
+    return attempt
+
+
+class _Searching(Exception):
+    pass
+
+
+@contextmanager
+def _without_searches() -> Iterator[None]:
+    def give_up(share: float) -> None:
+        raise _Searching
+
+    with deferred(), watched(give_up), warnings.catch_warnings(action="ignore"):
+        yield
+
+
+def preview(job: Mapping[str, Any], send: Send) -> None:
+    """Sends a sample's bare mechanism, coarsely. Of one that needs a search, it sends the points that are asked for."""
+    path = Path(job["path"])
+    data = parse_design(path.read_text("utf-8"))
+    bare = {key: value for key, value in data.items() if key not in ("kit", "blank", "load")}
+    if data.get("units", "mm") == "mm":
+        bare = changed(bare, {"output.tolerance": _PREVIEW_TOLERANCE})
+    try:
+        with _without_searches():
+            mechanism = from_data(bare, path).build(force=True)
+    except _Searching:
+        send({"points": [handle["place"] for handle in handles(data) if "number" in handle]})
+    else:
+        send({"data": animation(mechanism, bodies(mechanism), room=200_000) | {"charts": []}})
+
+
+JOBS = {job.__name__: job for job in (build, download, preview)}

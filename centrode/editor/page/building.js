@@ -1,0 +1,113 @@
+// Builds the design, and shows what comes of it. The pieces of HTML are the report's, made and escaped by the server.
+
+const QUIET_WORK = 500; // Milliseconds. A build that is over sooner shows no bar.
+
+const building = { text: null, job: null, faults: [], timer: null, isFresh: true };
+
+function forgetMechanism() {
+  building.job?.abort();
+  Object.assign(building, { text: null, job: null, faults: [], isFresh: true });
+  for (const id of ["legend", "charts", "checks", "figures", "others", "steps", "faults", "stage"]) byId(id).replaceChildren();
+  showVerdict("", "");
+  unload();
+}
+
+// A new build takes the place of one that is running. During a drag it waits, or nothing would ever be shown.
+function build({ again = false } = {}) {
+  if ((building.text === design.text && !again) || (design.isHeld && building.job && !building.job.hasVerdict)) return;
+  building.job?.abort();
+  const job = (building.job = new AbortController()), { name, text } = design;
+  building.text = text;
+  showWork("Building…");
+  attempt(async () => {
+    try {
+      for await (const answer of answers("build", { name, text }, job.signal)) if (job === building.job) receive(answer, job);
+    } finally {
+      if (job === building.job) finishBuild(job);
+    }
+  })();
+}
+
+function finishBuild(job) {
+  building.job = null;
+  showWork(null);
+  if (job.hasVerdict) return;
+  building.text = null;
+  showFaults({ faults: [] }, "Stopped");
+  byId("faults").append(button("Build again", () => build(), { className: "apply" }));
+}
+
+function receive(answer, job) {
+  if ("progress" in answer) return showWork("Searching…", answer.progress);
+  if (answer.advice?.checks) return showChecks(answer.advice.checks);
+  if (answer.advice) return showFaults(answer.advice);
+  job.hasVerdict = true;
+  disk.files = answer.files ?? [];
+  if (answer.faults) showFaults(answer);
+  else showMechanism(answer);
+  showWork(answer.advising ? "Looking for advice…" : null);
+  if (design.isHeld) build();
+}
+
+function showWork(text, share) {
+  const bar = byId("working"), progress = bar.querySelector("progress");
+  if (share === undefined) progress.removeAttribute("value");
+  else progress.value = share;
+  byId("work").textContent = text;
+  byId("bench").ariaBusy = text !== null;
+  if (text !== null) return void (building.timer ??= setTimeout(() => (bar.hidden = false), QUIET_WORK));
+  clearTimeout(building.timer);
+  building.timer = null;
+  bar.hidden = true;
+}
+
+function showVerdict(status, headline) {
+  byId("verdict").className = `verdict ${status}`;
+  byId("verdict").replaceChildren(element("span", { className: status && "sign" }), headline);
+}
+
+function markFaults(faults) {
+  building.faults = faults;
+  showFaultsInForm();
+  showFaultsInText();
+}
+
+function showFaults({ faults, change: remedy = {} }, headline = "Does not build") {
+  const apply = Object.keys(remedy).length > 0 && button("Apply", () => change(remedy), { className: "apply" });
+  byId("faults").replaceChildren(...faults.map(({ message }) => element("p", {}, message)), apply || "");
+  byId("bench").classList.add("stale");
+  byId("checks").inert = true;
+  showVerdict("fail", headline);
+  markFaults(faults);
+}
+
+// Lists that the user has opened stay open.
+function showChecks(html) {
+  const title = (list) => list.closest("li").querySelector(".check-title").textContent;
+  const open = new Set(all("#checks details[open]").map(title));
+  byId("checks").innerHTML = html;
+  for (const list of all("#checks details")) list.open = open.has(title(list));
+}
+
+function showMechanism(answer) {
+  const before = new Map(all("[data-figure]").map((figure) => [figure.dataset.figure, figure.textContent]));
+  const focused = document.activeElement, hasNewParts = answer.parts.join() !== design.parts.join();
+  for (const id of ["legend", "charts", "figures", "others", "steps"]) byId(id).innerHTML = answer[id];
+  for (const figure of all("[data-figure]")) {
+    figure.classList.toggle("changed", before.size > 0 && before.get(figure.dataset.figure) !== figure.textContent);
+  }
+  showChecks(answer.checks);
+  showVerdict(answer.verdict.status, answer.verdict.headline);
+  byId("faults").replaceChildren(...answer.warnings.map((text) => element("p", { className: "caution" }, text)));
+  byId("bench").classList.remove("stale");
+  byId("checks").inert = false;
+  Object.assign(design, { parts: answer.parts, filled: answer.filled });
+  load(answer.data, { keepView: design.isHeld });
+  markFaults([]);
+  showHandles();
+  if (focused.matches(".grip")) focused.focus({ preventScroll: true });
+  if (hasNewParts) change();
+  else if (!edits.running) showForm();
+  if (building.isFresh) playUnlessUnwanted();
+  building.isFresh = false;
+}
