@@ -21,6 +21,8 @@ from centrode.geometry.jet import Array, Curve
 
 # Where two curves only graze, a joint can stay open by about twice this share of the tolerance.
 _SAGITTA_SHARE = 0.02
+# A kink is slight if the distance times the square of its angle is under so many sagittas.
+_THINNEST_LOOP = 40
 
 
 def as_polygon(region: Region, sagitta: float) -> shapely.Polygon:
@@ -62,21 +64,41 @@ def raw_offset(contour: Contour, distance: float, tolerance: float) -> Contour:
     """Every piece moved `distance` to its right, with an arc round each corner. Loops are left in."""
     shifted: Callable[[Curve, float], Curve] = cache(parallel)
     normals = -1j * np.exp(1j * np.angle(contour.ends.d(1)))
-    pieces: list[Piece] = []
+    moved: list[Piece] = []
     for i, piece in enumerate(contour.pieces):
-        turn = float(contour.corners[i])
-        if abs(turn * distance) > _SAGITTA_SHARE * tolerance:
-            corner = complex(contour.ends.value[i, 0])
-            pieces.append(Arc(corner, abs(distance), cmath.phase(distance * normals[i - 1, 1]), turn))
         if isinstance(piece, Line):
-            pieces.append(Line(piece.start + distance * normals[i, 0], piece.end + distance * normals[i, 0]))
+            moved.append(Line(piece.start + distance * normals[i, 0], piece.end + distance * normals[i, 0]))
         elif isinstance(piece, Trace):
             side = distance if piece.end > piece.start else -distance
-            pieces.append(Trace(shifted(piece.curve, side), piece.start, piece.end))
+            moved.append(Trace(shifted(piece.curve, side), piece.start, piece.end))
         else:
             radius = piece.radius + (distance if piece.sweep > 0 else -distance)
-            pieces.append(Arc(piece.center, abs(radius), piece.angle + math.pi * (radius < 0), piece.sweep))
+            moved.append(Arc(piece.center, abs(radius), piece.angle + math.pi * (radius < 0), piece.sweep))
+    heads, tails = _overlaps_at_kinks(contour, Chain(moved), distance, tolerance)
+    pieces: list[Piece] = []
+    for i, piece in enumerate(moved):
+        turn = float(contour.corners[i])
+        if abs(turn * distance) > _SAGITTA_SHARE * tolerance and not heads[i]:
+            corner = complex(contour.ends.value[i, 0])
+            pieces.append(Arc(corner, abs(distance), cmath.phase(distance * normals[i - 1, 1]), turn))
+        pieces.append(piece.part(float(heads[i]), 1 - float(tails[i])) if heads[i] or tails[i] else piece)
     return Contour(pieces)
+
+
+def _overlaps_at_kinks(contour: Contour, moved: Chain, distance: float, tolerance: float) -> tuple[Array, Array]:
+    """The shares to take off the start and the end of each moved piece, where a slight kink makes two overlap.
+
+    The loop that they would form there is too thin for a polygon to show.
+    """
+    turns = contour.corners
+    is_slight = (turns * distance < 0) & (abs(distance) * turns**2 < _THINNEST_LOOP * _SAGITTA_SHARE * tolerance)
+    if not is_slight.any():
+        return np.zeros(len(turns)), np.zeros(len(turns))
+    speeds = (moved.ends.d(1) * np.exp(-1j * np.angle(contour.ends.d(1)))).real
+    overlap, leaving, arriving = abs(distance * turns) / 2, speeds[:, 0], np.roll(speeds[:, 1], 1)
+    is_slight &= 3 * overlap < np.minimum(leaving, arriving)
+    heads, tails = (overlap * is_slight / np.where(is_slight, speed, 1) for speed in (leaving, arriving))
+    return heads, np.roll(tails, -1)
 
 
 def _combine(

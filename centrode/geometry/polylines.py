@@ -10,8 +10,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
+from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
+from centrode.geometry.routes import distances_to_polyline
 
 _CHORD_IN_NOISES = 8
 # A point is a corner if the list turns there by the first angle and far more than beside it, or else by the second.
@@ -31,6 +34,29 @@ class Breaks(NamedTuple):
 
 def extent(points: Array) -> float:
     return float(max(np.ptp(points.real), np.ptp(points.imag)))
+
+
+def first_crossing(loop: Array) -> complex | None:
+    """A place where a closed list crosses or touches itself."""
+    line = shapely.LineString(coordinates(np.append(loop[:-1], loop[0])))
+    if line.is_simple:
+        return None
+    return complex(*shapely.get_parts(shapely.node(line))[0].coords[-1])
+
+
+def swinging_edges(points: Array, curve: Array, noise: float) -> Array:
+    """For each edge of a list, whether a fitted curve strays from it by more than the turns at its ends explain."""
+    edges = np.diff(points)
+    turns = abs(np.angle(edges / np.roll(edges, 1)))
+    turns[0] *= points[0] == points[-1]
+    # An arc stands off its chord by at most a quarter of the chord times the turn at either end.
+    allowed = 0.4 * abs(edges) * np.maximum(turns, np.roll(turns, -1)) + 3 * noise + 1e-3 * extent(points)
+    (long,) = np.nonzero(abs(edges) > 0.02 * extent(points))
+    swings = np.zeros(len(edges), dtype=bool)
+    if long.size and np.isfinite(curve).all():
+        probes = points[long, None] + edges[long, None] * np.array([0.25, 0.5, 0.75])
+        swings[long] = distances_to_polyline(probes.ravel(), curve)[0].reshape(-1, 3).max(axis=1) > allowed[long]
+    return swings
 
 
 def _chord(points: Array, noise: float) -> float:

@@ -60,11 +60,17 @@ class Basis:
 
     def matrix(self, at: Array, order: int = 0) -> Any:
         """The sparse matrix from coefficients to a derivative's values at the points."""
-        from scipy.sparse import coo_array
+        from scipy.interpolate import BSpline
+        from scipy.sparse import diags_array, eye_array
 
-        columns, weights = _pole_weights(self._padded, DEGREE, at, order)
-        rows = np.repeat(np.arange(len(at)), DEGREE + 1)
-        return coo_array((weights.ravel(), (rows, columns.ravel() % self.size)), shape=(len(at), self.size)).tocsr()
+        knots, count = self._padded, len(self._padded) - DEGREE - 1
+        poles = eye_array(self.size, format="csr")[np.arange(count) % self.size]
+        for degree in range(DEGREE, DEGREE - order, -1):  # A derivative is a B-spline of the poles' differences.
+            knots = knots[1:-1]
+            poles = diags_array(degree / (knots[degree:] - knots[:-degree])) @ (poles[1:] - poles[:-1])
+        if not len(at):
+            return poles[:0]
+        return BSpline.design_matrix(at, knots, DEGREE - order, extrapolate=True) @ poles
 
     def roughness(self, order: int = 3) -> Any:
         """The matrix whose product with the coefficients has the roughness as its squared length (Gauss's rule)."""
@@ -77,31 +83,17 @@ class Basis:
         return replace(from_poles(self._padded, poles), periodic=self.periodic)
 
 
-def _pole_weights(knots: Array, degree: int, at: Array, order: int) -> tuple[Array, Array]:
-    """The poles that bear on each point, and their weights in a derivative there (Cox and de Boor)."""
-    cell = np.searchsorted(knots[degree + 1 : -degree - 1], at, side="right")
-    weights = np.ones((len(at), 1))
-    for k in range(1, degree + 1):
-        index = cell[:, None] + degree + np.arange(1, k + 1)
-        low, high = knots[index - k], knots[index]
-        share = weights / (high - low)
-        falling, rising = (-k, k) if k > degree - order else (high - at[:, None], at[:, None] - low)
-        weights = np.zeros((len(at), k + 1))
-        weights[:, :-1] = falling * share
-        weights[:, 1:] += rising * share
-    return cell[:, None] + np.arange(degree + 1), weights
-
-
 def from_poles(knots: Array, poles: Array) -> Spline:
     """A B-spline of any degree, from its full list of knots."""
+    from scipy.interpolate import BSpline
+
     degree = len(knots) - len(poles) - 1
     edges = np.unique(knots[degree : len(poles) + 1])
     # Derivatives are differences, which keep more digits about the mean.
-    mean, terms = poles.mean(), []
-    for order in range(degree + 1):
-        index, weights = _pole_weights(knots, degree, edges[:-1], order)
-        terms.append((weights * (poles - mean)[index]).sum(axis=1) / math.factorial(order))
-    return Spline(edges, np.array([terms[0] + mean, *terms[1:]]))
+    curve = BSpline(knots, poles - poles.mean(), degree)
+    terms = np.array([curve(edges[:-1], order) / math.factorial(order) for order in range(degree + 1)])
+    terms[0] += poles.mean()
+    return Spline(edges, terms)
 
 
 def knot_spacings(at: Array, extent: float) -> Iterator[float]:
@@ -113,40 +105,66 @@ def knot_spacings(at: Array, extent: float) -> Iterator[float]:
             return
 
 
-def smooth_law(at: Array, data: Array, within: Array, *, period: float | None, advance: float = 0.0) -> Spline:
+def smooth_law(
+    at: Array,
+    data: Array,
+    within: Array,
+    *,
+    period: float | None,
+    advance: float = 0.0,
+    usual: float | None = None,
+    still: tuple[int, int] = (0, 0),
+) -> Spline:
     """The smoothest law within each point's bound. With a period it repeats, rising by `advance` each time.
 
-    Where no spline can meet the bounds, as when two points at one place differ, this is a least-squares fit.
+    `usual` is the bound of most of the data, if the median is not. At an end where `still` asks for derivatives to
+    vanish, so many do, and the law has the very value of that point. Where no spline can meet the bounds, as when two
+    points at one place differ, this is a least-squares fit.
     """
+    usual = usual or float(np.median(within))
     slope, first = advance / period if period else 0.0, at.min()
     level = data - slope * at
     if period:
         at = first + (at - first) % period
-    mean, share = level.mean(), float(np.median(within) / max(np.ptp(level), within.max()))
+    mean, share = level.mean(), usual / float(max(np.ptp(level), within.max()))
     # The penalised derivative falls to zero at a free end. Where the data is good enough to tell the curvature
     # there, penalising the fourth keeps it ten times as well.
     order = 4 if not period and share < 1e-3 and len(np.unique(at)) > 15 else 3
     for spacing in knot_spacings(at, period or np.ptp(at)):
         basis = Basis.through(at, period=period, spacing=spacing)
-        coefficients, met = smoothest(basis.matrix(at), level - mean, within, basis.roughness(order), share=share)
+        ties = _ties(basis.size, still)
+        matrix, roughness = basis.matrix(at) @ ties, basis.roughness(order) @ ties
+        free, met = smoothest(matrix, level - mean, within, roughness, share=share, usual=usual)
         if met:
             break
+    free[[0, -1]] = np.where(still, level[[0, -1]] - mean, free[[0, -1]])
+    coefficients = ties @ free
     terms = basis.spline(coefficients).coefficients
     terms[0] += mean + slope * basis.knots[:-1]
     terms[1] += slope
     return Spline(basis.knots, terms, bool(period), advance if period else 0.0)
 
 
+def _ties(size: int, still: tuple[int, int]) -> Any:
+    """The matrix from free coefficients to all of them. Equal poles at an end make the derivatives there vanish."""
+    from scipy.sparse import eye_array
+
+    free = size - sum(still)
+    return eye_array(free, format="csr")[np.clip(np.arange(size) - still[0], 0, free - 1)]
+
+
 def misses(law: Spline, at: Array, data: Array) -> Array:
     return np.asarray(abs(values(law, at) - data))
 
 
-def smoothest(matrix: Any, target: Array, within: Array, roughness: Any, *, share: float) -> tuple[Array, bool]:
+def smoothest(
+    matrix: Any, target: Array, within: Array, roughness: Any, *, share: float, usual: float | None = None
+) -> tuple[Array, bool]:
     """The c of nearly least |roughness c| that has |matrix c - target| < within, and whether that bound is met.
 
     `share` is the usual bound over the range of the data.
     """
-    unit = float(np.median(within))
+    unit = usual or float(np.median(within))
     rows = matrix.multiply((unit / within)[:, None]).tocsr()
     roughness = roughness / np.median(abs(roughness.data))
     coefficients, met = _interior_point(rows, target / within, roughness, min(_SPARE_ROUGHNESS * share, _MOST_SPARE))

@@ -12,10 +12,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from centrode.geometry.contour import Line, Piece, Trace
+from centrode.geometry.contour import Chain, Line, Piece, Trace
 from centrode.geometry.curves import polar
 from centrode.geometry.jet import Array, Curve, Jet, values
-from centrode.geometry.polylines import extent, find_breaks, stations
+from centrode.geometry.polylines import extent, find_breaks, stations, swinging_edges
 from centrode.geometry.smoothing import Basis, knot_spacings, smooth_law, smoothest
 from centrode.geometry.spline import Spline
 
@@ -74,6 +74,16 @@ def smooth_chain(points: Array, within: float, *, closed: bool) -> tuple[list[Pi
     """Lines and smooth curves from corner to corner, and the largest distance of a point from them."""
     points = np.append(points, points[0]) if closed else points
     corners, straights = find_breaks(points, within, closed=closed)
+    pieces, error = _between_breaks(points, corners, straights, within, closed)
+    swings = swinging_edges(points, Chain(pieces).points(3e-4 * extent(points)), within) & ~straights[:-1]
+    if swings.any():
+        return _between_breaks(points, corners, straights | np.append(swings, False), within, closed)
+    return pieces, error
+
+
+def _between_breaks(
+    points: Array, corners: Array, straights: Array, within: float, closed: bool
+) -> tuple[list[Piece], float]:
     straights = straights[: len(points) - closed]
     (cuts,) = np.nonzero(corners[: len(straights)] | straights | np.roll(straights, 1))
     if not cuts.size:

@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
 import unicodedata
-import zipfile
-from collections.abc import Iterator
 from typing import NamedTuple
 
 from centrode.errors import InputError
 from centrode.inputs.text import decoded
+from centrode.inputs.workbook import MOST_CELLS, is_workbook, read_sheets
 
 MOST_ROWS = 200_000
-LARGEST_TABLE_MB = 20
-_MOST_CELLS = 2_000_000
 _LONGEST_LINE = 2_000
-_LARGEST_UNPACKED_MB = 100
 
 NUMBER = re.compile(
     r"""(?P<digits>[-+]?(?:
@@ -41,6 +36,8 @@ class Row(NamedTuple):
     """As the user's editor or spreadsheet counts."""
     cells: list[str]
     is_comment: bool = False
+    spaced: str = ""
+    """The line itself, if only spaces part its cells."""
 
     @property
     def numeric(self) -> list[int]:
@@ -51,10 +48,13 @@ class Row(NamedTuple):
         return f"row {self.number} ({' | '.join(self.cells)[:60]})"
 
 
-def read_rows(data: bytes) -> list[Row]:
+def read_rows(data: bytes, sheet: str | int | None) -> list[Row]:
     """The rows that are not empty."""
-    is_workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    return _workbook_rows(data) if is_workbook else _text_rows(decoded(data)[0])
+    if is_workbook(data):
+        return _workbook_rows(data, sheet)
+    if sheet is not None:
+        raise InputError("this is no workbook, so it has no sheets. Leave sheet out.")
+    return _text_rows(decoded(data)[0])
 
 
 def _plain(text: str) -> str:
@@ -68,15 +68,31 @@ def _require_few_rows(count: int) -> None:
 
 def _text_rows(text: str) -> list[Row]:
     lines = [(number, line) for number, line in enumerate(_plain(text).split("\n"), 1) if line.strip()]
+    lines = _one_pair_a_line(lines)
     _require_few_rows(len(lines))
     for number, line in lines:
         if len(line) > _LONGEST_LINE:
             raise InputError(f"row {number} has {len(line):,} characters; the limit is {_LONGEST_LINE:,}.")
     sample = lines[:: len(lines) // 200 + 1]
     separator = max(_SEPARATORS, key=lambda mark: sum(len(_split(*line, mark).numeric) > 1 for line in sample))
-    if sum(len(line.split(separator.strip(" ") or None)) for _, line in lines) > _MOST_CELLS:
-        raise InputError(f"the file has more than the limit of {_MOST_CELLS:,} cells. Keep only the columns needed.")
+    if sum(len(line.split(separator.strip(" ") or None)) for _, line in lines) > MOST_CELLS:
+        raise InputError(f"the file has more than the limit of {MOST_CELLS:,} cells. Keep only the columns needed.")
     return [row for line in lines if (row := _split(*line, separator)).cells]
+
+
+def _one_pair_a_line(lines: list[tuple[int, str]]) -> list[tuple[int, str]]:
+    """Breaks up pairs that all stand on one line, as in `0 1, 2 3, 4 5` or `[[0, 1], [2, 3], [4, 5]]`."""
+    data = [i for i, (_, line) in enumerate(lines[:20]) if not _COMMENT.match(line) and re.search(r"\d\W+\d", line)]
+    if len(data) != 1 or len(lines) > 20:
+        return lines
+    number, line = lines[data[0]]
+    parts = re.split(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)", line)
+    numbers, marks = parts[1::2], [mark.strip() for mark in parts[2:-1:2]]
+    is_regular = len(set(marks[::2])) == len(set(marks[1::2])) == 1 and not re.search(r"\w", "".join(marks))
+    if len(numbers) < 6 or len(numbers) % 2 or not is_regular:
+        return lines
+    pairs = [(number, f"{x};{y}") for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
+    return [*((at, re.sub(r"[,\t]", ";", text)) for at, text in lines[: data[0]]), *pairs]
 
 
 def _split(number: int, line: str, separator: str) -> Row:
@@ -93,7 +109,7 @@ def _split(number: int, line: str, separator: str) -> Row:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     else:
         cells = line.split(separator)
-    return _row(number, cells, is_comment=is_comment)
+    return _row(number, cells, is_comment=is_comment, spaced=line if separator == " " else "")
 
 
 def _words(line: str) -> list[str]:
@@ -107,59 +123,22 @@ def _words(line: str) -> list[str]:
     return cells
 
 
-def _row(number: int, cells: list[str], *, is_comment: bool = False) -> Row:
+def _row(number: int, cells: list[str], *, is_comment: bool = False, spaced: str = "") -> Row:
     cells = [cell.strip().strip("'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
-    return Row(number, cells, is_comment)
+    return Row(number, cells, is_comment, spaced)
 
 
-def _workbook_rows(data: bytes) -> list[Row]:
-    """The rows of the one visible sheet that holds a table."""
-    try:
-        sheets = dict(_sheets(data))
-    except InputError:
-        raise
-    except BaseException as error:  # The reader is compiled, and its panics are not ordinary exceptions.
-        if isinstance(error, KeyboardInterrupt | SystemExit):
-            raise
-        raise InputError(f"the workbook cannot be read ({str(error)[:80]}). Save it again, or as CSV.") from error
+def _workbook_rows(data: bytes, sheet: str | int | None) -> list[Row]:
+    """The rows of the chosen sheet, or of the one visible sheet that holds a table."""
+    sheets = {}
+    for name, table in read_sheets(data, sheet).items():
+        _require_few_rows(len(table))
+        rows = [_row(number, [_plain(cell) for cell in cells]) for number, cells in enumerate(table, 1)]
+        sheets[name] = [row._replace(is_comment=bool(_COMMENT.match(row.cells[0]))) for row in rows if row.cells]
     tables = {name: rows for name, rows in sheets.items() if sum(len(row.numeric) > 1 for row in rows[:200]) > 2}
     if len(tables) > 1:
         names = ", ".join(map(repr, tables))
-        raise InputError(f"several sheets hold a table: {names}. Hide or remove all but one.")
+        raise InputError(f'several sheets hold a table: {names}. Name one, as in sheet = "{next(iter(tables))}".')
     return next(iter((tables or sheets).values()), [])
-
-
-def _sheets(data: bytes) -> Iterator[tuple[str, list[Row]]]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    if data.startswith(b"PK"):
-        _require_small_archive(data)
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-    for sheet in book.sheets_metadata:
-        if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible:
-            table = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-            _require_few_rows(len(table))
-            rows = [_row(number, [_cell_text(cell) for cell in cells]) for number, cells in enumerate(table, 1)]
-            yield sheet.name, [row._replace(is_comment=bool(_COMMENT.match(row.cells[0]))) for row in rows if row.cells]
-
-
-def _cell_text(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else _plain(str(cell))
-
-
-def _require_small_archive(data: bytes) -> None:
-    """The reader lays out a sheet's whole rectangle, so one far-off cell could take all the memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > _LARGEST_UNPACKED_MB * 1e6:
-            raise InputError(f"the workbook unpacks to more than the limit of {_LARGEST_UNPACKED_MB} MB.")
-        for name in archive.namelist():
-            places = re.findall(rb"""\br=["']([A-Za-z]+)([0-9]+)["']""", archive.read(name))
-            if "sheets/" in name and places:
-                letters = max({column.upper() for column, _ in places}, key=lambda column: (len(column), column))
-                width = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(letters)))
-                height = max(int(row) for _, row in places)
-                if width * height > _MOST_CELLS:
-                    reach = f"column {letters.decode()} and row {height:,}"
-                    raise InputError(f"a sheet reaches {reach}; the limit is {_MOST_CELLS:,} cells.")

@@ -4,34 +4,21 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from centrode.errors import InputError
 from centrode.geometry.jet import Array
 from centrode.inputs.cells import NUMBER, Row, read_rows
+from centrode.inputs.choice import Choice
 from centrode.inputs.headings import Heading, noted_unit, read_heading
+from centrode.inputs.workbook import column_number
+from centrode.wording import listing
 
 _LARGEST_NUMBER = 1e9
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
-
-
-def source_name(path: Path, key: str) -> str:
-    return f"{key} = {path.name!r}"
-
-
-@contextmanager
-def blamed_on(source: str) -> Iterator[None]:
-    """Starts the message of each input error with the key and the file."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +43,7 @@ class Column:
             text = row.cells[self.place] if self.place < len(row.cells) else ""
             if not (number := NUMBER.fullmatch(text)):
                 found = f"{text[:40]!r} is not a number" if text else "the number is missing"
+                found = f"the spreadsheet has the error {text[:12]}" if text.startswith("#") else found
                 raise InputError(f"in {row}, column {self.place + 1}, {found}. Mend the row, or start it with #.")
             cells.append(number)
         return cells
@@ -134,25 +122,71 @@ def _plain_number(text: str, grouping: set[str]) -> str:
     return re.sub("[ ',.]", lambda found: "." * (found[0] == mark), text)
 
 
-def read_columns(data: bytes) -> list[Column]:
-    """Two or more columns of numbers, without one that only counts the rows."""
-    rows = read_rows(data)
+def read_columns(data: bytes, choice: Choice) -> list[Column]:
+    """The two columns that are chosen, or else all that hold numbers, but for one that only counts the rows."""
+    rows = read_rows(data, choice.sheet)
     numeric = [tuple(row.numeric) for row in rows]
     patterns = Counter(places for places in numeric if len(places) > 1)
     if not patterns:
         found = f"It begins with {rows[0]}." if rows else "It is empty."
         raise InputError(f"the file has no rows of two numbers. {found}")
     places = patterns.most_common(1)[0][0]
+    if choice.columns:  # A column that is asked for may be shorter than the others.
+        places = tuple(sorted({place for found, count in patterns.items() if count > 2 for place in found} | {*places}))
     full = [i for i, found in enumerate(numeric) if len(set(found) & set(places)) > 1]
     first, last = _with_damaged_ends(rows, full[0], full[-1], places)
-    header = _header(rows[:first], places)
+    above = [_regrouped(row, places[-1] + 1) for row in rows[:first]]
+    header = _header(above, places)
     repeats = [row.cells for row in rows[:first][-3:]]
     body = [row for row in rows[first : last + 1] if not row.is_comment and row.cells not in repeats]
-    _require_even_rows(rows[first : last + 1], numeric[first : last + 1], places, header)
+    _require_even_rows(rows[first : last + 1], numeric[first : last + 1], places, header, above[-3:])
     marks = frozenset(_decimal_mark(cell) for row in body[:500] for cell in row.cells if NUMBER.fullmatch(cell)) - {""}
     unit = noted_unit(" ".join(cell for row in rows[:first] for cell in row.cells))
     columns = [Column(place, read_heading(header.get(place, "")), body, marks, unit) for place in places]
+    if choice.columns:
+        return _without_blank_ends([_named(columns, name) for name in choice.columns])
     return columns[1:] if len(columns) > 2 and columns[0].counts_rows else columns
+
+
+def _named(columns: list[Column], name: str | int) -> Column:
+    """By its heading, whole or without the unit; by its letter in a spreadsheet; or by its place from 1."""
+    text = str(name).strip().casefold()
+    place = name if isinstance(name, int) else column_number(name) if re.fullmatch("[A-Z]{1,2}", name) else 0
+    headings = [column.heading.text.casefold() if isinstance(name, str) else "" for column in columns]
+    for fits in (
+        [heading == text for heading in headings],
+        [bool(re.match(rf"{re.escape(text)}(?![^\W_])", heading)) for heading in headings],
+        [column.place + 1 == place for column in columns],
+    ):
+        if sum(fits) == 1:
+            return columns[fits.index(True)]
+    known = listing(
+        (f"{column.place + 1} {column.heading.text!r}".removesuffix(" ''") for column in columns[:30]), "or"
+    )
+    raise InputError(f"columns: {name!r} is not one column of numbers. Choose from {known}.")
+
+
+def _without_blank_ends(pair: list[Column]) -> list[Column]:
+    """Without the rows that only longer columns beside them reach into."""
+    if pair[0] is pair[1]:
+        raise InputError(f"columns names {pair[0]} twice.")
+    rows = [row for row in pair[0].rows if any(any(row.cells[column.place :][:1]) for column in pair)]
+    return [replace(column, rows=rows) for column in pair]
+
+
+def _regrouped(row: Row, count: int) -> Row:
+    """Where spaces part the columns, a heading may have spaces too: the words are grouped to give `count` of them."""
+    if not row.spaced or len(row.cells) == count:
+        return row
+    groups = [""]
+    for word in row.cells:
+        groups[-1] = f"{groups[-1]} {word}".strip()
+        if read_heading(word).quantity:
+            groups.append("")
+    for cells in (re.split(r"\s{2,}", row.spaced.strip()), groups[:-1] if not groups[-1] else [], row.spaced.split()):
+        if len(cells) == count:
+            return row._replace(cells=cells)
+    return row
 
 
 def _with_damaged_ends(rows: list[Row], first: int, last: int, places: tuple[int, ...]) -> tuple[int, int]:
@@ -160,6 +194,8 @@ def _with_damaged_ends(rows: list[Row], first: int, last: int, places: tuple[int
 
     def damaged(row: Row) -> bool:
         start = row.cells[places[0]] if places[0] < len(row.cells) else ""
+        if not row.is_comment and re.fullmatch(r"#[A-Z/0]+[!?]|#N/A", start):
+            return True
         if row.is_comment or re.match(r"\d+([-/.])\d+\1\d", start):  # The second is a date.
             return False
         if len(row.numeric) >= len(places) >= len(row.cells) - 1:  # All the numbers are there, behind a word.
@@ -202,12 +238,15 @@ def _only_units(header: dict[int, str]) -> bool:
 
 
 def _require_even_rows(
-    rows: list[Row], numeric: list[tuple[int, ...]], places: tuple[int, ...], header: dict[int, str]
+    rows: list[Row], numeric: list[tuple[int, ...]], places: tuple[int, ...], header: dict[int, str], above: list[Row]
 ) -> None:
     """A number more than the other rows have, or than the header names, is most often half of a decimal."""
+    last = places[-1]
+    has_heading = bool(header) and any(len(row.cells) > last + 1 for row in above)
     for row, found in zip(rows, numeric, strict=True):
-        unnamed = header and not header[places[-1]] and places[-1] in found and len(places) > 2
-        if unnamed or (places[-1] + 1 in found and row.cells[places[-1] + 1].isdecimal()):
+        unnamed = header and not header[last] and last in found and len(places) > 2
+        is_halved = last + 1 in found and row.cells[last + 1].isdecimal() and not re.search("[.,]", row.cells[last])
+        if unnamed or (is_halved and not (has_heading and row is rows[0])):
             raise InputError(
                 f"{row} has more numbers than the table has columns. "
                 "If commas mark the decimals, separate the columns with semicolons."

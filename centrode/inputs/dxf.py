@@ -2,63 +2,67 @@
 
 from __future__ import annotations
 
-import cmath
 import io
 import logging
 import math
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from centrode.errors import InputError
 from centrode.geometry.arcs import bulged
 from centrode.geometry.contour import Arc, Line, Piece, Trace, traces
-from centrode.geometry.jet import Curve, Jet, cis
 from centrode.geometry.smoothing import from_poles
+from centrode.geometry.spline import Spline
+from centrode.inputs.drawing import (
+    DEEPEST_BLOCKS,
+    Drawing,
+    Run,
+    mapped,
+    missing_layer,
+    require_few_pieces,
+    sound_point,
+)
 from centrode.inputs.text import decoded
 
-MOST_PIECES = 50_000
-DEEPEST_BLOCKS = 20
-_BINARY_MARK = b"AutoCAD Binary DXF"
+BINARY_MARK = b"AutoCAD Binary DXF"
 _CURVES = ("LINE", "ARC", "CIRCLE", "ELLIPSE", "LWPOLYLINE", "POLYLINE", "SPLINE")
-# By the code in $INSUNITS.
-_MM_PER_UNIT = {1: 25.4, 2: 304.8, 4: 1.0, 5: 10.0, 6: 1000.0, 8: 25.4e-6, 9: 0.0254, 10: 914.4, 13: 0.001, 14: 100.0}
+# The field that tells where each stands.
+_LABELS = {"TEXT": "insert", "MTEXT": "insert", "DIMENSION": "defpoint"}
+# By the code in $INSUNITS. The last four are the US survey units.
+_MM_PER_UNIT = {
+    **{1: 25.4, 2: 304.8, 3: 1_609_344.0, 4: 1.0, 5: 10.0, 6: 1e3, 7: 1e6, 8: 25.4e-6, 9: 0.0254, 10: 914.4},
+    **{11: 1e-7, 12: 1e-6, 13: 1e-3, 14: 100.0, 15: 1e4, 16: 1e5, 17: 1e12, 18: 1.496e14, 19: 9.461e18, 20: 3.086e19},
+    **{code: feet * 1_200_000 / 3937 for code, feet in {21: 1, 22: 1 / 12, 23: 3, 24: 5280}.items()},
+}
+# The entities that the library reads only with their subclass marks, and the codes that any entity may have.
+_SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "ELLIPSE": "AcDbEllipse", "SPLINE": "AcDbSpline"}
+_COMMON_CODES = {"5", "6", "8", "48", "60", "62", "67", "330", "370"}
+_SILENT = logging.NullHandler()
 
 
-class Drawing(NamedTuple):
-    runs: list[list[Piece]]
-    """One run of joined pieces an entity, in the drawing's own units."""
-    unit: float | None
-    """Millimetres in one of them, if the drawing says."""
-
-
-def is_dxf(data: bytes) -> bool:
-    start = data[:4000].replace(b"\0", b"")
-    return data.startswith(_BINARY_MARK) or bool(re.search(rb"0\s*[\r\n]\s*SECTION\s", start))
-
-
-def read_drawing(data: bytes) -> Drawing:
+def read_dxf(data: bytes, layer: str | None) -> Drawing:
     logging.getLogger("ezdxf").addHandler(_SILENT)
     try:
         document = _document(data)
-        drawn = list(_Walk(document).runs(document.modelspace(), [], "0"))
+        walk = _Walk(document, layer and layer.lower())
+        runs = list(walk.runs(document.modelspace(), [], "0", chosen=layer is None))
     except InputError:
         raise
     except Exception as error:  # A damaged file can break the library's reader anywhere.
         raise InputError(
             f"the drawing is damaged ({str(error)[:80] or type(error).__name__}). Save it again."
         ) from error
-    if not drawn:
+    if not runs and layer is not None:
+        raise missing_layer(layer, walk.used)
+    if not runs:
         raise InputError("the drawing shows no lines, arcs, polylines, ellipses or splines in its model space.")
-    solid = [run for run, is_guide in drawn if not is_guide]
-    return Drawing(solid or [run for run, _ in drawn], _MM_PER_UNIT.get(document.header.get("$INSUNITS", 0)))
-
-
-_SILENT = logging.NullHandler()
+    # The library makes up a header, in metres, for a file that has none.
+    is_stated = b"$INSUNITS" in data.replace(b"\0", b"")
+    return Drawing(runs, _MM_PER_UNIT.get(document.header.get("$INSUNITS", 0)) if is_stated else None, walk.labels)
 
 
 def _document(data: bytes) -> Any:
@@ -66,11 +70,12 @@ def _document(data: bytes) -> Any:
     from ezdxf.document import Drawing as Document
     from ezdxf.lldxf.tagger import binary_tags_loader
 
-    if data.startswith(_BINARY_MARK):
+    if data.startswith(BINARY_MARK):
         return Document.load(binary_tags_loader(data))
-    text = "".join(line.rstrip() + "\n" for line in decoded(data)[0].strip().split("\n"))
-    if not re.search(r"\bEOF\s", text[-2000:]):
+    lines = [line.strip() for line in decoded(data)[0].strip().split("\n")]
+    if "EOF" not in lines[-200:]:
         raise InputError("the drawing is cut short: it does not end with EOF. Save it again.")
+    text = "".join(f"{code}\n{value}\n" for code, value in _with_subclass_marks(lines))
     try:
         # The lenient reader would make a number of a damaged one, so it only gets files whose numbers are sound.
         return Document.read(io.StringIO(text))
@@ -80,40 +85,75 @@ def _document(data: bytes) -> Any:
         return recover.read(io.BytesIO(text.encode()), errors="ignore")[0]
 
 
+def _with_subclass_marks(lines: list[str]) -> Iterator[tuple[str, str]]:
+    """The file's codes and values, with the marks that scripts often leave out."""
+    tags = list(zip(lines[::2], lines[1::2], strict=False))
+    if any(code == "0" and value in _SUBCLASSES for code, value in tags):
+        tags = _with_later_version(tags)
+    starts = [i for i, (code, _) in enumerate(tags) if code == "0"]
+    for first, last in pairwise([0, *starts, len(tags)]):
+        entity = tags[first:last]
+        subclass = _SUBCLASSES.get(entity[0][1]) if entity else None
+        if subclass and not {("100", "AcDbEntity"), ("100", subclass)} <= set(entity):
+            common = [tag for tag in entity[1:] if tag[0] in _COMMON_CODES]
+            own = [tag for tag in entity[1:] if tag[0] not in _COMMON_CODES and tag[0] != "100"]
+            entity = [entity[0], ("100", "AcDbEntity"), *common, ("100", subclass), *own]
+        yield from entity
+
+
+def _with_later_version(tags: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """A file that names no version passes for release 12, in which the library overlooks the fields of later shapes."""
+    name, version = ("9", "$ACADVER"), ("1", "AC1015")
+    if name in tags[:-1]:
+        place = tags.index(name) + 1
+        return [*tags[:place], max(tags[place], version), *tags[place + 1 :]]
+    if ("2", "HEADER") in tags:
+        place = tags.index(("2", "HEADER")) + 1
+        return [*tags[:place], name, version, *tags[place:]]
+    return [("0", "SECTION"), ("2", "HEADER"), name, version, ("0", "ENDSEC"), *tags]
+
+
 class _Walk:
-    """Goes through the entities that a user would see, and those in the blocks that they insert."""
+    """Goes through the entities that a user would see, or those of one layer, and through the blocks they insert."""
 
-    def __init__(self, document: Any) -> None:
+    def __init__(self, document: Any, wanted: str | None) -> None:
         self.layers = {layer.dxf.name.lower(): layer for layer in document.layers}
+        self.wanted = wanted
         self.count = 0
+        self.used: list[str] = []
+        self.labels: list[complex] = []
 
-    def runs(self, entities: Iterable[Any], matrices: list[Any], parent: str) -> Iterator[tuple[list[Piece], bool]]:
-        """Each entity's pieces, and whether it is a dashed line, such as a centre line."""
+    def runs(self, entities: Iterable[Any], matrices: list[Any], parent: str, *, chosen: bool) -> Iterator[Run]:
+        """`chosen` is whether all that shows here counts, as it does in a block that stands on the wanted layer."""
         if len(matrices) > DEEPEST_BLOCKS:
             raise InputError(f"blocks are nested more than {DEEPEST_BLOCKS} deep, or one holds itself.")
         for entity in entities:
             self._count(1)
             kind = entity.dxftype()
-            if kind not in (*_CURVES, "INSERT"):
+            if kind in _LABELS and not matrices:
+                self.labels.append(_point(entity.dxf.get(_LABELS[kind], (0, 0))))
+            if kind not in (*_CURVES, "INSERT") or entity.dxf.invisible:
                 continue
-            name = parent if entity.dxf.layer == "0" else entity.dxf.layer.lower()
-            layer = self.layers.get(name)
-            if entity.dxf.invisible or name == "defpoints" or (layer and (layer.is_frozen() or layer.is_off())):
+            name = parent if entity.dxf.layer == "0" else entity.dxf.layer
+            self.used.append(name)
+            layer, is_wanted = self.layers.get(name.lower()), name.lower() == self.wanted
+            if not is_wanted and (name.lower() == "defpoints" or (layer and layer.is_frozen())):
                 continue
+            # Unlike a frozen layer, one that is off does not hide what its blocks hold on other layers.
             if kind == "INSERT":
                 self._count(entity.mcount - 1)
                 for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                    yield from self.runs(entity.block() or (), [copy.matrix44(), *matrices], name)
-            elif pieces := _placed(entity, matrices):
+                    placing = [copy.matrix44(), *matrices]
+                    yield from self.runs(entity.block() or (), placing, name, chosen=chosen or is_wanted)
+            elif (is_wanted or (chosen and not (layer and layer.is_off()))) and (pieces := _placed(entity, matrices)):
                 self._count(len(pieces) - 1)
                 style = entity.dxf.linetype.lower()
                 style = layer.dxf.linetype.lower() if layer and style == "bylayer" else style
-                yield pieces, kind == "LINE" and bool(re.search("cent|dash|dot|hidden|phantom|iso", style))
+                yield Run(pieces, name, bool(re.search("cent|dash|dot|hidden|phantom|iso", style)))
 
     def _count(self, more: int) -> None:
-        self.count += more
-        if self.count > MOST_PIECES:
-            raise InputError(f"the drawing has more than the limit of {MOST_PIECES:,} entities and segments.")
+        self.count += max(more, 0)
+        require_few_pieces(self.count)
 
 
 def _placed(entity: Any, matrices: list[Any]) -> list[Piece]:
@@ -129,14 +169,11 @@ def _placed(entity: Any, matrices: list[Any]) -> list[Piece]:
     origin, x, y = map(_point, frame)
     if max(abs(corner.z - frame[0].z) for corner in frame) > 1e-6 * abs(x - origin):
         raise InputError(f"the {kind} near ({origin.real:g}, {origin.imag:g}) does not lie flat in the x-y plane.")
-    return [_mapped(piece, origin, x - origin, y - origin) for piece in _pieces(entity)]
+    return mapped(_pieces(entity), origin, x - origin, y - origin)
 
 
 def _point(vector: Any) -> complex:
-    point = complex(vector[0], vector[1])
-    if not abs(point) < 1e12:
-        raise InputError(f"the drawing has a point at ({point.real:g}, {point.imag:g}).")
-    return point
+    return sound_point(vector[0], vector[1])
 
 
 def _pieces(entity: Any) -> list[Piece]:
@@ -148,7 +185,9 @@ def _pieces(entity: Any) -> list[Piece]:
         return [Arc(_point(field.center), abs(_point((field.radius, 0))), start, _sweep(start, end))]
     if kind == "ELLIPSE":
         unit = Arc(0j, 1.0, field.start_param, _sweep(field.start_param, field.end_param))
-        return [_mapped(unit, _point(field.center), _point(field.major_axis), _point(entity.minor_axis))]
+        return mapped([unit], _point(field.center), _point(field.major_axis), _point(entity.minor_axis))
+    if kind == "SPLINE" and entity.closed and not entity.control_point_count():
+        return _closed_spline([_point(point) for point in entity.fit_points])
     if kind == "SPLINE":
         return _spline(entity.construction_tool())
     if kind == "LWPOLYLINE":
@@ -187,26 +226,11 @@ def _spline(spline: Any) -> list[Piece]:
     return list(traces(curve, top.knots[0], top.knots[-1], breaks=edges[counts >= spline.degree].tolist()))
 
 
-def _mapped(piece: Piece, origin: complex, x: complex, y: complex) -> Piece:
-    """The piece with its axes moved to `x` and `y`. An arc that is stretched becomes part of an ellipse."""
-    if (origin, x, y) == (0, 1, 1j):
-        return piece
-    direct, mirrored = (x - 1j * y) / 2, (x + 1j * y) / 2
+def _closed_spline(points: list[complex]) -> list[Piece]:
+    """The cubic through fit points that joins itself smoothly. The library would leave it open."""
+    from scipy.interpolate import CubicSpline
 
-    def move(point: Any) -> Any:
-        return point * direct + point.conjugate() * mirrored + origin
-
-    if isinstance(piece, Line):
-        return Line(move(piece.start), move(piece.end))
-    if isinstance(piece, Trace):
-        curve: Curve = piece.curve
-        return replace(piece, curve=lambda t: move(curve(t)))
-    if min(abs(direct), abs(mirrored)) < 1e-12 * abs(x):
-        turn, side = (direct, 1) if abs(direct) > abs(mirrored) else (mirrored, -1)
-        angle = side * piece.angle + cmath.phase(turn)
-        return Arc(move(piece.center), piece.radius * abs(turn), angle, side * piece.sweep)
-
-    def ellipse(t: Jet) -> Jet:
-        return move(cis(t) * piece.radius + piece.center)
-
-    return Trace(ellipse, piece.angle, piece.angle + piece.sweep)
+    loop = np.array([point for point, following in pairwise([*points, points[0]]) if point != following])
+    loop = np.append(loop, loop[0])
+    knots = np.append(0, np.cumsum(abs(np.diff(loop))))
+    return [Trace(Spline(knots, CubicSpline(knots, loop, bc_type="periodic").c[::-1]), 0, knots[-1])]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,17 @@ from pydantic_core import CoreSchema, core_schema
 
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.jet import Array, Jet, Law, values
-from centrode.geometry.roots import maximum
+from centrode.geometry.roots import SCAN_POINTS, maximum
 from centrode.inputs.callables import law_of
-from centrode.inputs.notation import Call, parse
+from centrode.inputs.notation import Call, Step, parse
 from centrode.wording import at_angle
 
 # No size, ratio or slope of a real part comes near this, and its cube is still a number.
 _LARGEST_VALUE = 1e15
 # Lets a formula close whose constants were typed to seven digits.
 _CLOSING_SHARE = 1e-6
+# A smaller jump, as a share of the formula's greatest value, is rounding.
+_LEAST_JUMP = 1e-7
 
 
 class Formula:
@@ -37,6 +39,10 @@ class Formula:
             self._law = _compiled(self.text)
         else:
             raise InputError('should be a formula in quotes, such as "40 + 12*cos(phi)", or a number')
+
+    @property
+    def is_text(self) -> bool:
+        return isinstance(self._source, str)
 
     def __call__(self, phi: Jet) -> Jet:
         with np.errstate(all="ignore"):
@@ -65,18 +71,18 @@ class Formula:
 
 @lru_cache(maxsize=64)
 def _compiled(text: str) -> Law:
-    steps = parse(text)
+    return partial(evaluate, parse(text))
 
-    def law(phi: Jet) -> Jet:
-        stack: list[Any] = []
-        for step in steps:
-            if isinstance(step, Call):
-                stack[-step.arguments :] = [step.function(*stack[-step.arguments :])]
-            else:
-                stack.append(phi if step is None else step)
-        return phi.constant(stack[0])
 
-    return law
+def evaluate(steps: Sequence[Step], phi: Jet) -> Jet:
+    """The value that the last step leaves."""
+    stack: list[Any] = []
+    for step in steps:
+        if isinstance(step, Call):
+            stack[-step.arguments :] = [step.function(*stack[-step.arguments :])]
+        else:
+            stack.append(phi if step is None else step)
+    return phi.constant(stack[-1])
 
 
 def require_finite(law: Law, start: float, end: float, key: str) -> None:
@@ -117,6 +123,26 @@ def require_periodic(law: Law, key: str, *, period: float = math.tau) -> None:
             f"{after[worst]:.6g} at {at_angle(starts[worst] + period)}, a gap of {gaps[worst]:.3g}. "
             f"Build it from terms such as cos(n*phi), where n is {waves}."
         )
+
+
+def require_no_jump(law: Law, start: float, end: float, key: str) -> None:
+    """Halving a cell does away with any change that its slopes explain, but not with a jump."""
+    edges = np.linspace(start, end, SCAN_POINTS)
+    edges[1:-1] += 0.0137 * (edges[1] - start)  # Off the round angles, where jumps like to sit.
+    low, high, least = edges[:-1], edges[1:], _LEAST_JUMP * abs(values(law, edges)).max()
+    for _ in range(30):
+        middle = (low + high) / 2
+        low, high = np.append(low, middle), np.append(middle, high)
+        first, last = law(Jet.variable(low, 1)), law(Jet.variable(high, 1))
+        unexplained = abs(last.value - first.value - (high - low) * (first.d(1) + last.d(1)) / 2)
+        kept = np.argsort(-unexplained)[: min(int((unexplained > least).sum()), SCAN_POINTS)]
+        if not kept.size:
+            return
+        low, high = low[kept], high[kept]
+    raise InputError(
+        f"{_named(key, law)}: the formula jumps by {unexplained[kept[0]]:.3g} at {at_angle(low[0])}. "
+        "Make a ramp of it, as with min and max."
+    )
 
 
 def _named(key: str, law: Law) -> str:

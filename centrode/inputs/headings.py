@@ -13,11 +13,11 @@ RADIANS_PER_UNIT = {"rad": 1.0, "deg": math.tau / 360, "gon": math.tau / 400}
 _QUANTITIES = {
     "ratio": "ratio übersetzung rapport relación отношение передаточное відношення 传动比",
     "rate": "velocity speed acceleration jerk curvature pressure скорость ускорение",
-    "radius": "radius radii rayon radio raggio raio promień радиус радіус 半径",
+    "radius": "radius radii radial rayon radio raggio raio promień радиус радіус 半径",
     "lift": "lift rise displacement stroke hub levée alzata подъем подъём ход перемещение підйом хід переміщення 升程",
     "motion": "motion driven output psi ψ abtrieb",
     "diameter": "diameter dia durchmesser diamètre диаметр ø",
-    "angle": "angle phi φ theta θ input winkel drehwinkel ángulo angulo angolo kąt угол кут 角度",
+    "angle": "angle angles phi φ theta θ input winkel drehwinkel ángulo angulo angolo kąt угол кут 角度",
     "time": "time zeit время",
     "minutes": "min minutes мин минуты",
     "index": "no nr n num index id point row номер",
@@ -57,6 +57,8 @@ def read_heading(text: str) -> Heading:
     quantity = _first_named(_QUANTITIES, words)
     if words and words[0] in _LETTERS and quantity in (None, "angle", "minutes"):
         quantity = _LETTERS[words[0]]
+    if words[:1] == ["angular"] and quantity in (None, "lift"):  # An angular displacement or position.
+        quantity = "angle"
     return Heading(text, quantity, unit)
 
 

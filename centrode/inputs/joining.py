@@ -1,11 +1,16 @@
-"""Joins the loose curves of a drawing, in any order and direction, into one line or loop."""
+"""Joins the loose curves of a drawing, in any order and direction, into strokes: loops and open lines.
+
+Run i has the *ends* 2i and 2i + 1. Ends that meet share a *node*, and a node with more than two is a *fork*.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -15,38 +20,157 @@ from centrode.geometry.arcs import bulged
 from centrode.geometry.contour import Arc, Chain, Line, Piece, Trace, backward, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.polylines import extent
-from centrode.wording import listing
+from centrode.inputs.drawing import Run
 
 # Ends this close, as shares of the drawing's size, meet. The closest is tried first, to keep very short pieces.
 _REACHES = (1e-9, 1e-6, 2e-4)
+_ROUGH_SHARE = 2e-4
+_MOST_LAYERS = 20
 
 
-class Joined(NamedTuple):
-    pieces: list[Piece]
+@dataclass(frozen=True, eq=False)
+class Stroke:
+    runs: list[Run]
+    """In order, each turned to run the stroke's way."""
+    points: Array
+    """A rough polyline, from end to end."""
     is_closed: bool
-    mended: float
-    """The widest gap that was closed."""
+    reach: float
+    """The widest gap that it may have."""
+    number: int
+    """The place of its first run in the drawing."""
+    fork: tuple[complex, int] | None = None
+    """Where it ends among other lines, and how many meet there."""
+
+    @cached_property
+    def size(self) -> float:
+        return extent(self.points)
+
+    @cached_property
+    def inside(self) -> shapely.Geometry:
+        if not self.is_closed or len(self.points) < 4:
+            return shapely.Polygon()
+        return shapely.make_valid(shapely.Polygon(coordinates(self.points)), method="structure", keep_collapsed=False)
+
+    def mended(self) -> tuple[list[Piece], float]:
+        """The pieces with their gaps closed, and the widest of those."""
+        return _mended([piece for run in self.runs for piece in run.pieces], self.is_closed, reach=self.reach)
 
 
 def spot(point: complex) -> str:
     return f"({round(point.real, 4) + 0:g}, {round(point.imag, 4) + 0:g})"
 
 
-def join(runs: list[list[Piece]], *, closed: bool) -> Joined:
-    """Refuses anything but one loop, or with `closed` off, one loop or line. The first run keeps its direction."""
-    marks = Chain(piece for run in runs for piece in run).grid(np.linspace(0, 1, 5)).value
-    if not np.isfinite(marks).all() or not (size := extent(marks)):
-        raise InputError("the drawing has no size, or has numbers that are not finite.")
-    edges = np.cumsum([0, *map(len, runs)])
-    marks_of = [marks[first:last] for first, last in pairwise(edges)]
-    faults = []
-    for reach in _REACHES:
-        try:
-            paths = _paths(runs, marks_of, reach * size)
-            return _mended(*_only(paths, closed=closed), reach=reach * size)
-        except InputError as fault:
-            faults.append(fault)
-    raise faults[-1]
+def join(runs: list[Run]) -> list[Stroke]:
+    """The strokes in the order drawn, each in the direction of its first run.
+
+    Specks and runs drawn twice are left out. Where lines fork, the outermost way round is a loop.
+    """
+    traced = _Traced(runs)
+    left, strokes = list(range(len(runs))), []
+    for share in _REACHES:
+        net = _Net(traced, left, share * traced.size)
+        loops, left = net.without_loops()
+        strokes += loops
+        lines = list(_Net(traced, left, net.reach).strokes()) if left else []
+        if not lines or (len(lines) == 1 and abs(np.diff(lines[0].points[[0, -1]])) > _REACHES[-1] * traced.size):
+            break
+    if any(line.fork for line in lines):
+        loops, left = _loops_among_forks(traced, left, net.reach)
+        strokes += loops
+        lines = list(_Net(traced, left, net.reach).strokes()) if left else []
+    return sorted([*strokes, *lines], key=lambda stroke: stroke.number)
+
+
+def _loops_among_forks(traced: _Traced, left: list[int], reach: float) -> tuple[list[Stroke], list[int]]:
+    """Each layer is tried alone first, so that the lines of a dimension do not become part of an outline."""
+    layers = list(dict.fromkeys(traced.runs[i].layer for i in left))
+    loops: list[Stroke] = []
+    for layer in [*layers, None] if 1 < len(layers) <= _MOST_LAYERS else [None]:
+        own = [i for i in left if layer in (None, traced.runs[i].layer)]
+        if own and (outer := _Net(traced, own, reach).outermost()):
+            found, unused = _Net(traced, outer, reach).without_loops()
+            loops += found
+            left = sorted(set(left) - set(outer) | set(unused))
+    return loops, left
+
+
+class _Traced:
+    """The runs, each with a rough polyline and with marks that are the same whichever way it runs."""
+
+    def __init__(self, runs: list[Run]) -> None:
+        chain = Chain(piece for run in runs for piece in run.pieces)
+        marks = chain.grid(np.linspace(0, 1, 5)).value
+        if not np.isfinite(marks).all() or not extent(marks) > 1e-9 * max(abs(marks).max(), 1e-3):
+            raise InputError("the drawing has no size, or has numbers that are not finite.")
+        self.runs, self.size = runs, extent(marks)
+        edges = np.cumsum([0, *(len(run.pieces) for run in runs)])
+        piece, _, points = chain.sample(_ROUGH_SHARE * self.size)
+        bounds = pairwise(np.searchsorted(piece, edges))
+        self.points = [np.append(points[a:b], marks[i - 1, -1]) for (a, b), i in zip(bounds, edges[1:], strict=True)]
+        self.ends = np.column_stack([marks[edges[:-1], 0], marks[edges[1:] - 1, -1]])
+        self.middles = np.add.reduceat(marks.mean(axis=1), edges[:-1]) / np.diff(edges)
+        self.lengths = np.add.reduceat(abs(np.diff(marks)).sum(axis=1), edges[:-1])
+
+
+class _Net:
+    """Some of the runs, and how their ends meet within a reach."""
+
+    def __init__(self, traced: _Traced, chosen: Sequence[int], reach: float) -> None:
+        self.traced, self.reach = traced, reach
+        ends = [end for i in chosen for end in (2 * i, 2 * i + 1)]
+        self.nodes = dict(zip(ends, _clusters(traced.ends.flat[ends], reach), strict=True))
+        self.meeting: dict[int, list[int]] = defaultdict(list)
+        alike: dict[tuple[object, ...], int] = {}
+        for i, middle in zip(chosen, _clusters(traced.middles[chosen], reach), strict=True):
+            first, last = self.nodes[2 * i], self.nodes[2 * i + 1]
+            likeness = (*sorted((first, last)), middle, round(traced.lengths[i] / (100 * reach)))
+            if not (first == last and traced.lengths[i] < 4 * reach) and alike.setdefault(likeness, i) == i:
+                # A run that closes on itself is a loop, whatever else touches it there.
+                self.meeting[first if first != last else -1 - i].append(2 * i)
+                self.meeting[last if first != last else -1 - i].append(2 * i + 1)
+        self.kept = list(alike.values())
+
+    def _paths(self) -> Iterator[tuple[int, list[int], bool]]:
+        """The first run of each path, the ends by which it enters its runs, and whether it closes."""
+        pairs = [there for there in self.meeting.values() if len(there) == 2]
+        partner, seen = {one: other for pair in pairs for one, other in (pair, pair[::-1])}, set[int]()
+        for i in self.kept:
+            if i not in seen:
+                entries, closes = _follow(2 * i, partner)
+                seen.update(end // 2 for end in entries)
+                yield i, entries, closes
+
+    def strokes(self) -> Iterator[Stroke]:
+        return (self._stroke(*path) for path in self._paths())
+
+    def without_loops(self) -> tuple[list[Stroke], list[int]]:
+        """The loops that have no fork, and the runs that are left."""
+        paths = list(self._paths())
+        left = sorted(end // 2 for _, entries, closes in paths if not closes for end in entries)
+        return [self._stroke(*path) for path in paths if path[2]], left
+
+    def _stroke(self, number: int, entries: list[int], closes: bool) -> Stroke:
+        runs = [self.traced.runs[end // 2] for end in entries]
+        runs = [r._replace(pieces=backward(r.pieces)) if end % 2 else r for r, end in zip(runs, entries, strict=True)]
+        points = np.concatenate([self.traced.points[end // 2][:: -1 if end % 2 else 1] for end in entries])
+        counts = {end: len(self.meeting.get(self.nodes[end], ())) for end in (entries[0], entries[-1] ^ 1)}
+        forks = [(complex(self.traced.ends.flat[end]), count) for end, count in counts.items() if count > 2]
+        return Stroke(runs, points, closes, self.reach, number, forks[0] if forks and not closes else None)
+
+    def outermost(self) -> list[int]:
+        """The runs that bound what the lines enclose."""
+        places = {node: self.traced.ends.flat[end] for end, node in self.nodes.items()}
+        rows = [
+            np.concatenate([[places[self.nodes[2 * i]]], self.traced.points[i][1:-1], [places[self.nodes[2 * i + 1]]]])
+            for i in self.kept
+        ]
+        lines = np.array([shapely.LineString(coordinates(row)) for row in rows], dtype=object)
+        areas = shapely.get_parts(shapely.union_all(shapely.get_parts(shapely.polygonize(lines))))
+        rims = shapely.STRtree(shapely.get_exterior_ring(areas))
+        middles = shapely.line_interpolate_point(lines, 0.37, normalized=True)
+        on_rim = rims.query(middles, predicate="dwithin", distance=1e-3 * self.reach)[0]
+        return [self.kept[k] for k in np.unique(on_rim)]
 
 
 def _clusters(points: Array, reach: float) -> list[int]:
@@ -59,37 +183,8 @@ def _clusters(points: Array, reach: float) -> list[int]:
     return list(labels[labels][index].tolist())
 
 
-def _paths(runs: list[list[Piece]], marks: list[Array], reach: float) -> list[tuple[list[Piece], bool]]:
-    """The runs end to end, and whether each path closes. Specks and runs drawn twice are left out."""
-    ends = np.array([(run[0, 0], run[-1, -1]) for run in marks])
-    nodes = _clusters(ends.ravel(), reach)
-    middles = _clusters(np.array([run.mean() for run in marks]), reach)
-    meeting: dict[int, list[int]] = defaultdict(list)
-    kept: dict[tuple[object, ...], int] = {}
-    for i, run in enumerate(marks):
-        is_speck = nodes[2 * i] == nodes[2 * i + 1] and extent(run) < 4 * reach
-        likeness = (*sorted(nodes[2 * i : 2 * i + 2]), middles[i], round(abs(np.diff(run)).sum() / (100 * reach)))
-        if not is_speck and kept.setdefault(likeness, i) == i:
-            meeting[nodes[2 * i]].append(2 * i)
-            meeting[nodes[2 * i + 1]].append(2 * i + 1)
-    partner: dict[int, int] = {}
-    for there in meeting.values():
-        if len(there) > 2:
-            raise InputError(f"{len(there)} lines meet at {spot(ends.flat[there[0]])}. Remove those that branch off.")
-        if len(there) == 2:
-            partner |= {there[0]: there[1], there[1]: there[0]}
-    paths, seen = [], set[int]()
-    for i in kept.values():
-        if i not in seen:
-            entries, closes = _follow(2 * i, partner)
-            seen.update(end // 2 for end in entries)
-            pieces = [piece for end in entries for piece in (backward if end % 2 else list)(runs[end // 2])]
-            paths.append((pieces, closes))
-    return paths
-
-
 def _follow(first: int, partner: dict[int, int]) -> tuple[list[int], bool]:
-    """The ends by which a path enters its runs. Run i has the ends 2i and 2i + 1."""
+    """The ends by which a path enters its runs."""
     onward, back = [first], [first]
     while (end := partner.get(onward[-1] ^ 1)) not in (None, first):
         onward.append(end)
@@ -98,33 +193,12 @@ def _follow(first: int, partner: dict[int, int]) -> tuple[list[int], bool]:
     return back[:0:-1] + onward, end is not None
 
 
-def _only(paths: list[tuple[list[Piece], bool]], *, closed: bool) -> tuple[list[Piece], bool]:
-    if len(paths) == 1 and (paths[0][1] or not closed):
-        return paths[0]
-    loose = [Chain(pieces).ends.value[[0, -1], [0, 1]] for pieces, closes in paths[:200] if not closes]
-    if len(loose) == len(paths[:200]) and loose:
-        ends = np.concatenate(loose)
-        apart = abs(ends[:, None] - ends) + np.diag(np.full(len(ends), np.inf))
-        a, b = ends[list(np.unravel_index(apart.argmin(), apart.shape))]
-        others = f" There are {len(paths)} separate lines in all." * (len(paths) > 1)
-        raise InputError(
-            f"the outline is open: a gap of {abs(a - b):.3g} lies between {spot(a)} and {spot(b)}.{others}"
-        )
-    found = [
-        f"a {'loop' if closes else 'line'} {extent(points):.4g} across through {spot(points[0, 0])}"
-        for pieces, closes in paths[:5]
-        for points in [Chain(pieces).grid(np.linspace(0, 1, 33)).value]
-    ]
-    raise InputError(
-        f"the drawing has {len(paths)} separate loops or lines, but must have one: {listing(found or ['none'])}. "
-        "Remove the others, or turn their layers off."
-    )
-
-
-def _mended(pieces: list[Piece], is_closed: bool, *, reach: float) -> Joined:
+def _mended(pieces: list[Piece], is_closed: bool, *, reach: float) -> tuple[list[Piece], float]:
     """Closes each gap by moving the end of the piece before it, or the start of a line after it."""
     ends = Chain(pieces).ends.value
     kept = np.flatnonzero(Chain(pieces).lengths > reach / 1000)
+    if not kept.size:
+        raise InputError(f"the line at {spot(ends[0, 0])} has no length.")
     pieces, ends = [pieces[i] for i in kept], ends[kept]
     following = np.append(ends[1:, 0], ends[0, 0] if is_closed else ends[-1, 1])
     next_is_line = np.roll([isinstance(piece, Line) for piece in pieces], -1)
@@ -133,7 +207,7 @@ def _mended(pieces: list[Piece], is_closed: bool, *, reach: float) -> Joined:
     shifts = np.maximum(abs(starts - ends[:, 0]), abs(joints - ends[:, 1]))
     for i in np.flatnonzero(shifts > 1e-11 * extent(ends)):
         pieces[i] = _stretched(pieces[i], complex(starts[i]), complex(joints[i]), complex(joints[i] - ends[i, 1]))
-    return Joined(pieces, is_closed, float(shifts.max()))
+    return pieces, float(shifts.max())
 
 
 def _stretched(piece: Piece, start: complex, end: complex, shift: complex) -> Piece:

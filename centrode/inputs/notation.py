@@ -82,7 +82,7 @@ _COMMA_NUMBER = re.compile(r"[0-9]+,[0-9]+(?:e[-+]?[0-9]+)?")
 _GLUED = re.compile(f"({'|'.join(_UNARY)})?(pi)?({'|'.join(_VARIABLES)})?")
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
     text: str
     start: int
     end: int
@@ -95,10 +95,10 @@ class _Token(NamedTuple):
 def parse(text: str) -> list[Step]:
     if len(text) > LONGEST_FORMULA:
         raise InputError(f"the formula has {len(text):,} characters; the limit is {LONGEST_FORMULA:,}")
-    return _Parser(_plain(text)).formula()
+    return _Parser(plain_text(text)).formula()
 
 
-def _plain(text: str) -> str:
+def plain_text(text: str) -> str:
     """Lower-case ASCII for each sign that has it, without a leading `r =`."""
     # Raised digits and fractions go first, because normalising would make 2² into 22.
     text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^(\g<0>)", text.replace("º", "°").replace("˚", "°"))
@@ -110,9 +110,9 @@ def _plain(text: str) -> str:
     return text[left.end() if left else 0 :].strip()
 
 
-def _tokens(text: str) -> list[_Token]:
+def tokens_of(text: str) -> list[Token]:
     """A comma between digits is a decimal mark, except in the brackets of a function that takes a list."""
-    tokens: list[_Token] = []
+    tokens: list[Token] = []
     in_list, at = [False], 0
     marks: dict[bool, str] = {}
     while found := _TOKEN.search(text, at):
@@ -129,26 +129,26 @@ def _tokens(text: str) -> list[_Token]:
             in_list.pop()
         glued = None if word in _FUNCTIONS else _GLUED.fullmatch(word)
         words = filter(None, glued.groups()) if glued else [{"**": "^", ";": ",", "deg": "°"}.get(word, word)]
-        tokens += [_Token(part, found.start(), at) for part in words]
-    return [*tokens, _Token("", len(text), len(text))]
+        tokens += [Token(part, found.start(), at) for part in words]
+    return [*tokens, Token("", len(text), len(text))]
 
 
 class _Parser:
     """One method a level of precedence. Each appends the steps of what it reads."""
 
     def __init__(self, text: str) -> None:
-        self.text, self.tokens = text, _tokens(text)
+        self.text, self.tokens = text, tokens_of(text)
         self.at = self.depth = 0
         self.steps: list[Step] = []
         self.variable = ""
         self.in_bars = False
 
     @property
-    def next(self) -> _Token:
+    def next(self) -> Token:
         return self.tokens[self.at]
 
     @property
-    def last(self) -> _Token:
+    def last(self) -> Token:
         return self.tokens[self.at - 1]
 
     def take(self, *texts: str) -> str:

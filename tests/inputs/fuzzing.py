@@ -20,7 +20,7 @@ import centrode
 from centrode.errors import CentrodeError
 from centrode.geometry.jet import values
 from centrode.inputs.formula import Formula, require_finite
-from centrode.inputs.outline import read_outline
+from centrode.inputs.outline_file import read_outline
 from centrode.inputs.table import read_table
 from tests.inputs.saving import damaged, workbook
 from tests.reading import SAMPLES

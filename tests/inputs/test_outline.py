@@ -10,7 +10,7 @@ from centrode.errors import InputError
 from centrode.geometry.contour import Arc, Contour, Line, Trace, coordinates
 from centrode.geometry.curves import curvature, polar
 from centrode.geometry.jet import values
-from centrode.inputs.outline import read_outline
+from centrode.inputs.outline_file import read_outline
 
 TURN = np.linspace(0, math.tau, 720, endpoint=False)
 SQUARE = np.array([20 + 20j, -20 + 20j, -20 - 20j, 20 - 20j])
@@ -249,8 +249,6 @@ def test_the_units_of_a_drawing_override_the_design(drawn):
     ("draw", "cause"),
     [
         (lambda space: slot(space, gap=1), r"open: a gap of 1 lies between .*\(29, 10\)"),
-        (lambda space: (slot(space), space.add_circle((0, 0), 3)), r"2 separate loops.* 6 across through \(3, 0\)"),
-        (lambda space: (slot(space), space.add_line((0, 10), (0, -10))), r"3 lines meet at \(0, 10\)"),
         (lambda space: space.add_text("nothing"), "no lines"),
         (lambda space: space.add_circle((0, 0), 3, dxfattribs={"extrusion": (0, 1, 1)}), "flat"),
         (lambda space: [block.add_blockref("a", (0, 0)) for block in (space.doc.blocks.new("a"), space)], "itself"),

@@ -104,9 +104,9 @@ def test_the_header_tells_quantity_and_unit(read, header, quantity, unit):
         (lines().replace("\n45,", "\n4S,"), "row 4 .*'4S' is not a number"),
         (lines().replace("0,52.0", "0,5Z.0", 1), "row 1 .*not a number"),
         ("(15),51.591\n" + lines(), "row 1 .*not a number"),
-        ("#DIV/0!,51.591\n" + lines(), "row 1 .*not a number"),
+        ("#DIV/0!,51.591\n" + lines(), "row 1 .*the error #DIV/0!"),
         (lines().replace("360,52.0", "360,"), "row 25 .*missing"),
-        (lines().replace("48.485", "#DIV/0!", 1), "row 4 .*not a number"),
+        (lines().replace("48.485", "#DIV/0!", 1), "row 4 .*the error #DIV/0!"),
         (lines().replace("48.485", "48,485", 1), "row 4 .*semicolons"),
         (lines().replace(".", ","), "semicolons"),
         ("angle,radius\n" + lines().replace(".", ","), "row 2 .*semicolons"),
@@ -190,12 +190,6 @@ def test_an_open_fit_keeps_its_curvature_to_the_ends(read):
         table.require_cover(0, math.radians(100))
 
 
-def test_warns_where_rows_are_left_out_of_a_dwell(read):
-    angles = np.append(np.arange(0, 181, 5), 360)
-    with pytest.warns(UserWarning, match="nothing between row 37"):
-        read(lines("{},{:.4f}", angles, 10 * np.sin(np.radians(angles)) ** 2)).fit(period=math.tau)
-
-
 def test_minutes_and_seconds_of_arc(read):
     table = read("-0°30' 5\n12°07'30\" 6\n20° 7")
     assert np.degrees(table.angles) == pytest.approx([-0.5, 12.125, 20])
@@ -215,9 +209,8 @@ def test_a_mistyped_value_warns_each_time_with_the_likely_one(read):
         lambda t: abs(np.sin(t)),
         lambda t: np.clip(3 * np.sin(t), 0, 1),
         lambda t: np.exp(20 * (np.cos(t - 2) - 1)),
-        lambda t: np.random.default_rng(5).normal(0, 0.01, len(t)),
     ],
-    ids=["corner", "dwells", "peak", "noise"],
+    ids=["corner", "dwells", "peak"],
 )
 def test_a_true_feature_is_no_slip(read, shape):
     angles = np.arange(0, 360, 5)

@@ -82,7 +82,7 @@ class LiftSource(FollowerDesign):
         return lift, notes
 
     def _given_outline(self) -> GivenOutline:
-        from centrode.inputs.outline import read_outline
+        from centrode.inputs.outline_file import read_outline
 
         outline = read_outline(self.path(self.outline or ""), key="outline", unit=self.unit)
         pivot = outline.pivot(self.pivot or 0j)
@@ -90,7 +90,7 @@ class LiftSource(FollowerDesign):
         contour = Contour(chain.pieces).moved(-pivot)
         if not as_polygon(Region(contour), self.tolerance).contains(shapely.Point(0, 0)):
             raise InputError(
-                f"{outline.source}: the shaft, at ({pivot.real:g}, {pivot.imag:g}) mm, is not inside the outline. "
+                f"{outline.label}: the shaft, at ({pivot.real:g}, {pivot.imag:g}) mm, is not inside the outline. "
                 "Give its place as pivot = [x, y]."
             )
         return GivenOutline(contour, Analysis({"fit_error_mm": error}))

@@ -17,19 +17,19 @@ from pydantic import model_validator
 
 from centrode.design import Design
 from centrode.errors import InputError, MechanismError
-from centrode.fields import LONGEST_LENGTH, DataFile, Length, Point, Table
+from centrode.fields import LONGEST_LENGTH, Length, Point
 from centrode.geometry.clipping import as_polygon, offset
 from centrode.geometry.contour import Chain, Contour, Piece, Region, backward, coordinates, traces
 from centrode.geometry.curves import polar
-from centrode.geometry.jet import Array, Law, values
+from centrode.geometry.jet import Array, values
 from centrode.geometry.roots import maximum, minimum, roots
 from centrode.geometry.routes import between, distances_to_polyline, lines_through, nearest_station, route
 from centrode.geometry.shapes import circle
-from centrode.inputs.dxf import is_dxf
+from centrode.inputs.file_keys import Data, FileKeys
 from centrode.inputs.formula import Formula
-from centrode.inputs.outline import Outline, read_outline
+from centrode.inputs.laws import read_law
+from centrode.inputs.outline import Outline
 from centrode.model import Check
-from centrode.profiles.cams.sources import fitted_table, require_cuttable
 from centrode.wording import at_angle, rounded_down
 
 # Three points that turn by less than this, in radians, were meant to lie in line.
@@ -49,23 +49,19 @@ class Profile(NamedTuple):
         return isinstance(self.chain, Contour)
 
 
-class Workpiece(Table):
+class Workpiece(FileKeys):
     """The profile to be cut."""
 
     radius: Formula | None = None
     """The radius as a formula of phi: round a closed profile, or with `length`, along a turned one."""
-    table: DataFile | None = None
-    """A file of radii against the angle, in place of the formula."""
-    outline: DataFile | None = None
-    """A file of x, y points, or a DXF."""
+    table: Data | None = None
+    """A file of radii against the angle, or those rows, in place of the formula."""
     length: Length | None = None
     """Makes `radius` or `table` an open, turned profile along x, over which phi runs from 0 to 2π."""
     closed: bool | None = None
     """`false` for an outline that is open and runs along x, like a lathe profile."""
-    pivot: Point | Literal["centroid"] | None = None
+    pivot: Point | Literal["centroid", "best"] | None = None
     """The point of the outline's file that becomes the origin, about which the workpiece turns."""
-    smooth: Length | None = None
-    """How far the profile may pass from the file's points. Without it, their rounding."""
     straight: bool | None = None
     """`true` joins a file's points by straight lines. Otherwise a smooth curve runs through them between corners."""
     side: Literal["outside", "inside"] = "outside"
@@ -78,16 +74,12 @@ class Workpiece(Table):
             raise ValueError("has length, but an outline has its own. For an open one, write closed = false")
         if source != "outline" and self.closed not in (None, not self.length):
             raise ValueError(f"has a {source}, which is open if length is given and closed if not")
-        if source != "outline" and self.pivot is not None:
-            raise ValueError(f"has pivot, but a {source} is already about the origin")
         if source != "outline" and self.straight is not None:
             raise ValueError("has straight, but that is for the points of an outline")
-        if self.straight and self.smooth:
+        if self.straight and self.within:
             raise ValueError("has both straight and smooth: remove one")
-        if source == "radius" and self.smooth:
-            raise ValueError("has smooth, but a formula is followed exactly")
-        if self.pivot == "centroid" and self.closed is False:
-            raise ValueError('has pivot = "centroid", but an open outline has none')
+        if isinstance(self.pivot, str) and self.closed is False:
+            raise ValueError(f'has pivot = "{self.pivot}", but an open outline has no inside')
         return self
 
     def profile(self, design: Design) -> Profile:
@@ -100,25 +92,28 @@ class Workpiece(Table):
         return found._replace(chain=chain, sense=sense)
 
     def _drawn(self, design: Design) -> Profile:
-        file = design.path(self.outline or "")
-        outline = read_outline(file, key="workpiece.outline", unit=design.unit, closed=self.closed is not False)
-        points, listed = np.append(outline.points, outline.points[: outline.closed]), not is_dxf(file.read_bytes())
+        outline = self.read_outline(design, "workpiece.", closed=self.closed is not False)
+        points, listed = np.append(outline.points, outline.points[: outline.closed]), not outline.is_drawing
         if self.straight is not None and not listed:
-            raise InputError(f"workpiece.straight: {file.name} is a drawing, which is followed as drawn. Leave it out.")
+            raise InputError(f"{outline.label}: a drawing is followed as drawn. Leave workpiece.straight out.")
         if self.straight:
             chain, error = _joined(points, outline), 0.0
         else:
-            chain, error = outline.chain(within=self.smooth)
-        unsure = listed and self.straight is None and self.smooth is None
+            chain, error = outline.chain(within=self.within)
+        unsure = listed and self.straight is None and self.within is None
         checks = list(_bent_lines(points, chain, error + 2 * design.tolerance)) if unsure else []
         if self.pivot is not None:
             chain = type(chain)(Contour(chain.pieces).moved(-outline.pivot(self.pivot)).pieces)
         return Profile(chain, 1, error, checks)
 
     def _of_radius(self, design: Design) -> Profile:
-        law, error = self._law(design)
+        span = (0.0, math.tau) if self.length else None
+        given = read_law(
+            self, design, formula=self.radius, key="workpiece.radius", quantity="radius", unit=design.units, span=span
+        )
+        law, error = given.cuttable(self.within)
         low, high = (find(lambda at: values(law, at), 0, math.tau) for find in (minimum, maximum))
-        key = f"workpiece.radius = {self.radius.text!r}" if self.radius else f"workpiece.table = {self.table!r}"
+        key = f"workpiece.radius = {self.radius.text!r}" if self.radius else given.key
         if high.value > LONGEST_LENGTH:
             raise InputError(f"{key}: the radius reaches {high.value:.3g} mm; the limit is {LONGEST_LENGTH:g}.")
         if length := self.length:
@@ -128,20 +123,10 @@ class Workpiece(Table):
         round_ = high.value - low.value < 1e-9 * high.value
         return Profile(circle(high.value) if round_ else Contour(traces(polar(law), 0, math.tau)), 1, error)
 
-    def _law(self, design: Design) -> tuple[Law, float | None]:
-        unit, closed = design.unit, not self.length
-        if formula := self.radius:
-            require_cuttable(formula, "workpiece.radius", closed=closed)
-            return lambda phi: formula(phi) * unit, None
-        within = self.smooth and self.smooth / unit
-        name = self.table or ""
-        law, error = fitted_table(design, "workpiece.table", name, "radius", design.units, closed=closed, within=within)
-        return lambda phi: law(phi) * unit, error * unit
-
 
 def _joined(points: Array, outline: Outline) -> Chain:
     if not shapely.LineString(coordinates(points)).is_simple:
-        raise InputError(f"{outline.source}: the lines between the points cross. Put the points in their order.")
+        raise InputError(f"{outline.label}: the lines between the points cross. Put the points in their order.")
     return (Contour if outline.closed else Chain)(lines_through(points.tolist()))
 
 

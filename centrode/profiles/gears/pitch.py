@@ -5,21 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from centrode.design import Design
 from centrode.errors import InputError
-from centrode.fields import MM_PER_INCH, Count, DataFile, Length, Number, Point, Table
+from centrode.fields import Count, Length, Number, Table
 from centrode.geometry.jet import Jet, Law, cos, derivative, exp, sin, sqrt
+from centrode.inputs.file_keys import Data, FileKeys
 from centrode.inputs.formula import Formula
+from centrode.inputs.laws import Span, Unit, read_law
 from centrode.profiles.gears.segments import RatioSegment, ratio_law
 
-if TYPE_CHECKING:
-    from centrode.inputs.table import Fit
-
+Quantity = Literal["radius", "ratio", "motion"]
 Eccentricity = Annotated[Number, Field(ge=0, lt=1)]
 _SOURCES = ("radius", "ratio", "motion", "segments", "ellipse", "eccentric_circle", "spiral", "table", "outline")
 
@@ -54,7 +53,7 @@ class Spiral(Table):
         return exp(phi * (math.log(self.growth) / math.tau))
 
 
-class Pitch(Table):
+class Pitch(FileKeys):
     """The pair's motion, given in exactly one way."""
 
     radius: Formula | None = None
@@ -68,20 +67,19 @@ class Pitch(Table):
     ellipse: Ellipse | None = None
     eccentric_circle: EccentricCircle | None = None
     spiral: Spiral | None = None
-    table: DataFile | None = None
-    """A file of angles against the radius, the ratio or the motion."""
-    quantity: Literal["radius", "ratio", "motion"] | None = None
+    table: Data | None = None
+    """A file of angles against the radius, the ratio or the motion, or those rows."""
+    quantity: Quantity | None = None
     """What the table holds. Without it, what its header says, or else the radius."""
-    outline: DataFile | None = None
-    """The driver's pitch curve, as x, y points or a DXF."""
-    pivot: Point | Literal["centroid"] | None = None
-    """Where the outline turns, in its own coordinates. Without it, at their origin."""
-    smooth: Length | None = None
-    """The most, on the finished part, that the fitted curve may leave the table's or the outline's points."""
+    outline: Data | None = None
+    """The driver's pitch curve, as a drawing (DXF or SVG) or as x, y points."""
+    smooth: Length | Literal["auto"] | None = None
+    """How far the curve may pass from the data, on the finished part; or "auto", the least that makes it work."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        require_source_of_options(self, self.source)
+        if self.source != "table" and self.quantity:
+            raise ValueError("has quantity, which needs table")
         return self
 
     @property
@@ -89,18 +87,12 @@ class Pitch(Table):
         return self.one_of(*_SOURCES)
 
 
-def require_source_of_options(table: Table, source: str) -> None:
-    for key, sources in {"quantity": ["table"], "pivot": ["outline"], "smooth": ["table", "outline"]}.items():
-        if getattr(table, key, None) is not None and source not in sources:
-            raise ValueError(f"has {key}, which needs {' or '.join(sources)}")
-
-
 @dataclass(frozen=True)
 class Source:
     """A law of the radius or the ratio that may still have to be fitted. Lengths are mm."""
 
     key: str
-    quantity: Literal["radius", "ratio", "motion"]
+    quantity: Quantity
     fit: Callable[[float | None], tuple[Law, float | None]]
     """From the leeway to the law and its distance from the data, both in the quantity's own measure."""
     has_size: bool = True
@@ -109,61 +101,36 @@ class Source:
 
 
 def read_source(
-    pitch: Pitch,
-    design: Design,
-    span: tuple[float, float] | None,
-    *,
-    rack: bool = False,
-    lap: float | None = None,
-    table: str = "pitch",
+    pitch: Pitch, design: Design, span: Span | None, *, rack: bool = False, lap: float | None = None
 ) -> Source:
     """`span` is None for a whole turn, and `lap` is then the driven angle in one turn of the driver, if it is known."""
     name = pitch.source
-    given, key = getattr(pitch, name), f"{table}.{name}"
-    if name == "table":
-        return _table(pitch, design, key, span, rack, lap)
+    given, key = getattr(pitch, name), f"pitch.{name}"
     if name == "outline":
-        from centrode.inputs.outline import read_outline
-
-        outline = read_outline(design.path(given), key=key, unit=design.unit)
-        pivot = outline.pivot(pitch.pivot if isinstance(pitch.pivot, str) else complex(*(pitch.pivot or (0, 0))))
-        return Source(key, "radius", lambda within: _law_and_error(outline.polar(pivot, within=within), 1.0))
+        outline = pitch.read_outline(design, "pitch.")
+        pivot = outline.pivot(pitch.pivot)
+        return Source(key, "radius", lambda within: outline.polar(pivot, within=within))
     if name == "segments":
         closing = lap / math.tau if lap else None if rack or span else 1.0
         ratio, size = ratio_law(given, span, closing), design.unit if rack else 1.0
         return Source(key, "ratio", lambda _: (lambda phi: ratio(phi) * size, None), rack, exact=True)
-    if not isinstance(given, Formula):
+    if name != "table" and not isinstance(given, Formula):
         return Source(key, "radius", lambda _: (given.radius, None), has_size=False)
-    unit = design.unit if rack or name == "radius" else 1.0
-    law = derivative(given) if name == "motion" else given
-    return Source(key, name, lambda _: (lambda phi: law(phi) * unit, None), rack or name == "radius")  # type: ignore[arg-type]
-
-
-def _table(
-    pitch: Pitch, design: Design, key: str, span: tuple[float, float] | None, rack: bool, lap: float | None
-) -> Source:
-    from centrode.inputs.table import read_table
-
-    table = read_table(design.path(pitch.table or ""), key=key)
-    quantity = pitch.quantity or table.quantity or "radius"
-    if quantity == "lift":
-        raise InputError(f"pitch.table = {pitch.table!r} holds a lift. Say what it is with pitch.quantity.")
-    if rack or quantity == "radius":
-        unit = {"mm": 1.0, "in": MM_PER_INCH}.get(table.value_unit or "", design.unit)
-    else:
-        unit = math.radians(1) if quantity == "motion" and table.value_unit != "rad" else 1.0
-    if span:
-        table.require_cover(*span)
-    whole = np.ptp(table.angles) >= math.tau * (1 - 1e-4)
-    advance = 0.0 if quantity != "motion" else None if whole or lap is None else lap / unit
+    quantity = _tabled_quantity(pitch, design) if name == "table" else cast(Quantity, name)
+    has_size, formula = rack or quantity == "radius", None if name == "table" else given
+    unit: Unit = design.units if has_size else "" if quantity == "ratio" else "rad" if formula else "deg"
+    law = read_law(pitch, design, formula=formula, key=key, quantity=quantity, unit=unit, span=span, lap=lap)
 
     def fit(within: float | None) -> tuple[Law, float | None]:
-        found = table.fit(period=None if span else math.tau, advance=advance, within=within and within / unit)
-        law, error = _law_and_error(found, unit)
-        return derivative(law) if quantity == "motion" else law, error
+        found, error = law.fit(within)
+        return derivative(found) if quantity == "motion" else found, error
 
-    return Source(key, quantity, fit, rack or quantity == "radius")
+    return Source(key, quantity, fit, has_size)
 
 
-def _law_and_error(fit: Fit, unit: float) -> tuple[Law, float]:
-    return lambda phi: fit.law(phi) * unit, fit.error * unit
+def _tabled_quantity(pitch: Pitch, design: Design) -> Quantity:
+    table = pitch.read_table(design, "pitch.")
+    quantity = pitch.quantity or table.quantity or "radius"
+    if quantity == "lift":
+        raise InputError(f"{table.label} holds a lift. Say what it is with pitch.quantity.")
+    return quantity

@@ -6,7 +6,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 from pydantic import model_validator
@@ -20,11 +20,11 @@ from centrode.geometry.rolling import ratio_of
 from centrode.geometry.roots import maximum, minimum
 from centrode.geometry.segment import led_by_angle, led_by_start
 from centrode.geometry.spline import integral
+from centrode.inputs.file_keys import Data, FileKeys
 from centrode.inputs.formula import Formula, require_finite
-from centrode.profiles.gears.pitch import Pitch, read_source, require_source_of_options
+from centrode.inputs.laws import Span, read_law
 from centrode.wording import at_angle, rounded_up
 
-Span = tuple[float, float]
 _SURVEY_STEP = math.radians(0.2)
 
 
@@ -46,31 +46,28 @@ def survey_inputs(span: Span) -> Array:
     return np.linspace(*span, max(math.ceil((span[1] - span[0]) / _SURVEY_STEP), 200) + 1)
 
 
-class Pole(Table):
+class Pole(FileKeys):
     """A moving centrode of any shape, whose pole is carried round a circle about the origin."""
 
     circle: Length
     """The radius of the pole's path."""
     radius: Formula | None = None
     """The moving centrode's radius in contact at the input phi."""
-    table: DataFile | None = None
-    """A file of angles against that radius."""
-    outline: DataFile | None = None
-    """The moving centrode as x, y points or a DXF."""
-    pivot: Point | Literal["centroid"] | None = None
-    """Where the pole is in the outline's own coordinates. Without it, at their origin."""
-    smooth: Length | None = None
-    """The most that the fitted curve may leave the table's or the outline's points."""
+    table: Data | None = None
+    """A file of angles against that radius, or those rows."""
+    outline: Data | None = None
+    """The moving centrode, as a drawing (DXF or SVG) or as x, y points. Its `pivot` is the pole."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        require_source_of_options(self, self.one_of("radius", "table", "outline"))
+        self.one_of("radius", "table", "outline")
         return self
 
     def wanted(self, design: Design, span: Span | None) -> Wanted:
         start, end = span or (0.0, math.tau)
         radius, error = self._law(design, (start, end))
-        require_finite(radius, start, end, "pole.radius")
+        if self.radius:
+            require_finite(radius, start, end, "pole.radius")
         at, least = minimum(lambda phi: values(radius, phi), start, end)
         if least <= 0:
             raise MechanismError(
@@ -94,13 +91,16 @@ class Pole(Table):
         return Wanted(motion, (start, end), (start, end), {"pole": 0j}, self.circle, error)
 
     def _law(self, design: Design, span: Span) -> tuple[Law, float | None]:
-        pitch = Pitch.model_construct(
-            **{key: value for key, value in vars(self).items() if key != "circle"}, quantity="radius"
-        )
-        whole = span[1] - span[0] >= math.tau - 1e-9
-        law, error = read_source(pitch, design, None if whole else span, table="pole").fit(self.smooth)
+        if self.outline is None:
+            covered = None if span[1] - span[0] >= math.tau - 1e-9 else span
+            given = read_law(
+                self, design, formula=self.radius, key="pole.radius", quantity="radius", unit=design.units, span=covered
+            )
+            return given.fit(self.within)
+        outline = self.read_outline(design, "pole.")
+        law, error = outline.polar(outline.pivot(self.pivot), within=self.within)
         # The contact runs clockwise round the moving plate, and a drawn outline must not come out mirrored.
-        return (lambda phi: law(-phi)) if self.outline else law, error
+        return lambda phi: law(-phi), error
 
 
 class Guide(Table):

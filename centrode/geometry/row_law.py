@@ -1,0 +1,203 @@
+"""The law through the rows of a table, as a draughtsman would draw it.
+
+The smoothest curve through rows knows nothing of dwells, and swings where rows are few. So the law *rests* between
+equal rows, and each stretch between two rests is fitted by itself. Where the curve still leaves the range of two
+neighbouring rows with no peak to account for it, *guard* points hold it in, and it is fitted again.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from centrode.geometry.jet import Array, values
+from centrode.geometry.smoothing import smooth_law
+from centrode.geometry.spline import Spline
+
+SAME_ANGLE = 1e-7
+_MOST_RESTS = 40
+# Rounding hides the start of a motion. One that leaves a rest as a cubic was already under way for about as long as
+# it then takes to move by this many bounds.
+_DEPARTED = 16
+# Two equal rows straddle a peak, and are no rest, if the rows before foretell them to this share of a step.
+_FORETOLD = 0.7
+# An acceleration at a rest that is under this share of the greatest is taken to start from zero.
+_GENTLE_START = 0.25
+# A gap is long if it is this many times the steps beside it.
+_LONG_GAP = 3
+# Shares of the table's range: the swing that goes unheeded, and the highest peak believed in a step and in a long gap.
+_SLIGHT_SWING, _HIGHEST_PEAK, _HIGHEST_UNSEEN_PEAK = 0.002, 0.25, 0.05
+_MOST_PASSES = 5
+
+
+class Rest(NamedTuple):
+    start: float
+    end: float
+    value: float
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Values that are each known `within` a bound, at strictly rising angles.
+
+    With a `period` they repeat, higher by `advance` each time.
+    """
+
+    at: Array
+    data: Array
+    within: Array
+    period: float | None = None
+    advance: float = 0.0
+
+    @staticmethod
+    def merged(at: Array, data: Array, within: Array, period: float | None, advance: float) -> Rows:
+        """From rows in any order. Those at one angle become one, with the bounds that they have in common."""
+        order = np.argsort(at, kind="stable")
+        at, data, within = at[order], data[order], within[order]
+        (firsts,) = np.nonzero(np.diff(at, prepend=-np.inf) > SAME_ANGLE)
+        low, high = np.maximum.reduceat(data - within, firsts), np.minimum.reduceat(data + within, firsts)
+        agree = np.maximum.reduceat(data, firsts) == np.minimum.reduceat(data, firsts)
+        half = np.maximum((high - low) / 2, 5e-4 * within[firsts])
+        return Rows(at[firsts], np.where(agree, data[firsts], (low + high) / 2), half, period, advance)
+
+    def repeated(self, before: int, after: int) -> Rows:
+        """With so many rows of the periods on either side, as rows that do not repeat."""
+        if not self.period:
+            return self
+        laps, index = np.divmod(np.arange(-before, len(self.at) + after), len(self.at))
+        return Rows(self.at[index] + laps * self.period, self.data[index] + laps * self.advance, self.within[index])
+
+    @cached_property
+    def gaps(self) -> Gaps:
+        rows = self.repeated(1, 2)
+        widths, slopes = np.diff(rows.at), np.diff(rows.data) / np.diff(rows.at)
+        inner = slice(1, -1) if self.period else slice(None)
+        if not self.period:
+            widths, slopes = np.pad(widths, 1, mode="edge"), np.pad(slopes, 1, mode="edge")
+        before, own, after = slopes[:-2], slopes[1:-1], slopes[2:]
+        is_long = widths[1:-1] > _LONG_GAP * np.maximum(widths[:-2], widths[2:])
+        # A parabola that peaks in a gap rises by a quarter of the width times the lesser slope that leads there.
+        peak = 0.35 * widths[1:-1] * np.median(abs(np.array([before, own, after])), axis=0)
+        peak = np.where((before * own < 0) | (own * after < 0) | (before * after < 0), peak, 0)
+        peak = np.minimum(peak, np.where(is_long, _HIGHEST_UNSEEN_PEAK, _HIGHEST_PEAK) * np.ptp(self.data))
+        at, data, within = rows.at[inner], rows.data[inner], rows.within[inner]
+        spread = abs(np.diff(data)) / 2 + np.maximum(within[:-1], within[1:])
+        return Gaps(at[:-1], widths[1:-1], (data[:-1] + data[1:]) / 2, spread, peak, is_long)
+
+
+class Gaps(NamedTuple):
+    """From each row to the next."""
+
+    start: Array
+    width: Array
+    middle: Array
+    spread: Array
+    """How far the two rows, with their bounds, reach from their `middle` value."""
+    peak: Array
+    """How much further a peak between them may reach."""
+    is_long: Array
+
+
+def law_through(rows: Rows) -> tuple[Spline, Array]:
+    """The law, and the angles at which those long gaps start in which it had to be held."""
+    rests, gaps, slight = _rests(rows), rows.gaps, _SLIGHT_SWING * np.ptp(rows.data)
+    guarded = np.zeros(len(gaps.start), dtype=bool)
+    (wide,) = np.nonzero(gaps.width > gaps.width.sum() / 2000)
+    probes = gaps.start[wide, None] + gaps.width[wide, None] * np.linspace(0, 1, 12)[1:-1]
+    allowed = (gaps.spread + gaps.peak + slight + np.median(rows.within))[wide]
+    for _ in range(_MOST_PASSES):
+        law = _law_with_rests(_with_guards(rows, guarded, slight), rests, float(np.median(rows.within)))
+        swings = wide[(abs(values(law, probes) - gaps.middle[wide, None]) > allowed[:, None]).any(axis=1)]
+        if guarded[swings].all():
+            break
+        guarded[swings] = True
+    return law, gaps.start[guarded & gaps.is_long & (gaps.width > gaps.width.sum() / 24)]
+
+
+def _with_guards(rows: Rows, guarded: Array, slight: float) -> Rows:
+    gaps, columns = rows.gaps, [(rows.at, rows.data, rows.within)]
+    for is_long, count in ((False, 7), (True, 31)):
+        (chosen,) = np.nonzero(guarded & (gaps.is_long == is_long))
+        shares = (1 - np.cos(np.linspace(0, np.pi, count + 2)[1:-1])) / 2
+        at = gaps.start[chosen, None] + gaps.width[chosen, None] * shares
+        reach = gaps.spread[chosen] + slight / 4 + (0 if is_long else gaps.peak[chosen])
+        columns.append((at.ravel(), np.repeat(gaps.middle[chosen], count), np.repeat(reach, count)))
+    at, data, within = map(np.concatenate, zip(*columns, strict=True))
+    order = np.argsort(at)
+    return Rows(at[order], data[order], within[order], rows.period, rows.advance)
+
+
+def _rests(rows: Rows) -> list[Rest]:
+    """In order. With a period they start within the first."""
+    if rows.advance or not np.ptp(rows.data):
+        return []
+    count = len(rows.at) if rows.period else 0
+    long = rows.repeated(count, 2 * count)
+    is_level = np.pad(abs(np.diff(long.data)) <= 1e-12 * np.ptp(rows.data), 1)
+    firsts, lasts = np.flatnonzero(np.diff(is_level)).reshape(-1, 2).T
+    (own,) = np.nonzero((firsts >= count) & (firsts < count + len(rows.at)))
+    own = own[np.argsort(long.at[firsts[own]] - long.at[lasts[own]], kind="stable")[:_MOST_RESTS]]
+    return sorted(filter(None, (_rest(long, firsts[i], lasts[i]) for i in own)))
+
+
+def _rest(rows: Rows, first: int, last: int) -> Rest | None:
+    """The part of a run of equal rows in which the law surely stands still."""
+    if last == first + 1 and _foretells(rows, first, -1) and _foretells(rows, last, 1):
+        return None
+    leads = []
+    for row, way in ((first, -1), (last, 1)):
+        departed = abs(rows.data[row::way] - rows.data[row]) > _DEPARTED * rows.within[row::way]
+        if len(departed) > 1 and not departed.any():
+            return None
+        steps = int(departed.argmax())
+        leads.append(abs(rows.at[row + way * steps] - rows.at[row]) if steps > 1 else 0.0)
+    start, end = float(rows.at[first]), float(rows.at[last])
+    return Rest(start + leads[0], end - leads[1], float(rows.data[first])) if end - start > 1.5 * sum(leads) else None
+
+
+def _foretells(rows: Rows, row: int, way: int) -> bool:
+    """Whether the parabola through a row and two more on one side of it leads to its neighbour on the other."""
+    at, data = rows.at[row::way][:3] - rows.at[row], rows.data[row::way][:3] - rows.data[row]
+    if len(at) < 3:
+        return False
+    foretold = np.polyval(np.polyfit(at, data, 2), rows.at[row - way] - rows.at[row])
+    return bool(abs(foretold) < _FORETOLD * abs(data[1]))
+
+
+def _law_with_rests(rows: Rows, rests: list[Rest], usual: float) -> Spline:
+    if not rests:
+        return smooth_law(rows.at, rows.data, rows.within, period=rows.period, advance=rows.advance, usual=usual)
+    long, stretches = rows.repeated(0, 2 * len(rows.at)), []
+    if not rows.period and rests[0].start > rows.at[0]:
+        stretches.append(_stretch(long, None, rests[0], usual))
+    again = rests[0]._replace(start=rests[0].start + rows.period) if rows.period else None
+    for rest, following in zip(rests, [*rests[1:], again], strict=True):
+        stretches.append(Spline(np.array([rest.start, rest.end]), np.array([[rest.value]] + [[0.0]] * 5)))
+        if following or rest.end < rows.at[-1]:
+            stretches.append(_stretch(long, rest, following, usual))
+    knots = np.concatenate([*(stretch.knots[:-1] for stretch in stretches), stretches[-1].knots[-1:]])
+    return Spline(knots, np.hstack([stretch.coefficients for stretch in stretches]), bool(rows.period))
+
+
+def _stretch(rows: Rows, before: Rest | None, after: Rest | None, usual: float) -> Spline:
+    """The motion from one rest to the next, or to a free end. Its acceleration jumps only if the rows show that."""
+    low, high = before.end if before else -np.inf, after.start if after else np.inf
+    inner = (rows.at > low + SAME_ANGLE) & (rows.at < high - SAME_ANGLE)
+    pin = max(1e-3 * usual, 1e-9 * abs(rows.data).max())
+    first, last = ([(at, rest.value, pin)] if rest else [] for at, rest in ((low, before), (high, after)))
+    own = np.column_stack([rows.at[inner], rows.data[inner], rows.within[inner]])
+    at, data, within = np.vstack([*first, own, *last]).T
+
+    def fit(still: Array) -> Spline:
+        ends = int(still[0]) if before else 0, int(still[1]) if after else 0
+        return smooth_law(at, data, within, period=None, usual=usual, still=ends)
+
+    if (within[1:-1] < 100 * usual).sum() < 3:
+        return fit(np.array([2, 2]))
+    law = fit(np.array([1, 1]))
+    bends = abs(values(law, law.knots, 2))
+    is_gentle = bends[[0, -1]] < _GENTLE_START * bends.max()
+    return fit(1 + is_gentle) if is_gentle.any() else law
