@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test readers bench pictures clean
+.PHONY: demo test readers lowest bench pictures clean
 
 demo: .venv/.installed
 	$(BIN)/centrode build samples/elliptical-gears.toml
@@ -16,9 +16,14 @@ test: .venv/.installed
 readers: .venv/.installed
 	$(BIN)/pytest -n auto -m readers
 
+# The tests, with the oldest version of each dependency that pyproject.toml allows.
+lowest: .venv-lowest/.installed
+	.venv-lowest/bin/pytest -n auto $(TESTS)
+
 bench: .venv-bench/.installed
 	.venv-bench/bin/python -m compileall -q centrode
 	.venv-bench/bin/python -m benchmarks.speed
+	.venv-bench/bin/python -m benchmarks.synthesis
 
 pictures: .venv/.installed
 	$(BIN)/python -m docs.drawing
@@ -34,5 +39,11 @@ pictures: .venv/.installed
 	.venv-bench/bin/pip install --quiet --constraint constraints.txt --requirement benchmarks/peers.txt --editable .
 	touch $@
 
+.venv-lowest/.installed: pyproject.toml
+	$(PYTHON) -m venv .venv-lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\([^>]*\)>=\([0-9.]*\).*/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/lowest.txt --editable ".[dev]"
+	touch $@
+
 clean:
-	rm -rf .venv .venv-bench out dist
+	rm -rf .venv .venv-bench .venv-lowest out dist

@@ -31,6 +31,11 @@ _UNITS = {
 _EXTREMES = {"min": "least", "max": "greatest", "mean": "mean"}
 
 
+def unit_length(units: str) -> float:
+    """Millimetres in one of these units, which are "mm" or "in"."""
+    return 25.4 if units == "in" else 1.0
+
+
 def label_and_unit(name: str) -> tuple[str, str]:
     """`pressure_angle_max_deg` becomes "Greatest pressure angle" and "°"."""
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from centrode import plugins
-from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_summary, printable
+from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_sheets, print_summary, printable
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
 from centrode.exporters.folder import export, export_failure, usual_formats
@@ -133,6 +133,7 @@ class _Run:
         if not self.job.json:
             print_summary(mechanism, self.path, Units.of(mechanism))
             if self.folder:
+                print_sheets(self.report.get("sheets", []), self.units)
                 print_files(self.folder, files)
         return 1 if mechanism.failures else 0
 

@@ -6,10 +6,10 @@ import sys
 import traceback
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -110,6 +110,14 @@ def print_summary(mechanism: Mechanism, file: Path, units: Units) -> None:
     tally = "".join(f", {counts[s]} {s}{'s' if counts[s] == 1 else ''}" for s in ("warn", "fail") if counts[s])
     colour = "red" if counts["fail"] else "yellow" if counts["warn"] else "green"
     out.print(f"{counts['pass']} of {len(mechanism.checks)} checks pass{tally}.", style=colour)
+
+
+def print_sheets(sheets: Sequence[Mapping[str, Any]], units: Units) -> None:
+    """From the records in the report."""
+    for sheet in sheets:
+        size = "{:.1f} × {:.1f} mm".format(*sheet["size_mm"])
+        line = f"Sheet of {size}, {shown(sheet['thickness_mm'])} mm thick: {sheet['used_percent']:.0f} % is used."
+        console().print(units.text(line))
 
 
 def print_files(folder: Path, files: Sequence[Path]) -> None:

@@ -11,7 +11,8 @@ import shapely
 from centrode.errors import ExportError
 from centrode.exporters.dxf_assembly import draw_assembly
 from centrode.exporters.dxf_file import Drawing, dxf_file
-from centrode.exporters.outlines import cut_paths, moved, part_files, straight_path, subfolder
+from centrode.exporters.outlines import cut_paths, moved, part_files, sheet_names, straight_path, subfolder
+from centrode.exporters.units import Units
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline, fit_splines
 from centrode.geometry.contour import Arc, Contour, Line, Trace
@@ -75,9 +76,8 @@ def _write_sheets(mechanism: Mechanism, cuts: Mapping[Part, _Cut], folder: Path)
             if len(layouts) > 1:
                 _draw_frame(drawing, mechanism, layout, left, spacing / 6)
             left += layout.size.real + spacing
-    for i, layout in enumerate(layouts if len(layouts) > 1 else ()):
-        number = sum(other.thickness == layout.thickness for other in layouts[: i + 1])
-        with dxf_file(mechanism, subfolder(folder, "sheets") / f"{layout.thickness:.9g}mm-{number}.dxf") as drawing:
+    for name, layout in zip(sheet_names(layouts), layouts, strict=True) if len(layouts) > 1 else ():
+        with dxf_file(mechanism, subfolder(folder, "sheets") / f"{name}.dxf") as drawing:
             _draw_sheet(drawing, mechanism, layout, cuts, 0)
 
 
@@ -102,4 +102,9 @@ def _label_place(part: Part) -> tuple[complex, float]:
 def _draw_frame(drawing: Drawing, mechanism: Mechanism, layout: Layout, left: float, height: float) -> None:
     layer, size = drawing.layer(*mechanism.output.layers.resolved()["sheet"]), layout.size
     drawing.polyline(left + np.array([0, size.real, size, 1j * size.imag]), layer, closed=True)
-    drawing.text(f"{layout.thickness:g} mm thick", complex(left + size.real / 2, -1.5 * height), height, layer)
+    drawing.text(
+        Units(mechanism.units).text(f"{layout.thickness:g} mm thick"),
+        complex(left + size.real / 2, -1.5 * height),
+        height,
+        layer,
+    )

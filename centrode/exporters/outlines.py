@@ -10,13 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from centrode.errors import ExportError
-from centrode.fields import MM_PER_INCH
 from centrode.geometry.arcs import ArcPath, fit_arcs
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism, Part
 from centrode.shop.cutting import faulty_outlines
 from centrode.shop.fit_strip import fit_strip
+from centrode.shop.sheet import Layout
+from centrode.wording import unit_length
 
 
 class ExportWarning(UserWarning):
@@ -55,7 +56,7 @@ def rows_of(row: str, columns: Sequence[Array], decimals: int) -> str:
 
 def output_unit(mechanism: Mechanism) -> float:
     """Millimetres in one unit of the DXF, G-code and point files."""
-    return MM_PER_INCH if mechanism.output.units == "in" else 1.0
+    return unit_length(mechanism.output.units)
 
 
 def whole_parts(mechanism: Mechanism, product: str) -> list[Part]:
@@ -74,6 +75,12 @@ def part_files(
         yield part, subfolder(folder, name) / f"{part.name}.{ending or name}"
     if strip := fit_strip(mechanism):
         yield strip.part, folder / f"{strip.part.name}.{ending or name}"
+
+
+def sheet_names(layouts: Sequence[Layout]) -> list[str]:
+    """For their files: the thickness, and a number among those of that thickness."""
+    thicknesses = [layout.thickness for layout in layouts]
+    return [f"{each:.9g}mm-{thicknesses[: i + 1].count(each)}" for i, each in enumerate(thicknesses)]
 
 
 def subfolder(folder: Path, name: str) -> Path:

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
-from centrode.exporters.outlines import polyline, subfolder
+from centrode.exporters.lettering import Lettering, lettered
+from centrode.exporters.outlines import ExportWarning, polyline, subfolder
+from centrode.exporters.units import Units
 from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
@@ -42,24 +44,30 @@ def write(mechanism: Mechanism, folder: Path) -> None:
     from matplotlib.backends.backend_pdf import PdfPages
 
     # A user's own style could crop the page, and simplifying would move the outline.
-    with style.context(["default", {"path.simplify": False, "path.snap": False}]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with style.context(["default", {"path.simplify": False, "path.snap": False}]):
         for part in mechanism.parts:
             loops = [polyline(contour, part.tolerance) for contour in part.region.contours]
+            thickness = Units(mechanism.units).text(f"{part.thickness:g} mm")
+            title = lettered(f"{part.name}: {thickness} thick, {part.quantity} off. {mechanism.name[:50]}")
             facts = {"Title": part.name, "Creator": "Centrode", "Producer": "Matplotlib", "CreationDate": None}
             with PdfPages(subfolder(folder, "pdf") / f"{part.name}.pdf", metadata=facts) as document:
-                for page in _pages(loops, _PAPERS[mechanism.output.paper]):
-                    document.savefig(_drawn(page, mechanism, part, loops))
+                for page in _pages(part.name, loops, mechanism.output.paper):
+                    document.savefig(_drawn(page, mechanism, part, loops, title))
 
 
-def _pages(loops: list[Array], upright: complex) -> Iterator[_Page]:
+def _pages(name: str, loops: list[Array], asked: str) -> Iterator[_Page]:
     """Overlapping tiles, without those that would be blank. A part too large to tile gets one page for a plotter."""
-    outline = loops[0]
+    outline, upright = loops[0], _PAPERS[asked]
     low = complex(outline.real.min(), outline.imag.min()) - 2 - 2j
     size = complex(outline.real.max(), outline.imag.max()) + 2 + 2j - low
     paper = min(upright, complex(upright.imag, upright.real), key=lambda paper: math.prod(_tiles(size, paper)))
-    if math.prod(_tiles(size, paper)) > _MOST_PAGES:
+    if (count := math.prod(_tiles(size, paper))) > _MOST_PAGES:
         paper = complex(max(size.real, upright.real), size.imag) + _AROUND_WINDOW + 1 + 1j
+        message = (
+            f"{name} would take {count} pages of {asked} paper, and {_MOST_PAGES} is the most. Its PDF is instead one "
+            f"page of {paper.real:.0f} × {paper.imag:.0f} mm, for a plotter."
+        )
+        warnings.warn(message, ExportWarning, stacklevel=2)
     (columns, rows), window = _tiles(size, paper), paper - _AROUND_WINDOW
     step = window - _OVERLAP * (1 + 1j)
     first = low + (size - window - complex((columns - 1) * step.real, (rows - 1) * step.imag)) / 2
@@ -78,21 +86,21 @@ def _tiles(size: complex, paper: complex) -> tuple[int, int]:
     return max(math.ceil((size.real - _OVERLAP) / step.real), 1), max(math.ceil((size.imag - _OVERLAP) / step.imag), 1)
 
 
-def _drawn(page: _Page, mechanism: Mechanism, part: Part, loops: list[Array]) -> Figure:
+def _drawn(page: _Page, mechanism: Mechanism, part: Part, loops: list[Array], title: Lettering) -> Figure:
     pen = _Pen(page.paper)
     shift, window = _WINDOW_CORNER - page.corner, page.paper - _AROUND_WINDOW
     for loop in loops:
         pen.line(np.append(loop, loop[0]) + shift, clipped=True)
     centers = [hole.circle.center for hole in part.region.holes if hole.circle]
-    for center in dict.fromkeys([*centers, *[0j] * bool(part.bore)]):
+    for center in dict.fromkeys([*centers, 0j] if part.bore else centers):
         pen.cross(center + shift, clipped=True)
     if page.place:
         # In the middle of each overlap, so that a neighbour has the same marks.
         for x, y in product(*((_OVERLAP / 2, side - _OVERLAP / 2) for side in (window.real, window.imag))):
             pen.cross(_WINDOW_CORNER + complex(x, y))
-    pen.text(f"{part.name}: {part.thickness:g} mm thick, {part.quantity} off. {mechanism.name[:50]}", 14 + 26j, 9)
+    pen.text(title.text, 14 + 26j, 9, title.font)
     pen.text(f"Scale 1:1. Print at 100 %, then measure both bars. {page.place}", 14 + 21.5j, 7)
-    _draw_bars(pen, inches=mechanism.output.units == "in")
+    _draw_bars(pen, inches="in" in (mechanism.units, mechanism.output.units))
     return pen.figure
 
 
@@ -129,6 +137,5 @@ class _Pen:
         for arm in (_CROSS, 1j * _CROSS):
             self.line(center + np.array([-arm, arm]), clipped=clipped)
 
-    def text(self, words: str, start: complex, size: float) -> None:
-        plain = "".join(letter if letter.isprintable() else " " for letter in words)
-        self.figure.text(start.real, start.imag, plain, fontsize=size, transform=self.scale, parse_math=False)
+    def text(self, words: str, start: complex, size: float, font: Path | None = None) -> None:
+        self.figure.text(start.real, start.imag, words, font=font, size=size, transform=self.scale, parse_math=False)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from centrode.exporters.outlines import output_unit, polyline, rows_of, subfolder
-from centrode.geometry.contour import ragged
+from centrode.geometry.contour import Contour, ragged
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism, Part
 
 _RAYS = 720
 # A CAD program lays one spline through the points, and it swings wide where their spacing jumps.
-_GROWTH = 3
+_GROWTH = 2.5
+_CLOSEST = 1e-4
 
 
 def write(mechanism: Mechanism, folder: Path) -> None:
@@ -26,10 +28,38 @@ def write(mechanism: Mechanism, folder: Path) -> None:
         _write_table(Path(f"{stem}.csv"), numbers, np.concatenate(loops) / unit, name)
         numbers, points = _on_rays(part)
         _write_table(Path(f"{stem}.polar.csv"), numbers, points / unit, name)
-        for i, loop in enumerate(loops, 1):
-            closed = _graded(np.append(loop, loop[0])) / unit
-            text = rows_of("%.7f\t%.7f\t0\n", [closed.real, closed.imag], 7)
-            Path(f"{stem}.xyz-{i}.txt").write_text(text, encoding="ascii", newline="\n")
+        for i, contour in enumerate(part.region.contours, 1):
+            runs = _smooth_runs(contour, part.tolerance)
+            for k, run in enumerate(runs, 1):
+                number = f"{i}-{k:0{len(str(len(runs)))}}" if len(runs) > 1 else str(i)
+                _write_curve(stem, number, run, unit, name)
+
+
+def _write_curve(stem: Path, number: str, points: Array, unit: float, name: str) -> None:
+    """Plain; for SolidWorks, with the unit on each number; and for Fusion's script, which reads centimetres."""
+    solidworks, fusion = (subfolder(stem.parent, program) / stem.name for program in ("solidworks", "fusion"))
+    for file, row, scaled in (
+        (f"{stem}.xyz-{number}.txt", "%.8f\t%.8f\t0\n", points / unit),
+        (f"{solidworks}.{number}.sldcrv", f"%.8f{name}\t%.8f{name}\t0{name}\r\n", points / unit),
+        (f"{fusion}.{number}.csv", "%.8f,%.8f,0\n", points / 10),
+    ):
+        Path(file).write_bytes(rows_of(row, [scaled.real, scaled.imag], 8).encode("ascii"))
+
+
+def _smooth_runs(contour: Contour, tolerance: float) -> list[Array]:
+    """Points from each corner to the next, since one spline through a corner would swing wide on both sides."""
+    piece, share, points = contour.sample(tolerance / 3)
+    corners = np.flatnonzero((share == 0) & (contour.corners[piece] != 0))
+    corners = corners if len(corners) else np.array([0])
+    points = np.roll(points, -corners[0])
+    points, runs = np.append(points, points[0]), []
+    for start, end in pairwise([*(corners - corners[0]), len(points) - 1]):
+        run = points[start : end + 1]
+        # CAD programs refuse points that all but coincide. The ends stay, so that the runs meet.
+        apart = np.minimum(abs(np.diff(run))[:-1], abs(run[1:-1] - run[-1])) > _CLOSEST
+        run = np.concatenate([run[:1], run[1:-1][apart], run[-1:]])
+        runs += [_graded(run)] if abs(np.diff(run)).sum() > _CLOSEST else []
+    return runs
 
 
 def _write_table(file: Path, numbers: Array, points: Array, unit: str) -> None:
@@ -65,9 +95,10 @@ def _crossings(start: Array, end: Array) -> Array:
 
 
 def _graded(points: Array) -> Array:
-    """Halves each edge of a closed row of points until none is much longer than its neighbours."""
+    """Halves each edge of a row of points until none is much longer than its neighbours."""
     for _ in range(12):
         lengths = abs(np.diff(points))
-        (long,) = np.nonzero(lengths > _GROWTH * np.minimum(np.roll(lengths, 1), np.roll(lengths, -1)))
+        beside = np.pad(lengths, 1, constant_values=np.inf)
+        (long,) = np.nonzero(lengths > _GROWTH * np.minimum(beside[:-2], beside[2:]))
         points = np.insert(points, long + 1, (points[long] + points[long + 1]) / 2)
     return points

@@ -20,7 +20,7 @@ from centrode.exporters.scene import FAULT, INK, LINE_COLOURS, bodies, flattened
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.model import Check, Mechanism
-from centrode.wording import at_angle
+from centrode.wording import at_angle, unit_length
 
 _QUIET = "#5d6b78"
 _MARGIN = 0.04
@@ -86,13 +86,14 @@ class Painter:
 
     def _caption(self, row: int) -> None:
         """A scale bar on the left, and the input angle on the right."""
-        unit, longest = self.line_width, self.renderer.width / 5 / self.scale
+        one_unit = unit_length(self.mechanism.units)
+        unit, longest = self.line_width, self.renderer.width / 5 / self.scale / one_unit
         decade = 10.0 ** math.floor(math.log10(longest))
         length = max(n * decade for n in (1, 2, 5) if n == 1 or n * decade <= longest)
-        bar = Path([(14 * unit, 11 * unit), (14 * unit + length * self.scale, 11 * unit)])
+        bar = Path([(14 * unit, 11 * unit), (14 * unit + length * one_unit * self.scale, 11 * unit)])
         self.renderer.draw_path(self._pen(_QUIET, 1.5), bar, Affine2D())
         texts = {
-            14 * unit: f"{length:g} mm",
+            14 * unit: f"{length:g} {self.mechanism.units}",
             self.renderer.width - 94 * unit: f"Input {at_angle(self.mechanism.inputs[row])}",
         }
         for left, text in texts.items():

@@ -13,6 +13,7 @@ import numpy as np
 from centrode.exporters.outlines import rows_of
 from centrode.machine.mass import mass_properties
 from centrode.model import Check, Hardware, Kit, Mechanism, Part, Spring
+from centrode.shop.sheet import Layout, lay_out
 
 REPORT_FORMAT = 1
 
@@ -31,6 +32,7 @@ def report(mechanism: Mechanism, files: Sequence[str] = ()) -> dict[str, Any]:
         "springs": [_spring(spring) for spring in mechanism.springs],
         **({"kit": _kit(mechanism.kit)} if mechanism.kit else {}),
         "contacts": [[contact.first, contact.second] for contact in mechanism.contacts],
+        **({"sheets": [_sheet(layout) for layout in lay_out(mechanism)]} if "sheet.dxf" in files else {}),
         "files": files,
     }
     return {key: _plain(value) for key, value in record.items()}
@@ -121,6 +123,11 @@ def _spring(spring: Spring) -> dict[str, Any]:
 def _kit(kit: Kit) -> dict[str, Any]:
     steps = [{"text": step.text, "adds": list(step.names)} for step in kit.steps]
     return {"frame": kit.frame, "input": kit.input, "steps": steps}
+
+
+def _sheet(layout: Layout) -> dict[str, Any]:
+    size = [layout.size.real, layout.size.imag]
+    return {"thickness_mm": layout.thickness, "size_mm": size, "used_percent": round(100 * layout.used, 1)}
 
 
 def _plain(value: Any) -> Any:

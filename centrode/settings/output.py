@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from centrode.fields import Count, FileName, Length, LengthOrZero, Table, short_form
+from centrode.fields import Count, FileName, Length, LengthOrZero, Number, Table, short_form
 from centrode.settings.process import PROCESSES
 from centrode.wording import listing
 
@@ -16,6 +16,8 @@ COARSEST_TOLERANCE = 1.0
 
 COLORS = {"red": 1, "yellow": 2, "green": 3, "cyan": 4, "blue": 5, "magenta": 6, "black": 7, "white": 7, "gray": 8}
 """Numbers of the DXF palette. Number 7 shows black on a light ground and white on a dark one."""
+
+Seconds = Annotated[Number, Field(ge=0, le=600)]
 
 
 class Sheet(Table):
@@ -85,22 +87,36 @@ class Layers(Table):
 class Gcode(Table):
     """The machine's settings for `--to gcode`."""
 
+    machine: Literal["mill", "laser", "plasma", "waterjet"] | None = None
+    """What the program is for. Without it, the process, or else a mill."""
     tool: LengthOrZero | None = None
-    """The cutter's diameter. Without it, the kerf."""
+    """The cutter's diameter, or the width of a beam's cut. Without it, the kerf."""
     feed: Length = 300
     """Along the contour, in lengths a minute."""
     plunge: Length = 100
     """Downward, in lengths a minute."""
     pass_depth: Length = 1
-    """The most that one pass takes."""
+    """The most that one pass of a mill takes."""
     lead_in: LengthOrZero = 2
-    """The radius of the arcs that lead in and out, where there is room; 0 for none."""
+    """The radius of the arc on which a beam leads in, or the length along which a cutter rises out; 0 for none."""
     safe_height: Length = 5
     """Above the stock, for moves between contours."""
     spindle: Annotated[Count, Field(le=200000)] = 10000
     """The S word: turns a minute, or a laser's power."""
+    spindle_delay: Seconds = 3
+    """The seconds that a mill's spindle takes to come up to speed."""
     climb: bool = True
-    """Climb milling; `false` for conventional."""
+    """Keeps the part on the right, as climb milling and plasma need; `false` for conventional milling."""
+    tabs: Annotated[int, Field(ge=0, le=100, strict=True)] = 3
+    """How many tabs hold each milled part and large slug, with more on a long contour; 0 for none."""
+    tab_width: Length = 3
+    """Along the contour."""
+    tab_height: Length = 1
+    """At most half the thickness counts."""
+    pierce_delay: Seconds | None = None
+    """The seconds that a beam or jet waits before it moves. Without it, a usual time for the machine."""
+    cut_height: Length | None = None
+    """Of the nozzle above the stock. Without it, a usual height; and a laser's Z is never moved."""
 
 
 class Output(Table):

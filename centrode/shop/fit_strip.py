@@ -14,6 +14,7 @@ from centrode.geometry.shapes import circle, polygon
 from centrode.model import Mechanism, Part
 from centrode.settings import PROCESSES, Process
 from centrode.shop.kerf import tool_path
+from centrode.wording import unit_length
 
 _HOLES = 9
 _MOST_ROWS = 3
@@ -48,7 +49,7 @@ def fit_strip(mechanism: Mechanism) -> FitStrip | None:
 
 
 def instructions(strip: FitStrip, units: str) -> str:
-    unit = MM_PER_INCH if units == "in" else 1.0
+    unit = unit_length(units)
     rows = [f"Row {i}: pins of {pin / unit:.4g} {units}" for i, pin in enumerate(strip.pins, 1)]
     holes = [f"Hole {i}: fit = {fit / unit:.4g}" for i, fit in enumerate(strip.fits, 1)]
     advice = (
@@ -65,7 +66,7 @@ def instructions(strip: FitStrip, units: str) -> str:
 def _present_fit(mechanism: Mechanism) -> float:
     typed = mechanism.design.get("kit", {}).get("fit")
     if typed:
-        return typed * (MM_PER_INCH if mechanism.units == "in" else 1.0)
+        return typed * unit_length(mechanism.units)
     return PROCESSES.get(mechanism.output.process or "", {}).get("fit", Process.model_fields["fit"].default)
 
 

@@ -1,20 +1,18 @@
 import re
 import zlib
 from collections import Counter
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import shapely
+from scipy.interpolate import CubicSpline
 
 import centrode
+from centrode.exporters.lettering import lettered
 from centrode.exporters.outlines import ExportWarning
-from centrode.geometry.arcs import bulged
-from centrode.geometry.contour import Contour, Line, Region
-from tests.exporters.formats import read_gcode, read_stl, read_svg
-from tests.reading import distances
-from tests.shop.plates import COMB, apart, bar, built, comb, disc, lobe, stray, true_lobe
+from tests.exporters.formats import read_stl, read_svg
+from tests.shop.plates import apart, bar, built, comb, disc, lobe, true_lobe
 
 
 def test_svg_is_true_size_and_has_the_kerf(tmp_path):
@@ -62,6 +60,23 @@ def test_point_tables_and_curves_lie_on_the_outline(units, unit, tmp_path):
     assert unit * radius == pytest.approx(20 + 3 * np.cos(3 * t) + 2 * np.cos(2 * t - 1), abs=0.006)
 
 
+def test_a_spline_through_each_curve_stays_on_the_outline_in_every_form(tmp_path):
+    mechanism = built(comb(), lobe(), parts={"lobe": {"keyway": True}}, output={"units": "in"})
+    centrode.export(mechanism, tmp_path, to="points")
+    for part, count in zip(mechanism.parts, (8, 6), strict=True):
+        curves = []
+        for file in (tmp_path / "points" / "fusion").glob(f"{part.name}.*.csv"):
+            points = np.loadtxt(file, delimiter=",") @ [10, 10j, 0]
+            text = (tmp_path / "points" / "solidworks" / f"{file.stem}.sldcrv").read_text()
+            assert np.array(re.findall(r"(\S+)in\t(\S+)in\t0in\n", text), float) @ [25.4, 25.4j] == pytest.approx(
+                points
+            )
+            along = np.append(0, np.cumsum(abs(np.diff(points))))
+            curves.append(CubicSpline(along, points, bc_type="natural")(np.linspace(0, along[-1], 1500)))
+        assert len(curves) == count
+        assert apart(curves, [contour.points(1e-4) for contour in part.region.contours]) < 0.005
+
+
 def test_a_polar_table_has_every_crossing_of_each_ray(tmp_path):
     centrode.export(built(comb(), bar("bar", 10, 5)), tmp_path, to="points")
     _, x, _, _, angle = np.loadtxt(tmp_path / "points" / "comb.polar.csv", delimiter=",", skiprows=1).T
@@ -98,43 +113,19 @@ def test_a_large_part_is_tiled_over_pages(tmp_path):
     assert np.array(sizes) == pytest.approx(np.array([[279.4, 215.9]] * 3))
 
 
-def area(path):
-    return (path[:-1].conjugate() * path[1:]).imag.sum() / 2
+def test_a_part_too_large_to_tile_says_that_the_paper_changes(tmp_path):
+    with pytest.warns(ExportWarning, match="one page of 3033 × 2051 mm"):
+        centrode.export(built(bar("bar", 3000, 2000)), tmp_path, to="pdf")
+    assert np.array(pdf_pages(tmp_path / "pdf" / "bar.pdf")[1]) == pytest.approx(np.array([[3033, 2051]]))
 
 
-@pytest.mark.parametrize(("units", "climb"), [("mm", True), ("in", False)])
-def test_gcode_runs_half_a_tool_off_the_part_with_holes_first(units, climb, tmp_path):
-    settings = {"tool": 2, "pass_depth": 2, "climb": climb}
-    mechanism = built(lobe(), output={"units": units, "gcode": settings})
-    centrode.export(mechanism, tmp_path, to="gcode")
-    passes = read_gcode(tmp_path / "gcode" / "lobe.nc")
-    assert [depth for depth, _ in passes] == pytest.approx([-5 / 3, -10 / 3, -5] * 3, abs=1e-3)
-    paths = [path for _, path in passes[2::3]]
-    assert stray(true_lobe(1), paths) < 0.005
-    assert [area(path) > 0 for path in paths] == [climb, climb, not climb]
-    part = mechanism.parts[0].polygon()
-    assert distances(np.concatenate(paths), part).min() > 1 - 0.01
-    assert distances(paths[2][0], part) == pytest.approx(1 + 2 * 2, abs=0.01)
-    assert paths[0][0] == pytest.approx(8 + 6j, abs=1e-3)
+def test_a_title_takes_a_font_that_has_its_letters_or_says_that_there_is_none(tmp_path, monkeypatch):
+    import matplotlib
 
-
-def test_gcode_without_a_tool_says_so_and_follows_the_outline(tmp_path):
-    with pytest.warns(ExportWarning, match="output.gcode.tool"):
-        centrode.export(built(comb(), output={"gcode": {"lead_in": 0}}), tmp_path, to="gcode")
-    assert apart([read_gcode(tmp_path / "gcode" / "comb.nc")[0][1]], [[*COMB, COMB[0]]]) < 1e-4
-
-
-def test_gcode_turns_a_huge_arc_into_lines_and_keeps_a_name_in_its_comment(tmp_path):
-    outline = Contour([bulged(0, 200, 0.01), Line(200, 100 + 50j), Line(100 + 50j, 0)])
-    part = replace(disc("MSG ж'", bore=None), region=Region(outline))
-    centrode.export(built(part, output={"kerf": 0.2, "gcode": {"lead_in": 0}}), tmp_path, to="gcode")
-    file = tmp_path / "gcode" / "MSG ж'.nc"
-    assert max(abs(float(j)) for j in re.findall(r"J(\S+)", file.read_text())) < 1
-    assert distances(read_gcode(file)[0][1], part.polygon()) == pytest.approx(0.1, abs=0.002)
-
-
-def test_gcode_takes_its_speeds_and_heights_from_the_design(tmp_path):
-    settings = {"tool": 0, "feed": 20, "plunge": 5, "safe_height": 0.5, "spindle": 800}
-    centrode.export(built(disc(), units="in", output={"gcode": settings}), tmp_path, to="gcode")
-    words = set((tmp_path / "gcode" / "disc.nc").read_text().split())
-    assert {"G21", "F508.0000", "F127.0000", "Z12.7000", "S800"} <= words
+    fonts = [str(tmp_path / "damaged.ttf"), f"{matplotlib.get_data_path()}/fonts/ttf/STIXGeneral.ttf"]
+    (tmp_path / "damaged.ttf").write_text("no font")
+    monkeypatch.setattr("matplotlib.font_manager.findSystemFonts", lambda: fonts)
+    centrode.export(built(disc(), name="の"), tmp_path, to="pdf")
+    assert b"STIXGeneral" in (tmp_path / "pdf" / "disc.pdf").read_bytes()
+    with pytest.warns(ExportWarning, match="No installed font"):
+        assert lettered("歯 1").text == "<U+6B6F> 1"

@@ -1,6 +1,7 @@
 """Other programs read the files back, and what they see is measured. Run by `make readers`.
 
-In Debian they are in gdal-bin, gmsh, linuxcnc-uspace, poppler-utils and librsvg2-bin.
+In Debian they are in gdal-bin, gmsh, linuxcnc-uspace, poppler-utils, librsvg2-bin, assimp-utils and
+fonts-wqy-microhei.
 With `-s`, each test prints the distance that it measured.
 """
 
@@ -8,6 +9,7 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -15,12 +17,19 @@ import shapely
 from PIL import Image
 
 import centrode
+from centrode.settings import Output
+from tests.exporters.simulation import assert_burnt, assert_milled, shapes_in
 from tests.reading import SAMPLES, distances
 from tests.shop.plates import apart, arc_points, built, lobe, stray, true_lobe
 
 pytestmark = pytest.mark.readers
 
-FITTED = {"parts.driver": {"bore": 10, "keyway": True, "flat": 1, "bolt_circle": {"diameter": 26, "hole": 4}}}
+GEARS = {
+    "pitch": {"ellipse": {"eccentricity": 0.25}},
+    "teeth": {"count": 31, "module": 2},
+    "parts": {"driver": {"bore": 10, "keyway": True, "flat": 1, "bolt_circle": {"diameter": 26, "hole": 4}}},
+}
+EVERY_SAMPLE = pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.toml")), ids=lambda sample: sample.stem)
 
 
 def run(program, *arguments, folder=None):
@@ -49,7 +58,7 @@ def exported(request, tmp_path):
         if request.param == "lobe":
             mechanism, edges = built(lobe(), output=output), true_lobe()
         else:
-            mechanism = centrode.load(SAMPLES / "elliptical-gears.toml", changes=FITTED | {"output": output}).build()
+            mechanism = centrode.GearPair(**GEARS, output=output).build()
             edges = true_edges(mechanism.parts[0])
         centrode.export(mechanism, tmp_path, to=to)
         return mechanism.parts[0].name, edges
@@ -100,7 +109,7 @@ def test_gmsh_reads_step(exported, tmp_path):
     assert nodes[:, 2].max() == pytest.approx(report["parts"][0]["thickness_mm"])
     run("gmsh", tmp_path / "assembly.step", "-3", "-format", "msh4", "-o", tmp_path / "b.msh")
     volumes = re.search(r"\$Entities\n\d+ \d+ \d+ (\d+)", (tmp_path / "b.msh").read_text())[1]
-    assert int(volumes) == len(report["parts"]) + len(report["hardware"])
+    assert int(volumes) == len(report["parts"]) + len(report["hardware"]) + len(report["springs"])
 
 
 def test_gmsh_reads_stl(exported, tmp_path):
@@ -126,9 +135,10 @@ def paths_by_linuxcnc(file, unit=1):
     return [path for path in paths if len(path) > 1]
 
 
-@pytest.mark.parametrize("units", ["mm", "in"])
-def test_linuxcnc_runs_gcode(exported, units, tmp_path):
-    name, edges = exported("gcode", units=units, gcode={"tool": 0, "pass_depth": 10})
+@pytest.mark.parametrize(("machine", "units"), [("mill", "mm"), ("mill", "in"), ("plasma", "mm"), ("laser", "in")])
+def test_linuxcnc_runs_gcode(exported, machine, units, tmp_path):
+    name, edges = exported("gcode", units=units, gcode={"tool": 0, "pass_depth": 10, "machine": machine})
+    assert paths_by_linuxcnc(tmp_path / "gcode" / "sheets" / "5mm-1.nc")
     paths = paths_by_linuxcnc(tmp_path / "gcode" / f"{name}.nc", 25.4 if units == "in" else 1)
     # rs274 prints four decimals, which in inches is up to 0.002 mm off.
     assert_within(stray(edges, paths), 0.005 + 0.002 * (units == "in"), f"rs274, {units}")
@@ -146,6 +156,20 @@ def test_poppler_reads_pdf(exported, tmp_path):
     assert "100 mm" in run("pdftotext", tmp_path / "pdf" / f"{name}.pdf", "-")
 
 
+def test_poppler_shows_a_japanese_title(tmp_path):
+    centrode.export(built(lobe("歯車")), tmp_path, to="pdf")
+    assert "microhei" in run("pdffonts", tmp_path / "pdf" / "歯車.pdf").lower()
+
+
+def test_assimp_reads_3mf(exported, tmp_path):
+    name, edges = exported("3mf")
+    run("assimp", "export", tmp_path / "3mf" / f"{name}.3mf", tmp_path / "a.obj")
+    nodes = np.array(re.findall(r"^v (\S+) (\S+) (\S+)", (tmp_path / "a.obj").read_text(), re.MULTILINE), float)
+    assert nodes.min(axis=0) == pytest.approx(0, abs=1e-4)
+    # The part is moved to the corner of the bed, by a distance that is itself only within the tolerance.
+    assert_within(distances(nodes[::3] @ [1, 1j, 0] + complex(*edges.bounds[:2]), edges).max(), 0.01, "Assimp")
+
+
 def test_librsvg_draws_svg_at_true_size(exported, tmp_path):
     name, edges = exported("svg")
     file, pixel = tmp_path / "svg" / f"{name}.svg", 25.4 / 1270
@@ -157,9 +181,10 @@ def test_librsvg_draws_svg_at_true_size(exported, tmp_path):
     assert len(ink) * pixel > 0.8 * edges.length
 
 
-@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.toml")), ids=lambda sample: sample.stem)
+@EVERY_SAMPLE
 def test_every_part_of_a_sample_is_read_within_its_tolerance(sample, tmp_path):
-    mechanism = centrode.load(sample, changes={"output.kerf": 0, "output.gcode.tool": 0}).build()
+    changes = {"output.kerf": 0, "output.gcode": {"tool": 0, "machine": "laser"}}
+    mechanism = centrode.load(sample, changes=changes).build()
     centrode.export(mechanism, tmp_path, to="dxf,step,gcode")
     unit = 25.4 if mechanism.output.units == "in" else 1
     for part in mechanism.parts:
@@ -176,3 +201,27 @@ def test_every_part_of_a_sample_is_read_within_its_tolerance(sample, tmp_path):
         if not part.hub:
             assert_within(stray(np.column_stack([base, base]), edges), part.tolerance, "samples, Gmsh")
         assert (*nodes.min(axis=0)[:2], *nodes.max(axis=0)[:2]) == pytest.approx(edges.bounds, abs=0.03)
+
+
+@EVERY_SAMPLE
+@pytest.mark.filterwarnings("ignore:.*(too small for a cut|layout of their own)")
+def test_the_simulated_cut_of_a_sample_agrees_with_its_dxf(sample, tmp_path):
+    """The sample's own parts, cut with each tool whether or not that tool would pass the process's checks."""
+    mechanism = centrode.load(sample, changes={"output.kerf": 0}).build()
+    for machine, tool in (("mill", 1.5), ("laser", 0.2)):
+        settings = {"machine": machine, "tool": tool, "pass_depth": 4}
+        output = Output(tolerance=mechanism.tolerance, gcode=settings, sheet={"gap": 6})
+        folder = tmp_path / machine
+        centrode.export(replace(mechanism, output=output), folder, to="dxf,gcode")
+        jobs = [
+            (folder / "gcode" / f"{p.name}.nc", folder / "dxf" / f"{p.name}.dxf", p.thickness) for p in mechanism.parts
+        ]
+        for sheet in (folder / "gcode" / "sheets").iterdir():
+            drawn = folder / "sheets" / f"{sheet.stem}.dxf"
+            jobs.append((sheet, drawn if drawn.exists() else folder / "sheet.dxf", float(sheet.stem.split("mm")[0])))
+        for program, drawn, thickness in jobs:
+            if machine == "mill":
+                error = assert_milled(program, shapes_in(drawn), thickness, tool, mechanism.tolerance)
+            else:
+                error = assert_burnt(program, shapes_in(drawn), tool, mechanism.tolerance)
+            assert_within(error, mechanism.tolerance, f"simulated {machine}")

@@ -1,5 +1,6 @@
+import json
 import random
-import re
+from dataclasses import replace
 from itertools import combinations
 
 import ezdxf
@@ -7,6 +8,9 @@ import pytest
 import shapely
 
 import centrode
+from centrode.geometry.contour import Region
+from centrode.geometry.shapes import circle, polygon
+from tests.firing import fires
 from tests.reading import read_loops
 from tests.shop.plates import bar, built, disc, lobe
 
@@ -56,8 +60,7 @@ def test_a_long_part_goes_across_the_diagonal(tmp_path):
 
 def test_a_part_that_cannot_fit_fails_with_a_size_that_does(tmp_path):
     mechanism = built(disc(), output={"sheet": {"size": [100, 45]}})
-    (failure,) = mechanism.failures
-    size = [float(side) for side in re.search(r"(\S+) × (\S+) mm", failure.remedy).groups()]
+    size = fires(mechanism, "sheet", "fail").change["output.sheet.size"]
     assert size == [100, pytest.approx(50, abs=0.2)]
     assert not built(disc(), output={"sheet": {"size": size}}).failures
     centrode.export(mechanism, tmp_path, to="dxf", force=True)
@@ -77,3 +80,24 @@ def test_labels_and_layers_are_as_the_shop_wants_them(tmp_path):
     ]
     assert ezdxf.decode_dxf_unicode(label.dxf.text) == "шатун"
     assert 5 < label.dxf.align_point.distance(outline.dxf.center) < 20
+
+
+def test_true_shapes_interlock_where_that_saves_stock(tmp_path):
+    hook = replace(bar("hook", 1, 1, quantity=6), region=Region(polygon([0, 80, 80 + 10j, 10 + 10j, 10 + 50j, 50j])))
+    centrode.export(built(hook, output={"kerf": 0.4, "sheet": {"gap": 2}}), tmp_path, to="dxf")
+    (sheet,) = json.loads((tmp_path / "report.json").read_text())["sheets"]
+    (width, height), shapes = sheet["size_mm"], outlines(tmp_path / "sheet.dxf")
+    assert len(shapes) == 6
+    assert_packed(shapes, width, height, 2)
+    assert width * height < 0.75 * 6 * 80 * 50
+    assert sheet["used_percent"] == pytest.approx(100 * 6 * 1200 / (width * height), abs=0.06)
+
+
+def test_small_parts_go_into_large_holes_and_are_cut_first(tmp_path):
+    ring = replace(disc("ring", bore=None), region=Region(circle(50), [circle(42)]))
+    small = disc(radius=12, bore=None, z=5, quantity=3)
+    centrode.export(built(ring, small, output={"sheet": {"size": [115, 115]}}), tmp_path, to="dxf")
+    *discs, hole, rim = ezdxf.readfile(tmp_path / "sheet.dxf").modelspace()
+    assert [circle.dxf.radius for circle in (*discs, hole, rim)] == pytest.approx([12, 12, 12, 42, 50])
+    assert all(each.dxf.center.distance(hole.dxf.center) <= 42 - 12 - 5 for each in discs)
+    assert all(a.dxf.center.distance(b.dxf.center) >= 24 + 5 for a, b in combinations(discs, 2))
