@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import wraps
 from pathlib import Path
 from typing import Any, Literal, Self
 
@@ -13,7 +14,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from centrode import plugins
 from centrode.errors import InputError, MechanismError
-from centrode.fields import MM_PER_INCH, FileName, Table, leaves, rescaled, usual, validated
+from centrode.fields import MM_PER_INCH, FileName, Table, as_typed, leaves, rescaled, usual
 from centrode.inputs.design_file import changed, read_design
 from centrode.machine.builder import Order, construct
 from centrode.model import Analysis, Mechanism
@@ -30,6 +31,14 @@ from centrode.settings import (
 from centrode.shop.cutting import prepare, read_process
 from centrode.verify.verdict import inspect
 from centrode.wording import listing
+
+
+def _in_millimetres(method: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(method)
+    def converted(design: Design, /, *arguments: Any, **options: Any) -> Any:
+        return method(design.in_mm(), *arguments, **options)
+
+    return converted
 
 
 class Design(Table):
@@ -50,11 +59,12 @@ class Design(Table):
     _file: Path | None = PrivateAttr(None)
     _in_mm: bool = PrivateAttr(False)
 
-    def __init__(self, /, **fields: Any) -> None:
-        validated(type(self), fields, lambda: super(Design, self).__init__(**fields))
-
-    # Tells pydantic to validate a design inside another one directly, so that errors carry the whole key.
-    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A kind's own methods count in millimetres, whoever calls them."""
+        super().__init_subclass__(**options)
+        for name in ("analyse", "assemble"):
+            if name in vars(cls):
+                setattr(cls, name, _in_millimetres(vars(cls)[name]))
 
     @model_validator(mode="after")
     def _tolerance_within_limits(self) -> Self:
@@ -72,6 +82,14 @@ class Design(Table):
         if mechanism.failures and not force:
             raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
         return mechanism
+
+    def with_changes(self, changes: Mapping[str, Any], /) -> Self:
+        """A copy with new values by dotted key, in the design's units, validated anew. None leaves a key out."""
+        typed = as_typed(rescaled(self, given=1 / self.unit) if self._in_mm else self)
+        marked = {key: ... if value is None else value for key, value in changes.items()}
+        design = type(self)(**as_typed(changed(typed, marked)))
+        design._file = self._file
+        return design
 
     def assemble(self) -> Mechanism:
         """A kind's parts, motions and own checks. Called on the design in millimetres."""

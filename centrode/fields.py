@@ -5,12 +5,15 @@ from __future__ import annotations
 import reprlib
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from centrode.errors import InputError
 from centrode.wording import listing, nearest
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
 
 MM_PER_INCH = 25.4
 LONGEST_LENGTH = 1e5
@@ -42,7 +45,16 @@ Point = tuple[Coordinate, Coordinate]
 DataFile = Annotated[str, Field(min_length=1), BeforeValidator(str), AfterValidator(FileName)]
 
 
-class Table(BaseModel):
+if TYPE_CHECKING:
+
+    class _TableType(ModelMetaclass):
+        """Keeps type checkers from taking each field's type for its argument's, which may also be a dict or a text."""
+
+else:
+    _TableType = type(BaseModel)
+
+
+class Table(BaseModel, metaclass=_TableType):
     """A table of a design file. The docstring under each field becomes its description in the JSON Schema."""
 
     model_config = ConfigDict(
@@ -53,6 +65,12 @@ class Table(BaseModel):
         defer_build=True,
         use_attribute_docstrings=True,
     )
+
+    def __init__(self, /, **fields: Any) -> None:
+        validated(type(self), fields, lambda: super(Table, self).__init__(**fields))
+
+    # Tells pydantic to validate a table inside another one directly, so that errors carry the whole key.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     def one_of(self, *keys: str) -> str:
         """The one key of these that is given. For use in a validator."""
@@ -98,6 +116,21 @@ def rescaled(value: Value, *, given: float = 1.0, default: float = 1.0) -> Value
         return type(item)(walk(entry, factor) for entry in item) if type(item) in (list, tuple) else item
 
     return walk(value, given)
+
+
+def as_typed(value: Any) -> Any:
+    """Tables as dicts of only the keys that were given. A key whose value is `...` is left out."""
+    if isinstance(value, BaseModel):
+        fields = type(value).model_fields
+        given = {
+            field.alias or name: getattr(value, name)
+            for name, field in fields.items()
+            if name in value.model_fields_set
+        }
+        value = given | (value.model_extra or {})
+    if isinstance(value, dict):
+        return {key: as_typed(entry) for key, entry in value.items() if entry is not ...}
+    return [as_typed(entry) for entry in value] if isinstance(value, list | tuple) else value
 
 
 def leaves(value: object) -> Iterator[object]:

@@ -14,7 +14,7 @@ from centrode.wording import at_angle
 
 CODES = ("collision", "hub", "pin-sweep")
 # One fault in a stack makes many items strike, and the first few say enough.
-_MOST_LISTED = 6
+MOST_LISTED = 6
 
 
 class Strike(NamedTuple):
@@ -65,13 +65,11 @@ def interference_checks(assembly: Assembly) -> list[Check]:
     if any(check.code == "pin-sweep" for check in assembly.mechanism.checks):
         pass
     elif assembly.items:
-        checks += swept[:_MOST_LISTED] or [
-            Check("pin-sweep", "pass", "No plate strikes a pin or any other item.", 0, 0)
-        ]
+        checks += swept[:MOST_LISTED] or [Check("pin-sweep", "pass", "No plate strikes a pin or any other item.", 0, 0)]
     others = [strike for strike in found if "hub" not in (strike.first.kind, strike.second.kind)]
     collisions = [_collision_check(strike) for strike in others if not _is_sweep(strike)]
     clear = Check("collision", "pass", "No two parts collide at any input.", 0, 0)
-    return checks + (collisions[:_MOST_LISTED] or [clear])
+    return checks + (collisions[:MOST_LISTED] or [clear])
 
 
 def _is_sweep(strike: Strike) -> bool:

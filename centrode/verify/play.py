@@ -182,7 +182,9 @@ class Play:
         point, normal = origin + np.exp(1j * turn) * point, np.exp(1j * turn) * normal
         self.clearances.append((gap, [self._tie(bodies[1], bodies[0], point, normal)], []))
         if contact.rolls:
-            self._tie(bodies[1], bodies[0], point, 1j * normal)
+            place = np.zeros(self.count, complex)
+            place[found.pose] = found.place
+            self._tie(bodies[1], bodies[0], origin + np.exp(1j * turn) * place, 1j * normal)
 
 
 def _direction(path: Array) -> complex:

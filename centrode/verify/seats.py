@@ -19,7 +19,9 @@ class Seats(NamedTuple):
     """One entry a place, in the first solid's axes. The unit `normal` points from the first to the second."""
 
     pose: Array
+    place: Array
     point: Array
+    """A point of the line along which they push: the place, or the centre of a round plate."""
     normal: Array
     gap: Array
     """Between the cores, so with the slack of both outlines in it."""
@@ -34,15 +36,15 @@ def seats(first: Solid, second: Solid, seen: Placing, reach: float) -> Seats:
     radii = sum(solid.core.radius for solid in (first, second) if isinstance(solid.core, Disc))
     found = [(np.empty(0, dtype=int), np.empty(0, dtype=complex), np.empty(0, dtype=complex))]
     found += _nearest_places(one, other, seen, reach + radii)
-    pose, point, away = (np.concatenate(column) for column in zip(*found, strict=True))
-    normal = away / np.maximum(abs(away), _TIE)
+    pose, place, away = (np.concatenate(column) for column in zip(*found, strict=True))
+    point, normal = place, away / np.maximum(abs(away), _TIE)
     # The facets of a round rim must not give it a grip that it does not have.
     for solid, centers in ((first, None), (second, seen)):
         if solid.rim:
             center = solid.rim.center if centers is None else centers.path(solid.rim.center)[0, pose]
-            on_rim = abs(point + (0 if centers is None else away) - center) > solid.rim.radius - 2 * solid.slack
+            on_rim = abs(place + (0 if centers is None else away) - center) > solid.rim.radius - 2 * solid.slack
             point = np.where(on_rim, center, point)
-    return Seats(pose, point, normal, abs(away) - radii).where((abs(away) <= reach + radii) & (abs(away) > _TIE))
+    return Seats(pose, place, point, normal, abs(away) - radii).where((abs(away) <= reach + radii) & (abs(away) > _TIE))
 
 
 def _nearest_places(

@@ -15,10 +15,11 @@ import numpy as np
 import shapely
 
 from centrode.geometry.proximity import Meeting, meet
-from centrode.model import Check, Mechanism, Part
+from centrode.model import Analysis, Check, Mechanism, Part
 from centrode.verify.budget import outline_error
 from centrode.verify.contacts import contact_findings
 from centrode.verify.interference import interference_checks
+from centrode.verify.kit.proofs import proved
 from centrode.verify.motion import motion_checks
 from centrode.verify.play import play_findings
 from centrode.verify.solids import Assembly
@@ -27,17 +28,27 @@ from centrode.verify.strength import with_strength
 
 def inspect(mechanism: Mechanism) -> Mechanism:
     """The mechanism with the guarantee's checks and figures added to its own."""
-    mechanism = with_strength(mechanism)
     checks = [check for part in mechanism.parts for check in _part_checks(part)]
-    figures, curves = {**mechanism.figures}, [*mechanism.curves]
-    if all(check.status == "pass" for check in checks if check.code == "one-piece"):
-        assembly, contacts = Assembly(mechanism), contact_findings(mechanism)
-        checks += [*interference_checks(assembly), *contacts.checks, *motion_checks(mechanism)]
-        play, play_curves = play_findings(assembly)
-        figures |= {**contacts.figures, **play.figures}
-        curves += play_curves
-    figures["outline_error_mm"] = max(map(outline_error, mechanism.parts))
-    return replace(mechanism, checks=[*mechanism.checks, *checks], figures=figures, curves=curves)
+    error = {"outline_error_mm": max(map(outline_error, mechanism.parts))}
+    mechanism = _with(with_strength(mechanism), Analysis(error, checks))
+    if any(check.code == "one-piece" for check in mechanism.failures):
+        return mechanism
+    assembly = Assembly(mechanism)
+    strikes, (play, curves) = interference_checks(assembly), play_findings(assembly)
+    mechanism = _with(mechanism, Analysis(checks=strikes), contact_findings(mechanism), play)
+    mechanism = _with(
+        replace(mechanism, curves=[*mechanism.curves, *curves]), Analysis(checks=motion_checks(mechanism))
+    )
+    if mechanism.kit and all(check.status == "pass" for check in strikes):
+        kit, checks = proved(assembly, mechanism.kit)
+        mechanism = _with(replace(mechanism, kit=kit), Analysis(checks=checks))
+    return mechanism
+
+
+def _with(mechanism: Mechanism, *findings: Analysis) -> Mechanism:
+    found = [Analysis(mechanism.figures, mechanism.checks), *findings]
+    figures = {name: value for each in found for name, value in each.figures.items()}
+    return replace(mechanism, figures=figures, checks=[check for each in found for check in each.checks])
 
 
 def _part_checks(part: Part) -> Iterator[Check]:

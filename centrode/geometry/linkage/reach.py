@@ -14,7 +14,7 @@ from centrode.geometry import roots
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.linkage.branch import Branch
 from centrode.geometry.linkage.chain import Chain
-from centrode.geometry.linkage.groups import Closing, Forked
+from centrode.geometry.linkage.groups import Closing, Forked, Pin
 from centrode.geometry.linkage.movement import Event, Movement
 from centrode.wording import at_angle, listing
 
@@ -24,6 +24,8 @@ _TOUCH = 1e-11
 # A slack that is flatter than this at its root has a root of higher order, and keeps its sign.
 _LEAST_BEND = 1e-8
 _SHORTEST_RANGE = 1e-5
+# Two joints that meet at a limit part as a square root, so this short of it they fix a line to eight digits.
+_SHORT_OF_A_FOLD = 1e-7
 
 
 def solve(chain: Chain, *, span: tuple[float, float] | None = None) -> Movement:
@@ -35,6 +37,7 @@ def solve(chain: Chain, *, span: tuple[float, float] | None = None) -> Movement:
     refusals: list[str] = []
     found = []
     for movement in _movements(Movement(chain, {}), groups, refusals):
+        movement = _short_of_folding(movement)
         if span is None:
             return movement
         if (within := _narrowed(movement, *span)) is not None:
@@ -50,6 +53,18 @@ def unscanned(chain: Chain) -> Movement:
     """
     forked = (group for group in chain.groups if isinstance(group, Forked))
     return Movement(chain, {group: Branch(group, (), math.tau, 0.0) for group in forked})
+
+
+def _short_of_folding(movement: Movement) -> Movement:
+    """Where a limit folds a group's two ends onto each other, as in Peaucellier's cell, the group has no place."""
+    if len(movement.limits) != 2:
+        return movement
+    state, chain = movement.state([movement.start, movement.end]), movement.chain
+    chords = [state.spread(state.chord(*group.ends)[0]).value for group in chain.groups if isinstance(group, Pin)]
+    folded = ~(abs(np.array(chords).reshape(-1, 2)) > 1e-4 * chain.size).all(axis=0)
+    start, end = (np.array([movement.start, movement.end]) + folded * [_SHORT_OF_A_FOLD, -_SHORT_OF_A_FOLD]).tolist()
+    limits = tuple(limit._replace(at=at) for limit, at in zip(movement.limits, (start, end), strict=True))
+    return replace(movement, start=start, end=end, limits=limits)
 
 
 def _movements(movement: Movement, groups: Sequence[Closing], refusals: list[str]) -> Iterator[Movement]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Literal
 
 from pydantic import Field
 
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.linkage import FRAME, Chain, Movement
+from centrode.model import Analysis, Check
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import Coordinate, Driven, coordinate_of, is_guided, lengthwise, working_joint
 from centrode.profiles.linkages.joints import Joint
@@ -52,6 +54,24 @@ class Linkage(SpannedDesign):
         link, joint = self.driven(movement.chain)
         free = self.follow != link and not is_guided(movement.chain, link)
         return [lengthwise(movement, joint) if joint and free else coordinate_of(movement, link)]
+
+    def measure(self, movement: Movement) -> Analysis:
+        found = super().measure(movement)
+        return Analysis(found.figures, [*found.checks, *self._idle_joints(movement.chain)])
+
+    def _idle_joints(self, chain: Chain) -> Iterator[Check]:
+        """A joint that hangs from two fixed ones cannot move, which is seldom meant."""
+        frame = chain.links[FRAME]
+        crank = next(name for name, joint in self.joints.items() if joint.crank is not None)
+        for name, joint in self.joints.items():
+            if joint.pin and name in frame:
+                place, (first, second) = frame[name], joint.pin
+                message = f"Joint {name} hangs from {first} and {second}, which are both fixed, so it never moves."
+                remedy = (
+                    f'Did you mean pin = ["{crank}", "{second}"]? If it is to stand still, write it as '
+                    f"fixed = [{place.real / self.unit:.6g}, {place.imag / self.unit:.6g}]."
+                )
+                yield Check("idle-joint", "warn", message, remedy=remedy, place=place)
 
     def _check_names(self) -> None:
         """Names become files and columns, which must differ on every system."""

@@ -60,7 +60,9 @@ def _range_check(movement: Movement) -> Check:
     message = f"The input cannot turn fully: it rocks {between}, beyond which joint {joints} cannot close."
     remedy = " ".join(dict.fromkeys(limit.advice for limit in movement.limits))
     reach, last = math.degrees(movement.end - movement.start), math.degrees(movement.limits[-1].at)
-    return Check("input-range", "warn", message, reach, 360, f"{remedy} Or, if it is to rock, give a span.", last)
+    return Check(
+        "input-range", "warn", message, reach, 360, f"{remedy} Or, if it is to rock, give a span.", last, unit="°"
+    )
 
 
 def _change_point_check(movement: Movement) -> Check:
@@ -95,4 +97,5 @@ def transmission_check(least: Extreme, worst: Group) -> Check:
         POOR_TRANSMISSION_DEG,
         f"Shorten the crank, or proportion {listing(worst.links)} so that they stay nearer square to each other.",
         math.degrees(least.at),
+        unit="°",
     )

@@ -1,0 +1,128 @@
+"""Finds an order in which a kit goes together, by taking it apart.
+
+A joint is a spine, such as a screw or a shaft, with the items on it and the plates that it holds. It can be undone if
+its spine can be drawn out along z past all that is still attached. Undoing one never blocks another, so if there is
+an order, taking any joint that is free finds it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+
+import shapely
+
+from centrode.geometry.contour import coordinates
+from centrode.geometry.interference import outline_of
+from centrode.verify.budget import FLUSH
+from centrode.verify.kit.groups import Groups
+from centrode.verify.kit.plan import Plan
+from centrode.verify.solids import Solid
+
+
+@dataclass(eq=False)
+class Joint:
+    name: str
+    spine: str
+    items: list[str]
+    """All that lie on the spine's axis and belong to no other joint, the spine among them."""
+    members: list[str]
+    """The plates that it holds, and any item that has joints of its own, such as a motor."""
+    low: float
+    high: float
+    blockers: dict[bool, set[str]] = field(default_factory=dict)
+    """What is in the way of drawing the spine out, upward (True) and downward (False)."""
+    from_below: bool = True
+    """The side from which the spine goes in."""
+
+
+def assembly_order(plan: Plan) -> tuple[list[Joint], list[Joint]]:
+    """The joints in the order in which they are made, and those that cannot be made in any order."""
+    left, undone = list(_Joints(plan).all()), []
+    while left:
+        attached = Groups()
+        for joint in left:
+            attached.join(*joint.items, *joint.members)
+        free = {joint: _free_ways(joint, attached) for joint in left}
+        if not any(free.values()):
+            break
+        # From the top down, and what stands under the base last, so that a kit is built up from its frame.
+        joint = max((each for each in reversed(left) if free[each]), key=lambda each: (each.high, each.low))
+        joint.from_below = False in free[joint]
+        left.remove(joint)
+        undone.append(joint)
+    return undone[::-1], left
+
+
+def _free_ways(joint: Joint, attached: Groups) -> list[bool]:
+    own = attached.of(joint.spine)
+    return [up for up, names in joint.blockers.items() if all(attached.of(name) != own for name in names)]
+
+
+class _Joints:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.assembly = plan, plan.assembly
+        by_name = groupby(sorted(plan.solids, key=lambda solid: solid.name), key=lambda solid: solid.name)
+        self.solids = {name: list(solids) for name, solids in by_name}
+        self.carriers, self.columns = set(), Groups()
+        touching = [(a, b) for a, b in self.assembly.level_pairs if a.kind == b.kind == "item"]
+        for a, b in touching:
+            if self.assembly.are_joined(a, b) and not self.assembly.are_coaxial(a, b):
+                small, large = sorted((a, b), key=lambda solid: solid.circle[1])
+                if self.assembly.items[small.name].role == "screw":
+                    self.carriers.add(large.name)
+                else:
+                    self.columns.join(a.name, b.name)
+        for a, b in touching:
+            if self.assembly.are_coaxial(a, b) and not {a.name, b.name} & self.carriers:
+                self.columns.join(a.name, b.name)
+
+    def all(self) -> Iterator[Joint]:
+        items = [name for name in self.assembly.items if name not in self.carriers]
+        for leader in dict.fromkeys(map(self.columns.of, items)):
+            yield self._joint([name for name in items if self.columns.of(name) == leader])
+
+    def _joint(self, items: list[str]) -> Joint:
+        spine = min((self.assembly.items[name] for name in items), key=lambda item: (item.inner_diameter, -item.length))
+        solids = [solid for name in items for solid in self.solids[name]]
+        others = [solid for solid in self.plan.solids if solid.name not in items]
+        members = list(dict.fromkeys(other.name for other in others if self._holds(solids, other)))
+        low, high = min(solid.low for solid in solids), max(solid.high for solid in solids)
+        joint = Joint(spine.joint or spine.name, spine.name, items, members, low, high)
+        # A nut or a collar comes off sideways once the spine is out of it.
+        loose = {name for name in items if frozenset((name, spine.name)) in self.assembly.fastened}
+        obstacles = [solid for solid in self.plan.solids if solid.name not in {spine.name, *loose}]
+        joint.blockers = {up: self._blockers(self.solids[spine.name], obstacles, up=up) for up in (True, False)}
+        return joint
+
+    def _holds(self, column: Sequence[Solid], other: Solid) -> bool:
+        """Whether the column is fixed to it, passes through it, or has its edge between two items."""
+        level = [solid for solid in column if solid.is_level_with(other)]
+        if not level or other.kind == "hub" or (other.kind == "item" and other.name not in self.carriers):
+            return False
+        if any(self.assembly.are_joined(solid, other) for solid in level):
+            return True
+        if other.kind == "item":
+            return self.assembly.are_coaxial(level[0], other)
+        lying = [solid for solid in column if not solid.is_level_with(other) and self.plan.overlaps(solid, other)[0]]
+        return len({solid.low > other.low for solid in lying}) == 2 or is_inside(self.plan, level[0], other)
+
+    def _blockers(self, spine: Sequence[Solid], obstacles: Sequence[Solid], *, up: bool) -> set[str]:
+        return {
+            other.name
+            for section in spine
+            for other in obstacles
+            if (other.low - section.high if up else section.low - other.high) > -FLUSH
+            if not self.assembly.are_joined(section, other) or section is not spine[0]
+            if abs(self.plan.centers(section)[0] - self.plan.centers(other)[0]) < section.circle[1] + other.circle[1]
+            if self.plan.overlaps(section, other)[0]
+        }
+
+
+def is_inside(plan: Plan, item: Solid, plate: Solid) -> bool:
+    """Whether an item's axis lies within a plate's outer contour, at the first input."""
+    axis = plan.seen(item, plate).path(item.circle[0])[0, 0]
+    return bool(
+        shapely.contains_xy(shapely.Polygon(coordinates(outline_of(plate.shape).loops[0])), axis.real, axis.imag)
+    )

@@ -1,0 +1,71 @@
+"""A kit seen from above at a few poses: what lies over what."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from centrode.geometry.contour import coordinates
+from centrode.geometry.interference import Disc, outline_of
+from centrode.geometry.jet import Array
+from centrode.geometry.proximity import Placing
+from centrode.verify.solids import Assembly, Solid, distances
+
+# Spread unevenly, so that they do not all fall on the special positions of a symmetric mechanism.
+_SHARES = np.sort((0.037 + 0.618034 * np.arange(12)) % 1)
+# In mm. Faces that overlap by less would slip past each other.
+_LEAST_OVERLAP = 0.05
+
+
+class Plan:
+    """The first pose is that of the first input, at which the kit is put together."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self.assembly = assembly
+        self.solids = [solid for solid in assembly.solids if solid.kind != "spring"]
+        self.names = list(dict.fromkeys(solid.name for solid in self.solids))
+        steps = (_SHARES * assembly.sweeper.grid.shape[1]).astype(int)
+        self._picked = np.append(0, np.ones_like(steps)), np.append(0, steps)
+        self.inputs = assembly.sweeper.grid[self._picked]
+        self._placings: dict[int, Placing] = {}
+        self._distances: dict[tuple[int, complex, Solid], Array] = {}
+
+    def placing(self, solid: Solid) -> Placing:
+        if id(solid.motion) not in self._placings:
+            whole = self.assembly.sweeper.placing(solid.motion)
+            self._placings[id(solid.motion)] = Placing(*(rows[self._picked][None] for rows in whole))
+        return self._placings[id(solid.motion)]
+
+    def seen(self, body: Solid, observer: Solid) -> Placing:
+        return self.placing(body).seen_from(self.placing(observer))
+
+    def centers(self, solid: Solid) -> Array:
+        return np.asarray(self.placing(solid).path(solid.circle[0])[0])
+
+    def distance(self, item: Solid, plate: Solid) -> Array:
+        """From an item's axis to a plate's material."""
+        key = id(item.motion), item.circle[0], plate
+        if key not in self._distances:
+            self._distances[key] = distances(plate.shape, self.seen(item, plate).path(item.circle[0])[0])
+        return self._distances[key]
+
+    def overlaps(self, a: Solid, b: Solid) -> Array:
+        """At each pose, whether one would bear on the other if they were pushed together along z."""
+        (_, radius), (_, other_radius), apart = a.circle, b.circle, abs(self.centers(a) - self.centers(b))
+        near = (apart < radius + other_radius - _LEAST_OVERLAP) & (apart + radius > b.bore + _LEAST_OVERLAP)
+        near &= apart + other_radius > a.bore + _LEAST_OVERLAP
+        discs = [solid for solid in (a, b) if isinstance(solid.shape, Disc)]
+        if len(discs) == 2 or not near.any():
+            return np.asarray(near)
+        if discs:
+            return near & (self.distance(discs[0], b if discs[0] is a else a) < discs[0].circle[1] - _LEAST_OVERLAP)
+        return near & self._plates_overlap(a, b)
+
+    def _plates_overlap(self, a: Solid, b: Solid) -> Array:
+        large, small = sorted((a, b), key=lambda solid: -len(outline_of(solid.shape).start))
+        poses = slice(None if self.assembly.move_on_each_other(a, b) else 1)
+        shift, turn = (rows[0, poses, None] for rows in self.seen(small, large))
+        outer, *holes = (shapely.linearrings(coordinates(shift + turn * loop)) for loop in outline_of(small.core).loops)
+        held = outline_of(large.core).polygon
+        shapely.prepare(held)
+        return np.asarray(shapely.intersects(held, shapely.polygons(outer, np.array(holes).T if holes else None)))

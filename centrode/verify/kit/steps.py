@@ -1,0 +1,141 @@
+"""The order of assembly, in words for someone who holds the parts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from centrode.model import Check, Kit, Step
+from centrode.verify.interference import MOST_LISTED
+from centrode.verify.kit.fits import GUIDING_GAP
+from centrode.verify.kit.groups import Groups
+from centrode.verify.kit.order import Joint, assembly_order, is_inside
+from centrode.verify.kit.plan import Plan
+from centrode.verify.solids import Solid
+from centrode.wording import at_angle, listing
+
+_SIDE_UP = (
+    "Lay out the plates as they are drawn, and keep that side up throughout. Where a plate has a small L-shaped hole, "
+    "it reads as an L from above."
+)
+
+
+def assembly_steps(plan: Plan, kit: Kit) -> tuple[list[Step], Check]:
+    order, stuck = assembly_order(plan)
+    if stuck:
+        blockers = sorted(min(stuck[0].blockers.values(), key=len))[:MOST_LISTED]
+        message = (
+            f"There is no order in which to make joint {listing(joint.name for joint in stuck[:MOST_LISTED])}: "
+            f"{stuck[0].spine} cannot be put in past {listing(blockers)}."
+        )
+        return [], Check("assembly", "fail", message, remedy="Move that joint clear, or give it a hole for access.")
+    steps = list(_Writer(plan, kit).steps(order))
+    return steps, Check("assembly", "pass", f"The kit goes together in {len(steps)} steps.")
+
+
+class _Writer:
+    def __init__(self, plan: Plan, kit: Kit) -> None:
+        self.plan, self.kit, self.assembly, self.mechanism = plan, kit, plan.assembly, plan.assembly.mechanism
+        self.items, self.plates = plan.assembly.items, plan.assembly.plates
+        self.solid = {solid.name: solid for solid in reversed(plan.solids)}
+        self.attached, self.placed = Groups(), set[str]()
+        self.untimed = [contact for contact in self.mechanism.contacts if contact.mesh or contact.rolls]
+
+    def steps(self, order: Sequence[Joint]) -> Iterator[Step]:
+        start = at_angle(self.mechanism.inputs[0])
+        yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}.")
+        # Joints that are alike, such as the feet, make one step.
+        for text, alike in groupby(((self._instruction(joint), joint) for joint in order), key=lambda pair: pair[0]):
+            joints = [joint for _, joint in alike]
+            title = f"Joint {joints[0].name}" if len(joints) == 1 else f"Each of {listing(j.name for j in joints)}"
+            names = self._new([name for joint in joints for name in (*joint.members, *joint.items)])
+            yield Step(f"{title}: {text}", names)
+        if rest := self._new(self.plan.names):
+            self.attached.join(self.kit.frame, *rest)
+            yield Step(" ".join([f"Lay {listing(map(self._called, rest))} in place.", *self._timing()]), rest)
+        for spring in self.mechanism.springs:
+            ends = (f"{hook.post} on {hook.part}" for hook in spring.anchors)
+            yield Step(f"Hook {spring.name} ({spring.item}) between {listing(ends)}.", [spring.name])
+        end = "once round" if math.isclose(self.mechanism.inputs[-1] - self.mechanism.inputs[0], math.tau) else None
+        way = end or f"from input {start} to {at_angle(self.mechanism.inputs[-1])}"
+        yield Step(f"Move {self.kit.input} slowly by hand, {way}. It must run freely before any motor drives it.")
+
+    def _new(self, names: Sequence[str]) -> list[str]:
+        new = [name for name in dict.fromkeys(names) if name not in self.placed]
+        self.placed.update(new)
+        return new
+
+    def _called(self, name: str) -> str:
+        """A plate by its name, and an item by what the list of parts calls it."""
+        if name not in self.items:
+            return name
+        role, item = self.items[name].role, self.items[name].item
+        return f"{item or name}" if role in item.lower() else f"{role} {item or name}"
+
+    def _instruction(self, joint: Joint) -> str:
+        self.attached.join(*joint.items, *joint.members)
+        pressed = [
+            f"press the {self._called(name)} into {plate}."
+            for name in joint.items
+            for plate in self.items[name].fastened_to
+            if plate in self.plates and self.items[name].role == "bearing"
+        ]
+        side, way = ("below", "bottom up") if joint.from_below else ("above", "top down")
+        layers = "; ".join(self._layers(joint))
+        threading = f"put the {self._called(joint.spine)} in from {side}"
+        threading += f", through these from the {way}: {layers}." if layers else "."
+        first, *others = *pressed, threading, *self._securing(joint), *self._timing()
+        return " ".join([first, *(text[0].upper() + text[1:] for text in others)])
+
+    def _layers(self, joint: Joint) -> Iterator[str]:
+        """What lies at one height is named together, from the inside out. Like items in a row are counted."""
+        names = [name for name in (*joint.items, *joint.members) if name != joint.spine]
+        around: dict[str, list[str]] = {name: [] for name in names}
+        for name in sorted(names, key=lambda name: self.solid[name].circle[1]):
+            inner = (other for other in around if other != name and self._surrounds(name, other))
+            if host := next(inner, None):
+                around[host] += [name, *around.pop(name)]
+        ordered = sorted(around, key=lambda name: self.solid[name].low, reverse=not joint.from_below)
+        for text, same in groupby(self._layer(joint, name, around[name]) for name in ordered):
+            count = len(list(same))
+            yield text if count == 1 else f"{count} × {text}"
+
+    def _surrounds(self, name: str, inner: str) -> bool:
+        solid, other = self.solid[name], self.solid[inner]
+        return solid.is_level_with(other) and solid.circle[1] > other.circle[1]
+
+    def _layer(self, joint: Joint, name: str, around: Sequence[str]) -> str:
+        spine = self.solid[joint.spine]
+        words = [self._called(name) + (", on its flat" if name in self.items[joint.spine].keyed_to else "")]
+        for other in sorted(around, key=lambda other: (other in self.plates, self.solid[other].low)):
+            if other in self.plates and not is_inside(self.plan, spine, self.solid[other]):
+                words.append(f"the edge of {other} beside it")
+            elif other in self.plates and self._slides_in(spine, self.solid[other]):
+                words.append(f"all that in the slot of {other}")
+            else:
+                words.append(f"{self._called(other)} round it")
+        return f"{words[0]}, with {listing(words[1:])}" if around else words[0]
+
+    def _slides_in(self, spine: Solid, plate: Solid) -> bool:
+        axis = self.plan.seen(spine, plate).path(spine.circle[0])
+        return bool(abs(axis - axis[0, 0]).max() > GUIDING_GAP)
+
+    def _securing(self, joint: Joint) -> Iterator[str]:
+        roles = {self.items[name].role for name in joint.items}
+        spine = self.solid[joint.spine]
+        if "collar" in roles:
+            yield "Tighten the set screws of the collars."
+        if "screw" in roles:
+            yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
+        plates = [self.plates[name] for name in joint.members if name in self.plates]
+        if running := [plate.name for plate in plates if self.assembly.move_on_each_other(plate, spine)]:
+            yield f"Check that it still moves freely on {listing(running)}."
+
+    def _timing(self) -> Iterator[str]:
+        """Two wheels are timed by the joint that first ties them together."""
+        for contact in list(self.untimed):
+            if self.attached.of(contact.first) == self.attached.of(contact.second):
+                self.untimed.remove(contact)
+                wheels = f"{contact.first} and {contact.second}"
+                yield f"As you do, set {wheels} with their small marker holes facing each other."
