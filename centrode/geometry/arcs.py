@@ -22,9 +22,13 @@ SHORTEST_SEGMENT = 0.0021
 # The rest of the tolerance is for dropping short segments, straightening flat arcs and rounding.
 _FIT_SHARE = 0.85
 _LONGEST_SWEEP = math.radians(150)
-# One arc stands for a pair when that bends the ends by less than this.
+# One arc stands for a span when that bends the ends by less than this.
 _UNSEEN_KINK = 4e-4
 _LARGEST_RADIUS = 1e5
+# Three arcs follow a spiral 1.71 times as far as two. A little less spares most pieces a second attempt.
+_REACH_OF_THREE = 1.6
+# In each of the stand-ins for a span.
+_ARCS = np.array([1, 2, 3, 3])
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +53,7 @@ class ArcPath:
         height = abs(self.bulges * chords) / 2 * (1 + self.bulges**2 / 2)
         counts = np.maximum(1, np.ceil(np.sqrt(height / sagitta))).astype(int)
         arc, step = ragged(counts)
-        share, half = step / counts[arc], sweeps[arc] / 2
-        reach = share * np.sinc(half * share / np.pi) / np.sinc(half / np.pi)
-        return np.asarray(self.vertices[arc] + chords[arc] * reach * np.exp(1j * half * (share - 1)))
+        return np.asarray(self.vertices[arc] + chords[arc] * _along_arc(sweeps[arc] / 2, step / counts[arc]))
 
     def contour(self) -> Contour:
         """The same lines and arcs as exact pieces."""
@@ -68,18 +70,18 @@ def bulged(start: complex, end: complex, bulge: float) -> Piece:
 
 
 def fit_arcs(contour: Contour, tolerance: float) -> ArcPath:
-    """Lines and circles stay as they are; every other piece becomes pairs of tangent arcs."""
+    """Lines and circles stay as they are; every other piece becomes tangent arcs, up to three to a span."""
     free = np.array([isinstance(piece, Trace) for piece in contour.pieces])
     owner, vertices, bulges = _exact_segments(contour, np.flatnonzero(~free))
     error = 0.0
     if free.any():
-        chain = Chain(piece for piece in contour.pieces if isinstance(piece, Trace))
-        spans, errors = subdivide(chain, _FIT_SHARE * tolerance, _biarc_miss)
-        joint, first, second = _biarcs(spans)
-        wanted = np.column_stack([np.full(len(joint), True), joint != spans.end]).ravel()
-        owner = np.append(owner, np.repeat(np.flatnonzero(free)[spans.piece], 2)[wanted])
-        vertices = np.append(vertices, np.column_stack([spans.start, joint]).ravel()[wanted])
-        bulges = np.append(bulges, np.column_stack([first, second]).ravel()[wanted])
+        chain = contour if free.all() else Chain(piece for piece in contour.pieces if isinstance(piece, Trace))
+        spans, errors, choices = subdivide(chain, _FIT_SHARE * tolerance, _arcs_miss, reach=_REACH_OF_THREE)
+        corners, bends = _stand_ins(spans)
+        span, arc = ragged(_ARCS[choices])
+        owner = np.append(owner, np.flatnonzero(free)[spans.piece[span]])
+        vertices = np.append(vertices, corners[choices[span], arc, span])
+        bulges = np.append(bulges, bends[choices[span], arc, span])
         error = float(errors.max())
     order = np.argsort(owner, kind="stable")
     path = ArcPath(vertices[order], bulges[order], error + float(contour.gaps.max()), contour.circle)
@@ -93,23 +95,64 @@ def _exact_segments(contour: Contour, chosen: Array) -> tuple[Array, Array, Arra
     return chosen[row], contour.at(chosen[row], step / counts[row]).value, np.tan(sweeps / counts / 4)[row]
 
 
-def _biarcs(spans: Spans) -> tuple[Array, Array, Array]:
-    """Joint and bulges of the two arcs with equal chords. Where one arc serves, the joint is the span's end."""
+def _stand_ins(spans: Spans) -> tuple[Array, Array]:
+    """Vertices and bulges of the tangent arcs that may stand for each span, indexed by choice, place and span.
+
+    Three arcs are one that ends on the curve and a pair that goes on from there, built from either end.
+    """
+    start, end = spans.start, spans.end
+    vertices, bulges = np.tile(end, (len(_ARCS), 4, 1)), np.zeros((len(_ARCS), 3, len(start)))
+    vertices[:, 0] = start
+    bulges[0, 0] = np.tan((_lean(end - start, spans.leaving) + _lean(spans.arriving, end - start)) / 4)
+    first, last = _lean(spans.early - start, spans.leaving), _lean(spans.arriving, end - spans.late)
+    joints, before, after = _biarc(
+        np.array([start, spans.early, start]),
+        np.array([spans.leaving, spans.leaving * np.exp(2j * first), spans.leaving]),
+        np.array([spans.middle, spans.late, spans.early]),
+        np.array([end, end, spans.late]),
+        np.array([spans.arriving, spans.arriving, spans.arriving * np.exp(-2j * last)]),
+    )
+    vertices[1, 1], bulges[1, :2] = joints[0], (before[0], after[0])
+    vertices[2, 1:3], bulges[2] = (spans.early, joints[1]), (np.tan(first / 2), before[1], after[1])
+    vertices[3, 1:3], bulges[3] = (joints[2], spans.late), (before[2], after[2], np.tan(last / 2))
+    return vertices, bulges
+
+
+def _lean(direction: Array, reference: Array) -> Array:
+    return np.angle(direction * reference.conjugate())
+
+
+def _biarc(start: Array, leaving: Array, near: Array, end: Array, arriving: Array) -> tuple[Array, Array, Array]:
+    """Joint and bulges of two tangent arcs. All their possible joints lie on one circle; this one is beside `near`."""
+    chord = end - start
+    half = (_lean(chord, leaving) + _lean(arriving, chord)) / 2
+    share = np.clip(abs(near - start) / np.maximum(abs(near - start) + abs(near - end), 1e-300), 0.1, 0.9)
+    joint = start + chord * _along_arc(half, share)
+    return joint, np.tan(_lean(joint - start, leaving) / 2), np.tan(_lean(arriving, end - joint) / 2)
+
+
+def _along_arc(half: Array, share: Array) -> Array:
+    """The point at a share of an arc from 0 to 1 whose sweep is twice `half`."""
+    return np.asarray(share * np.sinc(half * share / np.pi) / np.sinc(half / np.pi) * np.exp(1j * half * (share - 1)))
+
+
+def _arcs_miss(spans: Spans, span: Array, points: Array) -> Array:
+    vertices, bulges = _stand_ins(spans)
     chord = spans.end - spans.start
-    before, after = np.angle(chord * spans.leaving.conjugate()), np.angle(spans.arriving * chord.conjugate())
-    lean = (before + after) / 4
-    single = (abs(before - after) < 2 * _UNSEEN_KINK) | (abs(chord) < 2 * SHORTEST_SEGMENT)
-    joint = np.where(single, spans.end, spans.start + chord * (1 - 1j * np.tan(lean)) / 2)
-    return joint, np.tan(np.where(single, lean, (before - lean) / 2)), np.tan((after - lean) / 2)
-
-
-def _biarc_miss(spans: Spans, span: Array, points: Array) -> Array:
-    joint, first, second = _biarcs(spans)
-    late = (joint != spans.end)[span] & (abs(points - spans.end[span]) < abs(points - spans.start[span]))
-    start, end = np.where(late, joint[span], spans.start[span]), np.where(late, spans.end[span], joint[span])
-    too_round = np.maximum(abs(first), abs(second)) > math.tan(_LONGEST_SWEEP / 4)
-    miss = arc_distance(points, start, end, np.where(late, second[span], first[span]))
-    return np.where(too_round[span], np.maximum(miss, abs(end - start)), miss)
+    kink = abs(_lean(chord, spans.leaving) - _lean(spans.arriving, chord)) / 2
+    unfit = abs(bulges).max(axis=1) > math.tan(_LONGEST_SWEEP / 4)
+    unfit[0] |= (kink > _UNSEEN_KINK) & (abs(chord) > 2 * SHORTEST_SEGMENT)
+    gone, joints = abs(points - spans.start[span]), abs(vertices - spans.start)
+    # What is unfit is given a miss of the span's own size, which has it divided.
+    misses = np.tile((abs(chord) + abs(spans.middle - spans.start))[span], (len(_ARCS), 1))
+    misses[:2] = np.inf
+    for choice, count in enumerate(_ARCS):
+        (tried,) = np.nonzero(~unfit[choice, span])
+        own = span[tried]
+        arc = (gone[tried] > joints[choice, 1:count][:, own]).sum(axis=0)
+        ends = vertices[choice, arc, own], vertices[choice, arc + 1, own]
+        misses[choice, tried] = arc_distance(points[tried], *ends, bulges[choice, arc, own])
+    return misses
 
 
 def arc_distance(points: Array, start: Array, end: Array, bulge: Array) -> Array:

@@ -39,7 +39,7 @@ def fit_splines(contour: Contour, tolerance: float) -> list[Line | Arc | BSpline
     fitted: dict[int, BSpline] = {}
     if free:
         ends = Chain(pieces).ends.value
-        spans, errors = subdivide(Chain(pieces[i] for i in free), _FIT_SHARE * tolerance, _cubic_miss)
+        spans, errors, _ = subdivide(Chain(pieces[i] for i in free), _FIT_SHARE * tolerance, _cubic_miss)
         controls, edges = _cubics(spans), np.searchsorted(spans.piece, np.arange(len(free) + 1))
         for i, low, high in zip(free, edges[:-1], edges[1:], strict=True):
             start = ends[i, 0] if isinstance(pieces[i - 1], Trace) else ends[i - 1, 1]

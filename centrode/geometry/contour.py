@@ -127,12 +127,17 @@ class Chain:
     @cached_property
     def ends(self) -> Jet:
         """Each piece's start and end in two columns, with the direction there."""
-        return self.grid(np.array([0.0, 1.0]), 1)
+        return self._survey[:, [0, -1]]
+
+    @cached_property
+    def _survey(self) -> Jet:
+        """A few points of each piece, which serve every rough question at the cost of one evaluation."""
+        return self.grid(np.linspace(0, 1, max(5, 512 // (len(self) or 1))), 1)
 
     @cached_property
     def lengths(self) -> Array:
         """Rough lengths, for choosing how closely to look at each piece."""
-        return np.asarray(abs(np.diff(self.grid(np.linspace(0, 1, 8)).value)).sum(axis=1))
+        return np.asarray(abs(np.diff(self._survey.value)).sum(axis=1))
 
     def sample(self, sagitta: float) -> tuple[Array, Array, Array]:
         """Piece, share and place of points whose chords stay within `sagitta`. Each piece's end is left out."""
@@ -177,7 +182,7 @@ class Contour(Chain):
 
     @cached_property
     def counter_clockwise(self) -> bool:
-        points = self.grid(np.linspace(0, 1, max(4, 512 // len(self)), endpoint=False)).value.ravel()
+        points = self._survey.value.ravel()
         return bool((points.conjugate() * np.roll(points, -1)).imag.sum() > 0)
 
     @property

@@ -1,9 +1,9 @@
 """Cuts the pieces of a chain into spans short enough for a simple curve to stand in for each.
 
-A *span* is a stretch of one piece. Its stand-in, a pair of arcs or a cubic, is made from the points
-and directions at the span's two ends alone, and is then measured at points between them. The first
-spans are laid out by how fast the curvature changes, the next by the errors measured, and those that
-still miss are halved.
+A *span* is a stretch of one piece. Its stand-in, a few arcs or a cubic, is made from a few points of the span and the
+directions at its ends, and is then measured at points between them. Spans are placed along a piece's *effort*, which
+runs from 0 to 1 and grows fastest where the curvature changes most. The first spans share the effort evenly, the next
+are laid out by the errors measured, and those that still miss are halved.
 """
 
 from __future__ import annotations
@@ -19,62 +19,100 @@ from centrode.geometry.jet import Array
 # A pair of arcs misses a span of length h by about this times h^3 times the slope of the curvature.
 _BIARC_ERROR = 1 / 324
 # A piece that misses is laid out afresh this often, with so much reserve. Halving at once wastes a third of the arcs.
-_RESERVES = (1.0, 1.04, 1.1)
-_LEAST_PROBES = 7
+_RESERVES = (1.02, 1.06, 1.12)
+# Three arcs cross the curve five times, and each swell between is to be seen near its height.
+_LEAST_PROBES = 16
+# This share of the effort is spread evenly, so that no stretch of a piece goes without probes.
+_EVEN_EFFORT = 0.1
+# In radians, for one span.
+_LARGEST_TURN = 2.4
 _MOST_ATTEMPTS = 17
 _MOST_SPANS = 1_000_000
+# Of a span's effort. Three arcs miss least when the middle one is √2 times as long as the others.
+_INNER = np.array([1 - 0.5**0.5, 0.5, 0.5**0.5])
 
 
 class Spans(NamedTuple):
-    """One entry a span: its piece, its ends and the unit tangents there."""
+    """One entry a span: its piece, its ends, the unit tangents there, and three points between them."""
 
     piece: Array
     start: Array
     end: Array
     leaving: Array
     arriving: Array
+    early: Array
+    middle: Array
+    late: Array
 
 
 Miss: TypeAlias = Callable[[Spans, Array, Array], Array]
-"""Given spans, and points with the span of each: how far each point lies from its span's stand-in."""
+"""Given spans, and points with the span of each: how far each point lies from its span's stand-in.
+
+Where there is a choice of stand-ins, it gives a row for each, the simplest first.
+"""
 
 
-def subdivide(chain: Chain, tolerance: float, miss: Miss) -> tuple[Spans, Array]:
-    """Spans in order, and the measured error of each. One that halving could not mend keeps its error."""
+class Fit(NamedTuple):
+    spans: Spans
+    errors: Array
+    """As measured. A span that halving could not mend keeps its error."""
+    choices: Array
+    """The simplest stand-in that serves for each span."""
+
+
+def subdivide(chain: Chain, tolerance: float, miss: Miss, *, reach: float = 1.0) -> Fit:
+    """Spans in order. The stand-in is expected to cover `reach` times the length that a pair of arcs does."""
     looks = np.maximum(np.sqrt(chain.lengths / tolerance) / 2, chain.lengths / (100 * tolerance))
     looks = np.clip(looks, 8, 8192).astype(int)
-    piece, first, last = _first_spans(chain, looks, tolerance)
+    share_at, needs = _effort(chain, looks, tolerance * reach**3)
+    piece, first, last = _even_spans(np.arange(len(chain)), np.zeros(len(chain)), needs)
     kept = []
     for attempt in range(_MOST_ATTEMPTS + 1):
-        spans = _spans(chain, piece, first, last)
-        counts = np.maximum(_LEAST_PROBES, np.ceil(looks[piece] * (last - first))).astype(int)
-        span, step = ragged(counts)
-        probes = chain.at(piece[span], first[span] + (last - first)[span] * (step + 0.5) / counts[span]).value
-        error = np.maximum.reduceat(miss(spans, span, probes), np.cumsum(counts) - counts)
+        spans, errors = _measured(chain, share_at, looks, piece, first, last, miss)
+        choice = np.maximum(errors, tolerance).argmin(axis=0)
+        error = errors[choice, np.arange(len(piece))]
         done = ~(error > tolerance) | (attempt == _MOST_ATTEMPTS or len(piece) > _MOST_SPANS)
         if attempt < len(_RESERVES):
             done = ~np.isin(piece, piece[~done])
-        kept.append([column[done] for column in (first, error, *spans)])
+        kept.append([column[done] for column in (first, error, choice, *spans)])
         if done.all():
             break
         piece, first, last = piece[~done], first[~done], last[~done]
         if attempt < len(_RESERVES):
-            piece, first, last = _even_spans(piece, first, _RESERVES[attempt] * np.cbrt(error[~done] / tolerance))
+            needs = _RESERVES[attempt] * np.cbrt(errors.min(axis=0)[~done] / tolerance)
+            piece, first, last = _even_spans(piece, first, np.minimum(needs, 50))
         else:
             middle = (first + last) / 2
             piece, first, last = np.tile(piece, 2), np.append(first, middle), np.append(middle, last)
-    first, error, *columns = (np.concatenate(column) for column in zip(*kept, strict=True))
+    first, error, choice, *columns = (np.concatenate(column) for column in zip(*kept, strict=True))
     order = np.lexsort((first, columns[0]))
-    return Spans(*(column[order] for column in columns)), error[order]
+    return Fit(Spans(*(column[order] for column in columns)), error[order], choice[order])
 
 
-def _spans(chain: Chain, piece: Array, first: Array, last: Array) -> Spans:
-    ends = chain.at(np.tile(piece, 2), np.append(first, last), 1)
-    return Spans(piece, *np.split(ends.value, 2), *np.split(np.exp(1j * np.angle(ends.d(1))), 2))
+_ShareAt: TypeAlias = Callable[[Array, Array], Array]
+"""From pieces and efforts to shares of the pieces' own parameters."""
 
 
-def _first_spans(chain: Chain, looks: Array, tolerance: float) -> tuple[Array, Array, Array]:
-    """Piece, first share and last share of spans that each hold an equal part of the expected error."""
+def _measured(
+    chain: Chain, share_at: _ShareAt, looks: Array, piece: Array, first: Array, last: Array, miss: Miss
+) -> tuple[Spans, Array]:
+    """The spans between these efforts, and the error of each stand-in on each."""
+    count, both = len(piece), np.tile(piece, 2)
+    shares = share_at(both, np.append(first, last))
+    ends = chain.at(both, shares, 1)
+    counts = np.maximum(_LEAST_PROBES, np.ceil(looks[piece] * (shares[count:] - shares[:count]))).astype(int)
+    span, step = ragged(counts)
+    owner = np.append(np.tile(np.arange(count), 3), span)
+    along = np.append(np.repeat(_INNER, count), (step + 0.5) / counts[span])
+    points = chain.at(piece[owner], share_at(piece[owner], first[owner] + (last - first)[owner] * along)).value
+    tangents = np.exp(1j * np.angle(ends.d(1)))
+    spans = Spans(piece, *ends.value.reshape(2, -1), *tangents.reshape(2, -1), *points[: 3 * count].reshape(3, -1))
+    misses = np.atleast_2d(miss(spans, span, points[3 * count :]))
+    return spans, np.maximum.reduceat(misses, np.cumsum(counts) - counts, axis=1)
+
+
+def _effort(chain: Chain, looks: Array, tolerance: float) -> tuple[_ShareAt, Array]:
+    """The way from efforts to shares, and the spans that each piece is expected to need."""
     piece, step = ragged(looks + 1)
     share = step / looks[piece]
     jet = chain.at(piece, share, 1)
@@ -82,14 +120,23 @@ def _first_spans(chain: Chain, looks: Array, tolerance: float) -> tuple[Array, A
     length = np.maximum(abs(np.diff(jet.value)), 1e-300)
     turn = np.angle(jet.d(1)[1:] * jet.d(1)[:-1].conjugate()) * inside
     change = abs(np.diff(turn / length)) * (inside[1:] & inside[:-1])
-    change = np.maximum(np.append(0, change), np.append(change, 0))
-    need = np.maximum(np.cbrt(_BIARC_ERROR * change * length**2 / tolerance), abs(turn) / 2)
-    return _even_spans(piece[1:][inside], share[:-1][inside], need[inside])
+    before, after = np.append(0, change), np.append(change, 0)
+    change = np.where((before > 0) & (after > 0), (before + after) / 2, before + after)
+    need = np.maximum(np.cbrt(_BIARC_ERROR * change * length**2 / tolerance), abs(turn) / _LARGEST_TURN)
+    need, owner = np.clip(np.nan_to_num(need[inside]), 1e-6, 50), piece[1:][inside]
+    needs = np.bincount(owner, need)
+    efforts = np.append(0, np.cumsum((1 - _EVEN_EFFORT) * need / needs[owner] + _EVEN_EFFORT / looks[owner]))
+    shares = np.append(0, (piece + share)[1:][inside])
+
+    def share_at(pieces: Array, effort: Array) -> Array:
+        return np.where(effort % 1 == 0, effort, np.clip(np.interp(pieces + effort, efforts, shares) - pieces, 0, 1))
+
+    return share_at, needs
 
 
 def _even_spans(piece: Array, first: Array, need: Array) -> tuple[Array, Array, Array]:
     """From cells that cover whole pieces and each `need` so many spans: spans that share each piece's need evenly."""
-    total = np.append(0, np.cumsum(np.clip(np.nan_to_num(need), 1e-6, 50)))
+    total = np.append(0, np.cumsum(np.maximum(np.nan_to_num(need), 1e-6)))
     heads = np.flatnonzero(np.diff(piece, prepend=-1))
     low, high = total[heads], total[np.append(heads[1:], len(piece))]
     counts = np.ceil(high - low).astype(int)
