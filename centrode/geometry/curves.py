@@ -44,6 +44,18 @@ def parallel(curve: Curve, distance: float) -> Curve:
     return shifted if distance else curve
 
 
+def foot(curve: Curve, point: Array, guess: Array, *, within: float) -> tuple[Array, Array]:
+    """On a curve by arc length: the length of the place nearest to each point, and how far to its left the point is."""
+    for _ in range(8):
+        near = curve(Jet.variable(guess, 2))
+        back = near.d(1).conjugate()
+        local = (point - near.value) * back
+        if abs(local.real).max(initial=0) < within:
+            break
+        guess = guess + local.real / np.maximum(1 - (near.d(2) * back).imag * local.imag, 0.2)
+    return guess, local.imag
+
+
 def find_corners(curve: Curve, start: float, end: float) -> Array:
     """The parameters inside the range at which the tangent jumps."""
     edges = np.linspace(start, end, SCAN_POINTS)

@@ -135,15 +135,22 @@ class RollingPair:
             Spline(driven.knots, driven.coefficients, self.periodic, -1j * lap * (self.mesh == "rack"), turn),
         )
 
-    @property
+    @cached_property
     def length(self) -> float:
         return float(values(self.rolled, self.end))
 
-    def input_at(self, length: float) -> float:
+    def lengths_at(self, inputs: Array) -> Array:
+        """The length rolled, over any number of turns."""
+        laps = np.floor(inputs / math.tau) if self.periodic else 0
+        return np.asarray(values(self.rolled, inputs - laps * math.tau) + laps * self.length)
+
+    def inputs_at(self, lengths: Array) -> Array:
         """The driver's angle when it has rolled so far."""
-        laps = math.floor(length / self.length) if self.periodic else 0
-        knots = self.rolled.knots
-        return float(np.interp(length - laps * self.length, values(self.rolled, knots), knots) + laps * math.tau)
+        laps, knots = np.floor(lengths / self.length) if self.periodic else 0, self.rolled.knots
+        return np.asarray(np.interp(lengths - laps * self.length, values(self.rolled, knots), knots) + laps * math.tau)
+
+    def input_at(self, length: float) -> float:
+        return float(self.inputs_at(np.asarray(length)))
 
 
 def arc_length(curve: Curve, start: float, end: float) -> Spline:

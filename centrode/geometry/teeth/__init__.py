@@ -12,4 +12,5 @@ land    the top of a tooth or the floor of a gap: a stretch parallel to the pitc
 foot    the arc length of the nearest point of the pitch curve
 
 `flanks` has the rack, `fillets` the root side, `tips` the tip side, and `mesh` puts two wheels together.
+`relief` finds the tips that crowd the mate, and `stress` what a load does to the teeth.
 """

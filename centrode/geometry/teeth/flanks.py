@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from centrode.geometry.curves import foot
 from centrode.geometry.envelope import rack_envelope
 from centrode.geometry.jet import Array, Curve, Jet, cis
 from centrode.geometry.roots import solve
@@ -113,16 +114,7 @@ class Flanks:
 
     def foot(self, point: Array, depth: Array) -> Foot:
         """Of a point on or near the flank at `depth`."""
-        along = self._along(depth)
-        for _ in range(8):
-            contact = self.pitch(Jet.variable(along, 2))
-            local = (point - contact.value) * contact.d(1).conjugate()
-            if abs(local.real).max(initial=0) < 1e-9 * self.rack.module:
-                break
-            along = along + local.real / np.maximum(
-                1 - (contact.d(2) * contact.d(1).conjugate()).imag * local.imag, 0.2
-            )
-        return Foot(along, local.imag)
+        return Foot(*foot(self.pitch, point, self._along(depth), within=1e-9 * self.rack.module))
 
     def _along(self, depth: Array | float) -> Array:
         return self.center + self.side * (self.rack.thickness / 2 + depth * math.tan(self.rack.pressure_angle))

@@ -62,6 +62,24 @@ class ToothedPair:
             where = self.start + (where - self.start) % (len(teeth.numbers) * rack.pitch)
         return where, np.where(~np.isnan(ratio) & (where >= self.start) & (where <= self.end), ratio, np.inf)
 
+    def engagements(self, side: int) -> tuple[Array, Array, Array, Array, Array]:
+        """Each meeting of two flanks of one side, in order, from a little before the rolled range to a little after.
+
+        Gives the flank of each wheel, and the lengths rolled as their contact crosses the pitch curve, begins and ends.
+        """
+        teeth, mate, rack = self.first, self.second, self.first.flanks.rack
+        origin = teeth.flanks.center[0] - teeth.numbers[0] * rack.pitch
+        numbers = np.arange(math.floor((self.start - origin) / rack.pitch) - 3, (self.end - origin) / rack.pitch + 4)
+        numbers, sides = numbers.astype(int), np.full(len(numbers), side)
+        own = _flank_index(teeth.numbers, teeth.closed, numbers, sides)
+        other = _mates(mate.numbers, mate.closed, numbers, sides)
+        numbers, own, other = (each[(own >= 0) & (other >= 0)] for each in (numbers, own, other))
+        low = np.maximum(teeth.tips.depth[own], -mate.fillets.form[other])
+        high = np.minimum(teeth.fillets.form[own], -mate.tips.depth[other])
+        middle = origin + numbers * rack.pitch + side * rack.thickness / 2
+        first, last = np.sort(middle + side * np.array([low, high]) * rack.roll_per_depth, axis=0)
+        return own, other, middle, first, last
+
     def least_contact_ratio(self) -> Extreme:
         where, ratio = self.handovers(0)
         return Extreme(float(np.nan_to_num(where[ratio.argmin()], nan=self.start)), float(ratio.min()))

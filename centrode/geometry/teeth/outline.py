@@ -5,7 +5,8 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class Teeth:
     fillets: Fillets
     tips: Tips
 
+    @cached_property
     def pieces(self) -> list[Piece]:
         """From the foot of the first fillet to that of the last, and on round the last gap if the wheel is closed."""
         floor, count = self.fillets.floor, len(self.numbers)
@@ -41,11 +43,30 @@ class Teeth:
             pieces += [*backward(sides[2 * tooth]), tops[tooth], *sides[2 * tooth + 1], floors[tooth]]
         return pieces if self.closed else pieces[:-1]
 
+    def between(self, low: float, high: float) -> tuple[list[Piece], float, float]:
+        """The pieces between the first and last crossings of the pitch curve in a range, and those two lengths."""
+        crossings = self.flanks.rolled(0.0)
+        first, last = np.flatnonzero((crossings > low) & (crossings < high))[[0, -1]] * _STRIDE
+        flanks = {
+            i: piece
+            for i, piece in enumerate(self.pieces)
+            if isinstance(piece, Trace) and piece.curve is self._flank_curve
+        }
+        head, tail = (
+            next(i for i, each in flanks.items() if (each.start - at) * (each.end - at) < 0) for at in (first, last)
+        )
+        kept = [replace(flanks[head], start=first), *self.pieces[head + 1 : tail], replace(flanks[tail], end=last)]
+        return kept, float(crossings[round(first / _STRIDE)]), float(crossings[round(last / _STRIDE)])
+
+    @cached_property
+    def _flank_curve(self) -> Curve:
+        flanks = self.flanks
+        return _shared(lambda which, depth: flanks[which].point(depth * flanks.rack.module))
+
     def _sides(self) -> Iterator[list[Piece]]:
         """Each flank with its fillet, from the tip down."""
         flanks, fillets, rack = self.flanks, self.fillets, self.flanks.rack
-        flank = _shared(lambda which, depth: flanks[which].point(depth * rack.module))
-        fillet = _shared(lambda which, normal: flanks[which].fillet(normal))
+        flank, fillet = self._flank_curve, _shared(lambda which, normal: flanks[which].fillet(normal))
         contact = flanks.pitch(Jet.variable(fillets.floor.along, 1))
         floor, form = contact.value + 1j * contact.d(1) * fillets.floor.depth, flanks.frame(fillets.form)[0]
         columns = (self.tips.depth, fillets.form, fillets.resume, fillets.center, form, floor)

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from fractions import Fraction
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
+from pydantic import model_validator
 
+from centrode.advice import Change, first_that_works, varied
 from centrode.geometry.contour import Arc, Piece, traces
 from centrode.geometry.jet import Curve, values
 from centrode.geometry.rolling import RollingPair
-from centrode.geometry.roots import maximum, spans
+from centrode.geometry.roots import maximum, solve, spans
 from centrode.model import Analysis, Check, Contact, Figure, Mechanism, Series, cycle
-from centrode.profiles.gears.advice import GENTLER, gentler_by
-from centrode.profiles.gears.bodies import Edge
-from centrode.profiles.gears.layout import Layout
+from centrode.profiles.gears import advice
 from centrode.profiles.gears.pair import Pair
+from centrode.profiles.gears.pitch_curves import PitchCurves
+from centrode.profiles.gears.wheels import Edge
 from centrode.wording import at_angle, listing
 
 # An open edge goes on for this share of the span, so that the ends of the motion do not roll on a corner.
@@ -31,13 +32,20 @@ class FrictionPair(Pair):
 
     kind: Literal["friction-pair"] = "friction-pair"
 
+    @model_validator(mode="after")
+    def _has_no_step(self) -> Self:
+        if self.pitch.spiral and not self.span:
+            raise ValueError("has a spiral, which needs a span of less than a turn unless it is a gear-pair")
+        return self
+
     def analyse(self) -> Analysis:
-        return self._analysis(*self._rolling())
+        design = self.in_mm()
+        return design._analysis(*design._rolling())
 
     def assemble(self) -> Mechanism:
-        layout, pair = self._rolling()
-        start, end = self.input_range(layout)
-        overrun = _OVERRUN * (layout.demands.range[1] - layout.demands.range[0])
+        curves, pair = self._rolling()
+        start, end = self.input_range(curves)
+        overrun = _OVERRUN * (curves.constraints.range[1] - curves.constraints.range[0])
         extended = (start - overrun, end + overrun)
         driver = _edge(
             "driver", pair.driver_curve, (0, math.tau) if pair.periodic else extended, start, closed=pair.periodic
@@ -46,40 +54,47 @@ class FrictionPair(Pair):
         driven = _edge(
             "driven",
             pair.driven_curve,
-            (math.tau / layout.mean_ratio, 0) if closed else extended[::-1],
+            (math.tau / curves.mean_ratio, 0) if closed else extended[::-1],
             start,
             closed=closed,
         )
-        inputs, analysis = cycle(start, end), self._analysis(layout, pair)
+        inputs, analysis = cycle(start, end), self._analysis(curves, pair)
         mechanism = self.put_together(
-            layout, pair, [driver, driven], Contact("driver", "driven", rolls=True), inputs, analysis, mark=_USUAL_MARK
+            curves,
+            pair,
+            [driver, driven],
+            Contact("driver", "driven", rolls=True),
+            inputs,
+            analysis,
+            mark=_USUAL_MARK,
+            driven=pair.driven,
         )
-        pushing = tuple((math.degrees(a), math.degrees(b)) for a, b in _pushing(pair, start, end))
+        pushing = tuple((math.degrees(a), math.degrees(b)) for a, b in _pushing(curves, pair, start, end))
         radius = Series("radius_mm", values(pair.radius, inputs), spans_deg=pushing, span_label="pushes")
         return replace(mechanism, curves=[*mechanism.curves, radius])
 
     def checked(self) -> Mechanism:
-        mechanism = self.finish(self.assemble())
-        if not _collides(mechanism):
-            return mechanism
-        trials = ((swing, self.gentler(swing)) for swing in GENTLER)
-        swing = next((swing for swing, design in trials if not _collides(design.finish(design.assemble()))), None)
-        remedy = f"That ends with {gentler_by(swing)}." if swing else "No gentler motion helps: change turns or span."
-        checks = [replace(check, remedy=remedy) if check.code == "collision" else check for check in mechanism.checks]
-        return replace(mechanism, checks=checks)
+        def works(change: Change) -> bool:
+            design = varied(self, change, self.unit)
+            return not any(map(_is_collision, design.finish(design.assemble()).checks))
 
-    def _rolling(self) -> tuple[Layout, RollingPair]:
-        mean_ratio = Fraction(self.turns[1], self.turns[0]) if self.turns else None
-        layout = self.lay_out(mean_ratio, None, lambda ratio: f"turns = [{ratio.denominator}, {ratio.numerator}]")
-        return layout, layout.pair(0.1 * layout.length)
+        def cures() -> list[Change]:
+            found = first_that_works([*advice.longer_ramps(self.pitch), *advice.gentler(self.amplitude)], works)
+            return [found] if found else []
 
-    def _analysis(self, layout: Layout, pair: RollingPair) -> Analysis:
-        start, end = layout.demands.range
-        pushing = _pushing(pair, start, end)
+        return advice.with_cures(self.finish(self.assemble()), _is_collision, cures)
+
+    def _rolling(self) -> tuple[PitchCurves, RollingPair]:
+        curves = self.lay_out(self.stated_ratio, None)
+        return curves, curves.pair(0.1 * curves.length)
+
+    def _analysis(self, curves: PitchCurves, pair: RollingPair) -> Analysis:
+        start, end = curves.constraints.range
+        pushing = _pushing(curves, pair, start, end)
         edges = [start, *(edge for stretch in pushing for edge in stretch), end]
         slipping = [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > 1e-4]
         pushed = math.degrees(sum(b - a for a, b in pushing))
-        shared, relying = self.rolling_analysis(layout, pair), math.degrees(end - start) - pushed
+        shared, relying = self.rolling_analysis(curves, pair), math.degrees(end - start) - pushed
         figures: dict[str, Figure] = {
             **shared.figures,
             "push_deg": pushed,
@@ -89,31 +104,32 @@ class FrictionPair(Pair):
         message = f"The driver pushes {_stretches(pushing)}, and relies on friction {_stretches(slipping)}."
         remedy = "Press the wheels together, or cut teeth on them as a gear-pair."
         where = math.degrees(slipping[0][0]) if slipping else None
-        checks = [*shared.checks, Check("friction", "warn" if slipping else "pass", message, relying, 0, remedy, where)]
-        if layout.scale and abs(layout.scale - 1) > 1e-6:
-            message = f"The radius was multiplied by {layout.scale:.6g}, so that the pair closes at center_distance."
-            checks.append(
-                Check("scale", "warn", message, layout.scale, 1, "Leave center_distance out to keep the size given.")
-            )
-        return Analysis(figures, checks)
+        check = Check("friction", "warn" if slipping else "pass", message, relying, 0, remedy, where, unit="°")
+        return Analysis(figures, [*shared.checks, check])
 
 
-def _collides(mechanism: Mechanism) -> bool:
-    return any(check.code == "collision" for check in mechanism.failures)
+def _is_collision(check: Check) -> bool:
+    return check.code == "collision" and check.status == "fail"
 
 
-def _pushing(pair: RollingPair, start: float, end: float) -> list[tuple[float, float]]:
-    """Plain wheels push only while the driver's radius in contact grows."""
-    return spans(lambda phi: pair.obliquity(phi) - 1e-12, start, end)
+def _pushing(curves: PitchCurves, pair: RollingPair, start: float, end: float) -> list[tuple[float, float]]:
+    """Plain wheels push only while the driver's radius in contact grows, and by more than the outline may err."""
+    noise = curves.fit_error or 0.0
+    ends = np.array(spans(lambda phi: pair.obliquity(phi) - 1e-12, start, end)).reshape(-1, 2)
+    radii = values(pair.radius, ends)
+    grows = radii[:, 1] - radii[:, 0] > max(curves.constraints.tolerance, 3 * noise)
+    ends, levels = ends[grows], radii[grows] + [noise, -noise]
+    if noise:
+        # Fitted data creeps on into a dwell by as much as it errs.
+        ends = solve(lambda phi: values(pair.radius, phi) - levels, ends[:, [0, 0]], ends[:, [1, 1]])
+    return [(first, last) for first, last in ends.tolist()]
 
 
 def _stretches(found: list[tuple[float, float]]) -> str:
     named = [f"from {at_angle(a)} to {at_angle(b)}" for a, b in found[:_MOST_LISTED]]
-    return (
-        listing([*named, *[f"in {len(found) - len(named)} more stretches"] * (len(found) > len(named))])
-        if found
-        else "nowhere"
-    )
+    if more := len(found) - len(named):
+        named.append(f"in {more} more stretches")
+    return listing(named) if named else "nowhere"
 
 
 def _edge(name: str, curve: Curve, extent: tuple[float, float], start: float, *, closed: bool) -> Edge:

@@ -3,28 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal, NamedTuple, Self
+from functools import partial
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.errors import InputError, MechanismError
+from centrode.advice import Change, trials_allowed, varied
+from centrode.errors import MechanismError
 from centrode.geometry.curves import find_corners
-from centrode.geometry.jet import values
+from centrode.geometry.jet import Array, values
 from centrode.geometry.rolling import RollingPair
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.mesh import RUN_OUT_MODULES
 from centrode.model import Analysis, Check, Contact, Mechanism, Mesh, Series, Status, cycle
-from centrode.profiles.gears.advice import Advisor, Trial
-from centrode.profiles.gears.bodies import CrampedError, Edge
-from centrode.profiles.gears.layout import Layout
+from centrode.profiles.gears import advice
+from centrode.profiles.gears.loads import GearLoad, LoadedPair
 from centrode.profiles.gears.pair import Pair
-from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
-from centrode.profiles.gears.teeth import MOST_TEETH, Teeth
-from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
+from centrode.profiles.gears.pitch_curves import PitchCurves
+from centrode.profiles.gears.sizes import Sizes, Teeth, sizes_of
+from centrode.profiles.gears.steps import Steps, has_steps
+from centrode.profiles.gears.stronger import strength_cures
+from centrode.profiles.gears.wheels import Edge
+from centrode.profiles.teeth.form import CrampedError
+from centrode.profiles.teeth.toothing import Toothing
 from centrode.wording import at_angle
 
 # Fewer teeth than this seldom drive.
@@ -32,20 +37,24 @@ _FEWEST_ADVISED = 12
 _STEEP_DEG = 50
 # Beyond this, friction alone locks even oiled flanks.
 _JAMMING_DEG = 85
-
-
-class Sizes(NamedTuple):
-    layout: Layout
-    module: float
-    counts: tuple[int | None, int | None]
-    """The teeth of each wheel that is whole."""
+# A trial with more teeth takes seconds.
+_LARGEST_TRIAL = 600
+_CURABLE = {"collision", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
 
 
 @dataclass(frozen=True)
 class Gearing:
-    layout: Layout
+    curves: PitchCurves
     pair: RollingPair
     toothing: Toothing
+    steps: Steps | None
+
+
+@dataclass(frozen=True, eq=False)
+class _GearMesh(Mesh):
+    """Keeps the teeth until the parts are built, when their loads can be worked out."""
+
+    gearing: Gearing
 
 
 class GearPair(Pair):
@@ -53,162 +62,178 @@ class GearPair(Pair):
 
     kind: Literal["gear-pair"] = "gear-pair"
     teeth: Teeth = Field(default_factory=Teeth)
+    load: GearLoad | None = None
 
     @model_validator(mode="after")
     def _teeth_suit_the_pair(self) -> Self:
-        count = self.teeth.count
-        if count is None and self.teeth.module is None:
+        count, span = self.teeth.count, self.driver_span
+        if count is None and self.teeth.given_module is None:
             raise ValueError("needs teeth.count or teeth.module")
-        if isinstance(count, tuple) and (self.mesh == "rack" or (self.span and count[0] != count[1])):
+        if isinstance(count, tuple) and (self.mesh == "rack" or (span and count[0] != count[1])):
             raise ValueError(f"has teeth.count = {list(count)}, where a rack or a segment takes one number")
-        if (
-            isinstance(count, tuple)
-            and self.turns
-            and not self.span
-            and Fraction(*count) != Fraction(*self.turns[::-1])
-        ):
+        if isinstance(count, tuple) and self.turns and not span and Fraction(*count) != self.stated_ratio:
             raise ValueError(
                 f"has turns = {list(self.turns)}, which teeth.count = {list(count)} contradicts; leave turns out"
             )
         return self
 
     def analyse(self) -> Analysis:
-        return self._analysis(self._gearing(self._sizes()))
+        design = self.in_mm()
+        return design._analysis(design._phased(design._gearing(design._sizes())))
 
     def assemble(self) -> Mechanism:
-        return self._assembled(self._gearing(self._sizes()))
+        return self._assembled(self._finished(self._sizes()))
 
     def checked(self) -> Mechanism:
         sizes = self._sizes()
-        advisor = Advisor(self.teeth, 1 if self.open_span else sizes.layout.mean_ratio.numerator, self._trial)
         try:
-            gearing = self._gearing(sizes)
-            mechanism = self._relieved(gearing, RELIEF_STEPS)
+            mechanism = self.finish(self._assembled(self._finished(sizes)))
         except CrampedError as error:
-            raise MechanismError(f"{error} {advisor.cure()}") from None
-        return advisor.advised(mechanism, gearing.toothing)
+            if not trials_allowed():
+                raise
+            cures = self._cures(sizes.curves, set())
+            raise MechanismError(f"{error} {advice.sentence(cures)}", change=cures[0] if cures else None) from None
+        others = {check.code for check in mechanism.failures if not _is_fault(check)}
+        return advice.with_cures(mechanism, _is_fault, lambda: self._cures(sizes.curves, others))
 
-    def _relieved(self, gearing: Gearing, steps: Sequence[float]) -> Mechanism:
-        def build(toothing: Toothing) -> Mechanism:
-            return self.finish(self._assembled(replace(gearing, toothing=toothing)))
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        if self.load is None:
+            return mechanism
+        gearing = next(each.mesh.gearing for each in mechanism.contacts if isinstance(each.mesh, _GearMesh))
+        parts = mechanism.part("driver"), mechanism.part("driven")
+        loaded = LoadedPair(self.load, gearing.pair, gearing.toothing, parts)
+        return loaded.with_loads(mechanism, partial(strength_cures, self, gearing.toothing))
 
-        return with_tips_relieved(gearing.toothing, build, steps)
+    def _cures(self, curves: PitchCurves, excused: set[str]) -> list[Change]:
+        """A trial may fail the `excused` checks, which the design fails for reasons of their own."""
 
-    def _trial(self, teeth: Teeth, swing: float) -> Trial | None:
-        design = self.gentler(swing).model_copy(update={"teeth": teeth})
-        gearing = design._gearing(design._sizes(), phased=False)
-        if gearing.toothing.cut.least_contact_ratio().value < 1:
-            return None
-        # The first steps are those of a real build, so what passes here passes there.
-        return Trial(
-            max(len(each.numbers) for each in gearing.toothing.cut.wheels),
-            lambda: design._relieved(gearing, RELIEF_STEPS[:3]),
-        )
+        def works(change: Change) -> bool | None:
+            design = varied(self, change, self.unit)
+            gearing = design._gearing(design._sizes())
+            toothing = gearing.toothing
+            if toothing.cut.least_contact_ratio().value < 1:
+                return None
+            if max(len(teeth.numbers) for teeth in toothing.cut.wheels) > _LARGEST_TRIAL:
+                return False
+            toothing = toothing.relieved(design.tolerance)
+            if toothing.is_crowded or toothing.cut.least_contact_ratio().value < 1:
+                return False
+            built = design.finish(design._assembled(replace(gearing, toothing=toothing)))
+            return all(check.code in excused for check in built.failures)
 
-    def _gearing(self, sizes: Sizes, *, phased: bool = True) -> Gearing:
-        layout, module, counts = sizes
-        rack = self.teeth.rack(module, self.tolerance)
-        pair = layout.pair(RUN_OUT_MODULES * module)
-        _require_smooth(pair, layout)
-        first, last = self.input_range(layout)
-        laps = np.floor(np.array([first, last]) / math.tau) * pair.periodic
-        start, end = values(pair.rolled, np.array([first, last]) - laps * math.tau) + laps * pair.length
-        shift = self.teeth.profile_shift * module
-        toothing = Toothing(("driver", "driven"), pair.by_length, counts, rack, shift, start, end, pair.input_at)
-        return Gearing(layout, pair, toothing.well_phased() if phased else toothing)
+        finer = partial(self._finer, curves)
+        return advice.tooth_cures(self.pitch, self.amplitude, finer, self.teeth.usual_form(), works)
+
+    def _finer(self, curves: PitchCurves, times: float) -> Change:
+        """So many times the teeth on the same shapes."""
+        if self.teeth.count is None:
+            return self.teeth.sized((self.teeth.given_module or 0) / times, self.unit)
+        change = self.teeth.more(times, 1 if self.open_span else curves.mean_ratio.numerator)
+        is_held = self.center_distance or (self.mesh == "rack" and curves.typed_ratio)
+        return {**change, self.teeth.size_key: None} if is_held and self.teeth.given_module else change
 
     def _sizes(self) -> Sizes:
-        given, module = self.teeth.count, self.teeth.module
-        count = given[0] if isinstance(given, tuple) else given
-        mean_ratio = Fraction(*self.turns[::-1]) if self.turns else None
-        if isinstance(given, tuple) and not self.span:
-            mean_ratio = Fraction(*given)
-        layout = self.lay_out(mean_ratio, math.pi * module * count if module and count else None, self._setting_for)
-        ratio = layout.mean_ratio
-        if count is None:
-            assert module
-            pitches = layout.length / (math.pi * module)
-            count = max(round(pitches / ratio.numerator), 1) * ratio.numerator
-            if max(count, float(count / ratio)) > MOST_TEETH or (pitches < 2.5 and not self.open_span):
-                raise InputError(
-                    f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 3 to {MOST_TEETH}."
-                )
-        if self.open_span:
-            return Sizes(layout, module or layout.length / (math.pi * count), (None, None))
-        mate = count / ratio
-        if mate > MOST_TEETH:
-            raise InputError(f"teeth.count = {count} gives the mate {float(mate):.0f} teeth. Keep it to {MOST_TEETH}.")
-        if mate.denominator != 1 or mate < 3:
-            fault = f"teeth.count = {count} gives the mate {float(mate):.5g} teeth, so it cannot close."
-            raise MechanismError(f"{fault} Set {self._setting_for(ratio)}.")
-        return Sizes(layout, layout.length / (math.pi * count), (count, None if self.mesh == "rack" else int(mate)))
+        count, module, mean_ratio = self.teeth.driver_count, self.teeth.given_module, self.stated_ratio
+        if isinstance(self.teeth.count, tuple) and not self.driver_span:
+            mean_ratio = Fraction(*self.teeth.count)
+        curves = self.lay_out(mean_ratio, math.pi * module * count if module and count else None)
+        return sizes_of(self.teeth, curves, self.setting_for)
 
-    def _setting_for(self, ratio: Fraction) -> str:
-        count = self.teeth.count
-        if count is None or self.span:
-            return f"turns = [{ratio.denominator}, {ratio.numerator}]"
+    def setting_for(self, ratio: Fraction) -> Change:
+        count = self.teeth.driver_count
+        if count is None or self.driver_span:
+            return super().setting_for(ratio)
         least = math.ceil(_FEWEST_ADVISED / min(ratio.numerator, ratio.denominator))
-        times = max(round((count[0] if isinstance(count, tuple) else count) / ratio.numerator), least)
-        setting = f"teeth.count = [{times * ratio.numerator}, {times * ratio.denominator}]"
-        return f"{setting} without turns" if self.turns else setting
+        times = max(round(count / ratio.numerator), least)
+        change: Change = {"teeth.count": [times * ratio.numerator, times * ratio.denominator]}
+        return {**change, "turns": None} if self.turns else change
+
+    def _gearing(self, sizes: Sizes) -> Gearing:
+        curves, module, counts = sizes
+        rack = self.teeth.rack(module, self.tolerance, self.unit)
+        pair = curves.pair(RUN_OUT_MODULES * module)
+        _require_smooth(pair, curves)
+        start, end = pair.lengths_at(np.array(self.input_range(curves))).tolist()
+        period = math.gcd(counts[0], counts[1]) if counts[0] and counts[1] else None
+        toothing = Toothing(
+            ("driver", "driven"), pair.by_length, counts, self.teeth, rack, "driver", start, end, pair.input_at, period
+        )
+        if not has_steps(pair, self.open_span):
+            return Gearing(curves, pair, toothing, None)
+        steps = Steps(pair, curves.constraints.range)
+        return Gearing(curves, pair, steps.kept_clear(toothing), steps)
+
+    def _phased(self, gearing: Gearing) -> Gearing:
+        return gearing if gearing.steps else replace(gearing, toothing=gearing.toothing.well_phased())
+
+    def _finished(self, sizes: Sizes) -> Gearing:
+        gearing = self._phased(self._gearing(sizes))
+        return replace(gearing, toothing=gearing.toothing.relieved(self.tolerance))
 
     def _analysis(self, gearing: Gearing) -> Analysis:
-        rolling, teeth = self.rolling_analysis(gearing.layout, gearing.pair), gearing.toothing.analysis()
-        at, obliquity = maximum(lambda phi: abs(gearing.pair.obliquity(phi)), *gearing.layout.demands.range)
-        steepest, module = self.teeth.pressure_angle + math.degrees(obliquity), gearing.toothing.rack.module
+        curves, toothing = gearing.curves, gearing.toothing
+        rolling = self.rolling_analysis(curves, gearing.pair)
+        teeth = toothing.analysis(self.unit, partial(self._finer, curves))
+        at, obliquity = maximum(lambda phi: abs(gearing.pair.obliquity(phi)), *curves.constraints.range)
+        steepest = self.teeth.pressure_angle + math.degrees(obliquity)
         figures = {
             **rolling.figures,
             **teeth.figures,
             "pressure_angle_max_deg": steepest,
-            "backlash_mm": self.teeth.play(module),
+            "backlash_mm": toothing.backlash,
         }
-        return Analysis(
-            figures, [*rolling.checks, *self._module_checks(module), *teeth.checks, _pressure_angle_check(at, steepest)]
-        )
-
-    def _module_checks(self, module: float) -> Iterator[Check]:
-        if self.teeth.module and abs(module / self.teeth.module - 1) > 1e-6:
-            message = f"The module is {module:.5g} in place of {self.teeth.module:g}, so that whole teeth go round."
-            remedy = "Give teeth.count to keep the module and scale the pair."
-            yield Check("module", "warn", message, module, self.teeth.module, remedy)
+        checks = [*rolling.checks, *teeth.checks, _pressure_angle_check(at, steepest)]
+        if gearing.steps:
+            count = math.ceil((toothing.end - toothing.start) / toothing.rack.pitch)
+            figures |= {"driver_teeth": count, "driven_teeth": count}
+            checks.append(gearing.steps.check(toothing))
+        return Analysis(figures, checks)
 
     def _assembled(self, gearing: Gearing) -> Mechanism:
-        pair, toothing, rack = gearing.pair, gearing.toothing, gearing.toothing.rack
-        analysis = self._analysis(gearing)
-        edges = [
-            Edge(
-                name,
-                teeth.pieces(),
-                teeth.closed,
-                toothing.pitch_points(i),
-                teeth.flanks.rack.dedendum,
-                complex(values(teeth.flanks.pitch, way * toothing.start)),
-            )
-            for i, (name, teeth, way) in enumerate(zip(toothing.names, toothing.cut.wheels, (1, -1), strict=True))
-        ]
-        fastest = maximum(lambda phi: abs(values(pair.driver_curve, phi, 1)), *gearing.layout.demands.range).value
-        inputs = cycle(*self.input_range(gearing.layout), step=rack.pitch / POSES_A_TOOTH / fastest)
-        mesh = Mesh(self.teeth.play(rack.module), lambda phi: 1j * np.exp(1j * (phi - pair.obliquity(phi))))
+        curves, pair, toothing, steps = gearing.curves, gearing.pair, gearing.toothing, gearing.steps
+        fastest = maximum(lambda phi: abs(values(pair.driver_curve, phi, 1)), *curves.constraints.range).value
+        inputs = cycle(*self.input_range(curves), step=toothing.longest_step / fastest)
         mechanism = self.put_together(
-            gearing.layout,
+            curves,
             pair,
-            edges,
-            Contact("driver", "driven", mesh=mesh),
+            [steps.edge(toothing, wheel) if steps else _edge(toothing, wheel) for wheel in (0, 1)],
+            Contact("driver", "driven", mesh=_GearMesh(toothing.backlash, _tangent(gearing), gearing)),
             inputs,
-            analysis,
-            mark=max(round(rack.module, 1), 2.0),
+            self._analysis(gearing),
+            mark=max(round(toothing.rack.module, 1), 2.0),
+            driven=steps.driven() if steps else pair.driven,
         )
-        obliquity = np.degrees(pair.obliquity(inputs))
-        angles = [
-            Series(f"{flank}_pressure_angle_deg", abs(self.teeth.pressure_angle + way * obliquity), (_STEEP_DEG,))
-            for flank, way in (("driving", 1), ("coasting", -1))
-        ]
-        return replace(mechanism, curves=[*mechanism.curves, *angles], design=self.teeth.worked_out(rack, self.unit))
+        angles = _pressure_angles(self.teeth.pressure_angle, pair.obliquity(inputs))
+        return replace(mechanism, curves=[*mechanism.curves, *angles], design=toothing.worked_out(self.unit))
 
 
-def _require_smooth(pair: RollingPair, layout: Layout) -> None:
-    start, end = layout.demands.range
-    beyond = 0.1 * pair.periodic
+def _edge(toothing: Toothing, wheel: int) -> Edge:
+    teeth = toothing.cut.wheels[wheel]
+    start = complex(values(teeth.flanks.pitch, (1 - 2 * wheel) * toothing.start))
+    pitch, depth = toothing.pitch_points(wheel), teeth.flanks.rack.dedendum
+    return Edge(toothing.names[wheel], teeth.pieces, teeth.closed, pitch, depth, start)
+
+
+def _tangent(gearing: Gearing) -> Callable[[Array], Array]:
+    """Of the driver's pitch curve at each input, or NaN where no teeth are in mesh."""
+    first, last = gearing.steps.in_mesh(gearing.toothing) if gearing.steps else (-math.inf, math.inf)
+
+    def tangent(phi: Array) -> Array:
+        return np.where((phi >= first) & (phi <= last), 1j * np.exp(1j * (phi - gearing.pair.obliquity(phi))), np.nan)
+
+    return tangent
+
+
+def _is_fault(check: Check) -> bool:
+    """Whether other teeth might mend it, and it has no tried remedy yet."""
+    if check.code == "contact-ratio":
+        return (check.value or 0) < 1
+    return check.status == "fail" and check.code in _CURABLE and not check.change
+
+
+def _require_smooth(pair: RollingPair, curves: PitchCurves) -> None:
+    start, end = curves.constraints.range
+    beyond = 0.1 if pair.periodic else 0.0
     corners = find_corners(pair.driver_curve, start + beyond, end + beyond)
     if corners.size:
         place = at_angle((corners[0] + 1e-9) % math.tau if beyond else corners[0])
@@ -218,10 +243,16 @@ def _require_smooth(pair: RollingPair, layout: Layout) -> None:
         )
 
 
+def _pressure_angles(rack_angle: float, obliquity: Array) -> Iterator[Series]:
+    """A growing radius leans the driving flank's normal toward the direction of travel."""
+    for flank, way in (("driving", -1), ("coasting", 1)):
+        yield Series(f"{flank}_pressure_angle_deg", abs(rack_angle + way * np.degrees(obliquity)), (_STEEP_DEG,))
+
+
 def _pressure_angle_check(at: float, steepest: float) -> Check:
     limit = _JAMMING_DEG if steepest >= _JAMMING_DEG else _STEEP_DEG
     message = f"The pressure angle reaches {steepest:.1f}° at input {at_angle(at)}."
     harm = "jam" if limit == _JAMMING_DEG else "push the shafts apart hard"
-    remedy = f"Over {limit}° the teeth {harm}: let the ratio change more slowly there."
+    remedy = f"Over {limit}° the teeth {harm}: let the ratio change more slowly there. {advice.TRAIN}"
     status: Status = "fail" if limit == _JAMMING_DEG else "warn" if steepest > limit else "pass"
-    return Check("pressure-angle", status, message, steepest, limit, remedy, math.degrees(at))
+    return Check("pressure-angle", status, message, steepest, limit, remedy, math.degrees(at), unit="°")

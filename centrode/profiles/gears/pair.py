@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, model_validator
 
+from centrode.advice import Change
 from centrode.design import Design
-from centrode.fields import Count, Degrees, Length, LengthOrZero
-from centrode.geometry.contour import Region
+from centrode.fields import Count, Degrees, Length, LengthOrZero, Number
 from centrode.geometry.jet import Array, values
+from centrode.geometry.motion import Motion
 from centrode.geometry.rolling import Meshing, RollingPair
 from centrode.geometry.roots import maximum, minimum
 from centrode.geometry.spline import integral
@@ -36,12 +37,15 @@ from centrode.model import (
     Sketch,
     Slide,
 )
-from centrode.profiles.gears import bodies
-from centrode.profiles.gears.layout import Demands, Layout, lay_out, with_swing
+from centrode.profiles.gears import wheels
 from centrode.profiles.gears.pitch import Pitch, read_source
+from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
+from centrode.settings import PartOptions
 
 Turns = Annotated[Count, Field(le=200)]
 _LONGEST_RACK_DEG = 3600
+# A radius that the teeth scale by more than this, such as 1 + 0.1*cos(phi), was typed as a shape and not as a size.
+_SHAPE_ONLY = 4
 
 
 class Pair(Design):
@@ -54,12 +58,12 @@ class Pair(Design):
     """The driver's range, for open segments in place of whole wheels."""
     center_distance: Length | None = None
     """Without it, the distance at which the pair closes."""
+    amplitude: Annotated[Number, Field(ge=0, le=10)] = 1
+    """Multiplies the departure of the ratio, or of the radius, from its mean. Less makes the motion gentler."""
     timing_marks: LengthOrZero | None = None
     """The diameter of the two holes that face each other at the first input; 0 for none."""
-    rim: bodies.Rim | None = None
+    rim: wheels.Rim | None = None
     blank: Blank | None = None
-
-    _swing: float = PrivateAttr(1.0)
 
     @model_validator(mode="after")
     def _keys_suit_the_mesh(self) -> Self:
@@ -67,94 +71,122 @@ class Pair(Design):
             raise ValueError(f"has span = {list(self.span)}, which must rise by 0.1° to {_LONGEST_RACK_DEG}°")
         if self.rim and self.mesh == "external":
             raise ValueError('has [rim], which needs mesh = "internal" or "rack"')
+        if self.pitch.spiral and not self.span and (self.mesh != "external" or self.turns not in (None, (1, 1))):
+            raise ValueError("has a spiral of one full turn, which needs an external pair with equal turns")
         for key in ("turns", "center_distance"):
             if self.mesh == "rack" and getattr(self, key):
                 raise ValueError(f"has {key}, which a rack does not have")
         return self
 
     @property
+    def driver_span(self) -> tuple[float, float] | None:
+        """In degrees. A spiral's is one turn, unless the design gives another."""
+        return self.span or ((0, 360) if self.pitch.spiral else None)
+
+    @property
     def open_span(self) -> tuple[float, float] | None:
         """The driver's range if it is a segment. One that drives a rack for a turn or more is a whole wheel."""
-        if self.span is None or (self.mesh == "rack" and self.span[1] - self.span[0] >= 360):
+        span = self.driver_span
+        if span is None or (self.mesh == "rack" and span[1] - span[0] >= 360):
             return None
-        return math.radians(self.span[0]), math.radians(self.span[1])
+        return math.radians(span[0]), math.radians(span[1])
 
-    def lay_out(self, mean_ratio: Fraction | None, length: float | None, advise: Callable[[Fraction], str]) -> Layout:
+    @property
+    def stated_ratio(self) -> Fraction | None:
+        if self.turns:
+            return Fraction(self.turns[1], self.turns[0])
+        return Fraction(1) if self.pitch.spiral and not self.span else None
+
+    def setting_for(self, ratio: Fraction) -> Change:
+        """The change that gives a mean ratio."""
+        return {"turns": [ratio.denominator, ratio.numerator]}
+
+    def lay_out(self, mean_ratio: Fraction | None, length: float | None) -> PitchCurves:
         span, lap = self.open_span, math.tau * mean_ratio if mean_ratio else None
-        demands = Demands(
-            self.mesh, span, mean_ratio, self.center_distance, length, self.pitch.smooth, self.tolerance, advise
+        constraints = Constraints(
+            self.mesh,
+            span,
+            mean_ratio,
+            self.center_distance,
+            length,
+            self.pitch.smooth,
+            self.tolerance,
+            self.setting_for,
+            self.amplitude,
         )
-        source = read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap)
-        return lay_out(source if self._swing == 1 else with_swing(source, self._swing, demands), demands)
+        return lay_out(read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap), constraints)
 
-    def gentler(self, swing: float) -> Self:
-        """The same pair with the swing of its pitch law about the mean multiplied, to try for advice."""
-        design = self.model_copy()
-        design._swing = swing
-        return design
+    def input_range(self, curves: PitchCurves) -> tuple[float, float]:
+        if span := self.driver_span:
+            return math.radians(span[0]), math.radians(span[1])
+        return 0.0, math.tau * max(1, float(1 / curves.mean_ratio))
 
-    def input_range(self, layout: Layout) -> tuple[float, float]:
-        if self.span:
-            return math.radians(self.span[0]), math.radians(self.span[1])
-        return 0.0, math.tau * max(1, float(1 / layout.mean_ratio))
+    @property
+    def _ratio_unit(self) -> str:
+        return "_mm_rad" if self.mesh == "rack" else ""
 
-    def rolling_analysis(self, layout: Layout, pair: RollingPair) -> Analysis:
+    def rolling_analysis(self, curves: PitchCurves, pair: RollingPair) -> Analysis:
         figures: dict[str, Figure] = {} if self.mesh == "rack" else {"center_distance_mm": pair.distance}
         for name, extreme in (("min", minimum), ("max", maximum)):
-            ratio = extreme(lambda phi: values(pair.ratio, phi), *layout.demands.range).value
-            figures[f"ratio_{name}{'_mm_rad' * (self.mesh == 'rack')}"] = ratio
-        travel = float(np.diff(values(pair.travel, self.input_range(layout)))[0])
+            ratio = extreme(lambda phi: values(pair.ratio, phi), *curves.constraints.range).value
+            figures[f"ratio_{name}{self._ratio_unit}"] = ratio
+        travel = float(np.diff(values(pair.travel, self.input_range(curves)))[0])
         if self.mesh == "rack":
             figures["travel_mm"] = travel
-        elif self.span:
+        elif self.driver_span:
             figures["swing_deg"] = math.degrees(travel)
-        if layout.fit_error is not None:
-            figures["fit_error_mm"] = layout.fit_error
-        return Analysis(figures, list(_closure_checks(layout)))
+        if curves.fit_error is not None:
+            figures["fit_error_mm"] = curves.fit_error
+        return Analysis(figures, [*_closure_checks(curves), *_scale_checks(curves)])
 
     def put_together(
         self,
-        layout: Layout,
+        curves: PitchCurves,
         pair: RollingPair,
-        edges: Sequence[bodies.Edge],
+        edges: Sequence[wheels.Edge],
         contact: Contact,
         inputs: Array,
         analysis: Analysis,
         *,
         mark: float,
+        driven: Motion,
     ) -> Mechanism:
         """`mark` is the timing marks' diameter if the design names none."""
         mark = mark if self.timing_marks is None else self.timing_marks
-        made = [self._body(edge, mark) for edge in edges]
+        made = [self._plate(edge, mark) for edge in edges]
         parts = [
-            Part(edge.name, body.marked, motion, self.thickness(edge.name), bore=body.bore)
-            for edge, body, motion in zip(edges, made, (pair.driver, pair.driven), strict=True)
+            Part(edge.name, plate.marked, motion, self.thickness(edge.name), bore=plate.bore)
+            for edge, plate, motion in zip(edges, made, (pair.driver, driven), strict=True)
         ]
         figures = dict(analysis.figures)
-        for part, body in zip(parts[:2], made, strict=True) if self.blank else ():
-            blank, sizes = self._blank(replace(part, region=body.region), body)
+        for part, plate in zip(parts[:2], made, strict=True) if self.blank else ():
+            blank, sizes = self._blank(part, plate)
             parts.append(blank)
             figures |= sizes
-        unmarked = [edge.name for edge, body in zip(edges, made, strict=True) if mark and not body.mark]
+        checks = list(analysis.checks)
+        for edge, plate in zip(edges, made, strict=True) if mark else ():
+            checks += self._mark_checks(edge.name, plate)
         return Mechanism(
             parts=parts,
             inputs=inputs,
-            scheme=self._scheme(layout, pair, parts[:2], plain=contact.rolls),
+            scheme=self._scheme(curves, pair, parts[:2], driven, plain=contact.rolls),
             contacts=[contact],
             figures=figures,
-            checks=[*analysis.checks, *map(_unmarked, unmarked)],
-            curves=[Series("ratio" + "_mm_rad" * (self.mesh == "rack"), values(pair.ratio, inputs))],
+            checks=checks,
+            curves=[Series(f"ratio{self._ratio_unit}", values(pair.ratio, inputs))],
             sketches=[Sketch("pitch", edge.pitch, edge.name) for edge in edges],
             dimensions=[Dimension(0j, pair.pivot, "centre distance")] if pair.pivot else [],
         )
 
-    def _scheme(self, layout: Layout, pair: RollingPair, plates: Sequence[Part], *, plain: bool) -> Scheme:
+    def _scheme(
+        self, curves: PitchCurves, pair: RollingPair, plates: Sequence[Part], driven: Motion, *, plain: bool
+    ) -> Scheme:
         asked = pair.travel
-        if layout.typed_ratio:
-            asked = integral(layout.typed_ratio, *layout.demands.range, periodic=pair.periodic)
+        if curves.typed_ratio:
+            asked = integral(curves.typed_ratio, *curves.constraints.range, periodic=pair.periodic)
         guide = Slide("driven") if self.mesh == "rack" else Pivot("driven", {FRAME: pair.pivot, "driven": 0j})
         return Scheme(
-            bodies=[Body("driver", pair.driver, plates[:1]), Body("driven", pair.driven, plates[1:])],
+            bodies=[Body("driver", pair.driver, plates[:1]), Body("driven", driven, plates[1:])],
             joints=[Pivot("driver", {FRAME: 0j, "driver": 0j}), guide],
             input="driver",
             output="driven",
@@ -162,34 +194,48 @@ class Pair(Design):
             preloads=[Preload("driven", "driver")] if plain else [],
         )
 
-    def _body(self, edge: bodies.Edge, mark: float) -> bodies.Body:
-        options = self.parts.get(edge.name)
+    def _plate(self, edge: wheels.Edge, mark: float) -> wheels.WheelPlate:
+        options = self.parts.get(edge.name, PartOptions())
         if edge.name == "driver" or self.mesh == "external":
-            return bodies.wheel(edge, bore=options.bore if options else None, mark=mark)
-        rim = self.rim or bodies.Rim()
-        if options and options.bolt_circle and rim.holes is None:
+            return wheels.wheel(edge, options, mark=mark)
+        rim = self.rim or wheels.Rim()
+        if options.bolt_circle and rim.holes is None:
             rim = rim.model_copy(update={"holes": 0})
-        return (bodies.rack if self.mesh == "rack" else bodies.ring)(edge, rim, mark=mark)
+        return (wheels.rack if self.mesh == "rack" else wheels.ring)(edge, rim, mark=mark)
 
-    def _blank(self, part: Part, body: bodies.Body) -> tuple[Part, dict[str, Figure]]:
+    def _blank(self, part: Part, plate: wheels.WheelPlate) -> tuple[Part, dict[str, Figure]]:
         assert self.blank
-        name, datums = f"{part.name}-blank", body.marked.holes[len(body.region.holes) :]
-        bare = replace(part, region=Region(body.region.outer, body.region.holes))
+        name, datums = f"{part.name}-blank", plate.marked.holes[len(plate.region.holes) :]
+        bare = replace(part, region=plate.region)
         return blank_part(
             self.blank, bare, name=name, thickness=self.thickness(name), tolerance=self.tolerance, datums=datums
         )
 
+    def _mark_checks(self, name: str, plate: wheels.WheelPlate) -> Iterator[Check]:
+        remedy = "Use a smaller bore, or assemble it by assembly.dxf."
+        if plate.mark is None:
+            yield Check(
+                "timing-mark", "warn", f"The {name} part has no room for a timing mark.", remedy=remedy, part=name
+            )
+        elif self.timing_marks and plate.mark.circle and (size := 2 * plate.mark.circle.radius) < self.timing_marks:
+            message = f"The {name} part's timing mark is {size:g} mm across, since there is no room for more."
+            yield Check("timing-mark", "warn", message, size, self.timing_marks, remedy, part=name, unit="mm")
 
-def _closure_checks(layout: Layout) -> Iterator[Check]:
-    if abs(layout.ratio_factor - 1) > 1e-7:
+
+def _closure_checks(curves: PitchCurves) -> Iterator[Check]:
+    if abs(curves.ratio_factor - 1) > 1e-7:
         message = (
-            f"The ratio was multiplied by {layout.ratio_factor:.7g}, so that its mean is exactly {layout.mean_ratio}."
+            f"The ratio was multiplied by {curves.ratio_factor:.7g}, so that its mean is exactly {curves.mean_ratio}."
         )
-        yield Check("closure", "warn", message, layout.ratio_factor, 1)
+        yield Check("closure", "warn", message, curves.ratio_factor, 1)
 
 
-def _unmarked(name: str) -> Check:
-    message = f"The {name} part has no room for a timing mark."
-    return Check(
-        "timing-mark", "warn", message, remedy="Use a smaller bore, or assemble it by assembly.dxf.", part=name
-    )
+def _scale_checks(curves: PitchCurves) -> Iterator[Check]:
+    if curves.scale and abs(curves.scale - 1) > 1e-6:
+        sized_by = "the count and the module of the teeth" if curves.constraints.length else "center_distance"
+        message = f"The radius was multiplied by {curves.scale:.6g}, to suit {sized_by}."
+        if curves.constraints.mesh == "rack":
+            message += " So was the rack's travel."
+        remedy = f"To keep the size given, leave out {'teeth.module' if curves.constraints.length else sized_by}."
+        is_shape = curves.constraints.length and not 1 / _SHAPE_ONLY < curves.scale < _SHAPE_ONLY
+        yield Check("scale", "pass" if is_shape else "warn", message, curves.scale, 1, remedy)

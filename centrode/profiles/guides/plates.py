@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,31 +20,34 @@ _BOSS = 1.1
 
 
 @dataclass(frozen=True)
-class Plate:
+class GuidePlate:
     region: Region
     """With no small holes yet."""
     spine: Array
     """Points along the plate that have room for a hole."""
     edge: shapely.Geometry
     """The strip in which the working edge lies."""
+    width: float
+    """The least material behind that edge; infinite for a disc."""
 
 
 def backed(
     edge: Sequence[Piece], pitch: Curve, extent: tuple[float, float], *, closed: bool, depth: float, width: float
-) -> Plate:
+) -> GuidePlate:
     """The plate behind an edge that cuts `depth` into its pitch curve: a disc, a ring or a band."""
     back, widths = backing(pitch, *extent, depth + width, closed=closed)
     along = np.linspace(*extent, 201)
     front, behind, room = values(pitch, along), values(back, along), values(widths, along)
-    spine = (front + (behind - front) * (1 + depth / room) / 2)[room - depth >= 0.7 * (room.max() - depth)]
+    spine = (front + (behind - front) * (1 + depth / room) / 2)[room >= room.max() - 0.3 * abs(room.max() - depth)]
+    least = float(room.min()) - depth
     strip = shapely.linestrings(coordinates(front)).buffer(depth + width / 20)
     if closed and Contour(edge).counter_clockwise:
-        return Plate(Region(Contour(edge)), spine, strip)
+        return GuidePlate(Region(Contour(edge)), spine, strip, math.inf)
     if closed:
-        return Plate(Region(Contour([Trace(back, *extent)]), [Contour(edge)]), spine, strip)
+        return GuidePlate(Region(Contour([Trace(back, *extent)]), [Contour(edge)]), spine, strip, least)
     ends = Chain([edge[0], edge[-1]]).ends.value
     pieces = [*edge, Line(ends[1, 1], behind[-1]), *backward([Trace(back, *extent)]), Line(behind[0], ends[0, 0])]
-    return Plate(Region(Contour(pieces)), spine, strip)
+    return GuidePlate(Region(Contour(pieces)), spine, strip, least)
 
 
 def roomy(region: Region, places: Array, diameter: float) -> Array:
@@ -52,7 +56,7 @@ def roomy(region: Region, places: Array, diameter: float) -> Array:
     return shapely.contains(shape, points) & (shapely.distance(shape.boundary, points) >= 0.8 * diameter)
 
 
-def fixing_places(plate: Plate, diameter: float, count: int, taken: Sequence[complex] = ()) -> list[complex]:
+def fixing_places(plate: GuidePlate, diameter: float, count: int, taken: Sequence[complex] = ()) -> list[complex]:
     """Up to `count` places for screws or dowels, far from each other and from the holes that are `taken`."""
     free = plate.spine[roomy(plate.region, plate.spine, diameter)]
     free = free[abs(free[:, None] - np.array(taken)).min(axis=1, initial=np.inf) > 2 * diameter]
@@ -63,7 +67,7 @@ def fixing_places(plate: Plate, diameter: float, count: int, taken: Sequence[com
     return places
 
 
-def with_arms(plate: Plate, points: Sequence[complex], diameter: float, tolerance: float) -> Region:
+def with_arms(plate: GuidePlate, points: Sequence[complex], diameter: float, tolerance: float) -> Region:
     """The plate, with a gusset out to each point that it has no room for."""
     outside = np.array(points)[~roomy(plate.region, np.array(points), diameter)]
     arms = [_gusset(plate, point, _BOSS * diameter) for point in outside]
@@ -73,7 +77,7 @@ def with_arms(plate: Plate, points: Sequence[complex], diameter: float, toleranc
     return joined if plate.region.holes else Region(joined.outer)
 
 
-def _gusset(plate: Plate, point: complex, radius: float) -> Region:
+def _gusset(plate: GuidePlate, point: complex, radius: float) -> Region:
     """A fan over the whole plate where that keeps clear of the working edge, and else a bar to the nearest place."""
     fan = Region(rounded_hull([point, *plate.spine[np.linspace(0, len(plate.spine) - 1, 9).astype(int)]], radius))
     if not as_polygon(fan, radius / 100).intersects(plate.edge):

@@ -11,6 +11,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from centrode.advice import Change, first_that_works, remedy, varied
 from centrode.design import Design
 from centrode.errors import InputError, MechanismError
 from centrode.fields import Degrees, Length, Point
@@ -34,13 +35,11 @@ from centrode.model import (
     Sketch,
     cycle,
 )
-from centrode.profiles.gears.bodies import CrampedError
-from centrode.profiles.gears.relief import RELIEF_STEPS, with_tips_relieved
-from centrode.profiles.gears.teeth import MOST_TEETH, ToothForm
-from centrode.profiles.gears.toothing import POSES_A_TOOTH, Toothing
 from centrode.profiles.guides import plates
+from centrode.profiles.guides.checks import require_rollable, width_checks, with_advice, with_path_error
 from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
-from centrode.profiles.guides.verdicts import require_rollable, with_path_error, with_span_advice
+from centrode.profiles.teeth.form import MOST_TEETH, CrampedError, ToothForm
+from centrode.profiles.teeth.toothing import Toothing
 from centrode.wording import rounded_down, rounded_up
 
 # A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.
@@ -82,31 +81,51 @@ class RollingGuide(Design):
         self.one_of("pole", "segment", "link")
         if self.span and not 0.1 <= self.span[1] - self.span[0] <= 3600:
             raise ValueError(f"has span = {list(self.span)}, which must rise by 0.1° to 3600°")
-        if self.teeth and not self.teeth.module:
+        if self.teeth and not self.teeth.given_module:
             raise ValueError("has [teeth], which needs teeth.module")
         return self
 
     def analyse(self) -> Analysis:
-        return self._analysis(self._rolling())
+        design = self.in_mm()
+        return design._analysis(design._rolling())
 
     def assemble(self) -> Mechanism:
         return self._assembled(self._rolling(), stacked=False)
 
     def checked(self) -> Mechanism:
+        try:
+            rolling = self._rolling()
+        except CrampedError as error:
+            cures = self._cures()
+            advice = remedy(cures) if cures else "Use a smaller teeth.module, or a span that ends short of there."
+            raise MechanismError(f"{error} {advice}", change=cures[0] if cures else None) from None
+        mechanism = self._finished(rolling)
+        if not mechanism.failures:
+            return with_path_error(mechanism, rolling.centrodes, self._points(rolling.wanted), self.unit)
+        return with_advice(mechanism, lambda: self._cures(rolling.wanted.span))
+
+    def _finished(self, rolling: _Rolling) -> Mechanism:
         """Tracing holes go into the moving plate if they can, and else into a carrier stacked on it."""
-        rolling = self._rolling()
-        mechanism = self._checked(rolling, stacked=False)
-        if mechanism.failures:
-            mechanism = self._checked(rolling, stacked=True)
-        if mechanism.failures:
-            return with_span_advice(mechanism)
-        return with_path_error(mechanism, rolling.centrodes, self._points(rolling.wanted))
+        mechanism = self.finish(self._assembled(rolling, stacked=False))
+        return self.finish(self._assembled(rolling, stacked=True)) if mechanism.failures else mechanism
 
-    def _checked(self, rolling: _Rolling, *, stacked: bool) -> Mechanism:
-        def build(toothing: Toothing | None) -> Mechanism:
-            return self.finish(self._assembled(replace(rolling, toothing=toothing), stacked=stacked))
+    def _cures(self, span: tuple[float, float] | None = None) -> list[Change]:
+        """Finer teeth keep the whole motion, so they are tried before a shorter span."""
 
-        return with_tips_relieved(rolling.toothing, build, RELIEF_STEPS[:4]) if rolling.toothing else build(None)
+        def works(change: Change) -> bool:
+            design = varied(self, change, self.unit)
+            return not design._finished(design._rolling()).failures
+
+        changes: list[Change] = []
+        if self.teeth:
+            changes += [self.teeth.sized((self.teeth.given_module or 0) / times, self.unit) for times in (1.5, 2.5, 4)]
+        if span:
+            middle, half = math.degrees(sum(span) / 2), math.degrees(span[1] - span[0]) / 2
+            changes += [
+                {"span": [round(middle + way * share * half, 1) for way in (-1, 1)]} for share in (0.8, 0.5, 0.25)
+            ]
+        found = first_that_works(changes, works, tries=4)
+        return [found] if found else []
 
     def _rolling(self) -> _Rolling:
         source: Pole | Segment | Link = getattr(self, self.one_of("pole", "segment", "link"))
@@ -115,13 +134,10 @@ class RollingGuide(Design):
         rolling = _Rolling(wanted, centrodes(wanted.motion, *wanted.span), None)
         if self.teeth is None:
             return rolling
-        try:
-            return replace(rolling, toothing=self._toothing(rolling, self.teeth).well_phased())
-        except CrampedError as error:
-            raise MechanismError(f"{error} Use a smaller teeth.module, or a span that ends short of there.") from None
+        return replace(rolling, toothing=self._toothing(rolling, self.teeth).well_phased().relieved(self.tolerance))
 
     def _toothing(self, rolling: _Rolling, teeth: ToothForm) -> Toothing:
-        left, right, module = rolling.centrodes.left, rolling.centrodes.right, teeth.module or 0
+        left, right, module = rolling.centrodes.left, rolling.centrodes.right, teeth.given_module or 0
         if not 1 <= (pitches := rolling.centrodes.length / (math.pi * module)) <= MOST_TEETH:
             raise InputError(
                 f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 1 to {MOST_TEETH}."
@@ -131,19 +147,9 @@ class RollingGuide(Design):
             multiple = Fraction(lap / (right.lap or lap)).limit_denominator(100).numerator
             module = lap / (math.pi * multiple * max(round(lap / (math.pi * module * multiple)), 1))
         first, second = (round(side.lap / (math.pi * module)) if side.lap else None for side in (left, right))
-        rack, shift = (
-            teeth.rack(module, self.tolerance),
-            teeth.profile_shift * module * (1 if rolling.centrodes.moving_is_left else -1),
-        )
+        rack, curves = teeth.rack(module, self.tolerance, self.unit), (left.curve, right.curve)
         return Toothing(
-            rolling.names,
-            (left.curve, right.curve),
-            (first, second),
-            rack,
-            shift,
-            0,
-            left.end,
-            rolling.centrodes.input_at,
+            rolling.names, curves, (first, second), teeth, rack, "moving", 0, left.end, rolling.centrodes.input_at
         )
 
     def _points(self, wanted: Wanted) -> dict[str, complex]:
@@ -157,7 +163,11 @@ class RollingGuide(Design):
         }
         if rolling.wanted.fit_error is not None:
             figures["fit_error_mm"] = rolling.wanted.fit_error
-        teeth = rolling.toothing.analysis() if rolling.toothing else Analysis()
+        if rolling.toothing is None:
+            return Analysis(figures)
+        form, module = rolling.toothing.form, rolling.toothing.rack.module
+        # A closed edge may round the module up again, by as much as one tooth in its count.
+        teeth = rolling.toothing.analysis(self.unit, lambda times: form.sized(module / times / 1.05, self.unit))
         return Analysis({**figures, **teeth.figures}, teeth.checks)
 
     def _assembled(self, rolling: _Rolling, *, stacked: bool) -> Mechanism:
@@ -165,12 +175,10 @@ class RollingGuide(Design):
         width = self.width or rounded_up(max(wanted.size / 8, 4 * toothing.rack.module if toothing else 0), 2)
         made = {name: self._plate(rolling, i, width) for i, name in enumerate(rolling.names)}
         points, contact, step = self._points(wanted), Contact(*rolling.names, rolls=toothing is None), math.inf
-        if toothing and self.teeth:
-            mesh = Mesh(
-                self.teeth.play(toothing.rack.module), lambda t: values(both.left.curve, values(both.rolled, t), 1)
-            )
+        if toothing:
+            mesh = Mesh(toothing.backlash, lambda t: values(both.left.curve, values(both.rolled, t), 1))
             contact = replace(contact, mesh=mesh)
-            step = toothing.rack.pitch / POSES_A_TOOTH / values(both.rolled, both.rolled.knots, 1).max()
+            step = toothing.longest_step / values(both.rolled, both.rolled.knots, 1).max()
         inputs = cycle(*wanted.span, step=min(step, 1))
         joints = {name: values(path(wanted.motion, point), inputs) for name, point in points.items()}
         rolled, analysis = values(both.rolled, inputs), self._analysis(rolling)
@@ -182,17 +190,17 @@ class RollingGuide(Design):
             inputs=inputs,
             contacts=[contact],
             figures=analysis.figures,
-            checks=analysis.checks,
+            checks=[*analysis.checks, *width_checks(made, self.width)],
             curves=[Series("rolled_mm", rolled)],
             joints=joints,
             sketches=[
                 *(Sketch("centrode", _drawn(side), name) for name, side in edges),
                 *(Sketch("path", place) for place in joints.values()),
             ],
-            design=self.teeth.worked_out(toothing.rack, self.unit) if toothing and self.teeth else {},
+            design=toothing.worked_out(self.unit) if toothing else {},
         )
 
-    def _plate(self, rolling: _Rolling, index: int, width: float) -> plates.Plate:
+    def _plate(self, rolling: _Rolling, index: int, width: float) -> plates.GuidePlate:
         side = (rolling.centrodes.left, rolling.centrodes.right)[index]
         if rolling.toothing is None:
             overrun = _OVERRUN * (side.end - side.start)
@@ -203,11 +211,11 @@ class RollingGuide(Design):
         teeth = rolling.toothing.cut.wheels[index]
         first, last = teeth.fillets.floor.along[[0, -1]]
         extent, depth = (first, first + side.lap if side.lap else last), teeth.flanks.rack.dedendum
-        return plates.backed(teeth.pieces(), side.curve, extent, closed=teeth.closed, depth=depth, width=width)
+        return plates.backed(teeth.pieces, side.curve, extent, closed=teeth.closed, depth=depth, width=width)
 
     def _parts(
         self,
-        made: Mapping[str, plates.Plate],
+        made: Mapping[str, plates.GuidePlate],
         wanted: Wanted,
         named: Mapping[str, complex],
         diameter: float,

@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 import shapely
 
-from centrode import FrictionPair, MechanismError
-from tests.reading import as_points, check_of, distances, exported
+from centrode import FrictionPair
+from centrode.advice import varied
+from tests.firing import fires
+from tests.reading import as_points, distances, exported
 
 
 def test_the_mate_of_an_ellipse_is_that_ellipse(tmp_path):
@@ -31,9 +33,27 @@ def test_the_driver_pushes_while_its_radius_grows():
     mechanism = FrictionPair(pitch={"radius": "40 + 5*cos(2*phi)"}).build()
     (radius,) = (curve for curve in mechanism.curves if curve.name == "radius_mm")
     assert np.ravel(radius.spans_deg) == pytest.approx([90, 180, 270, 360], abs=1e-4)
-    assert "relies on friction from 0° to 90° and from 180° to 270°" in check_of(mechanism, "friction").message
+    assert "relies on friction from 0° to 90° and from 180° to 270°" in fires(mechanism, "friction", "warn").message
 
 
-def test_lobes_that_cut_into_each_other_are_refused():
-    with pytest.raises(MechanismError, match=r"collide.*swing about its mean multiplied by"):
-        FrictionPair(pitch={"radius": "40 + 22*cos(3*phi)"}, mesh="internal", turns=[4, 3]).build()
+def test_the_noise_in_a_measured_dwell_is_no_push(tmp_path):
+    phi = np.radians(np.arange(0, 360, 2))
+    lobe = np.clip((phi - 1) / 2, 0, 1)
+    radii = 40 + 3 * np.sin(np.pi * lobe) ** 4 + np.random.default_rng(1).uniform(-2e-4, 2e-4, len(phi))
+    np.savetxt(tmp_path / "lobe.csv", np.column_stack([np.degrees(phi), radii]), "%.4f", ",")
+    figures = FrictionPair(pitch={"table": str(tmp_path / "lobe.csv")}).analyse().figures
+    assert 48 < figures["push_deg"] < 58
+
+
+def test_plain_wheels_state_that_they_roll_and_must_be_pressed_together():
+    mechanism = FrictionPair(pitch={"radius": "30"}, center_distance=80).assemble()
+    assert mechanism.contacts[0].rolls
+    assert [(each.body, each.against) for each in mechanism.scheme.preloads] == [("driven", "driver")]
+    assert fires(mechanism, "scale", "warn").value == pytest.approx(4 / 3)
+
+
+def test_lobes_that_cut_into_each_other_are_refused_with_a_gentler_motion():
+    design = FrictionPair(pitch={"radius": "40 + 22*cos(3*phi)"}, mesh="internal", turns=[4, 3])
+    change = fires(design.build(force=True), "collision", "fail").change
+    assert change["amplitude"] < 1
+    assert varied(design, change, 1).build().parts

@@ -1,8 +1,5 @@
 """Gear pairs against closed forms and published values, measured on their exported files."""
 
-import re
-import tomllib
-
 import numpy as np
 import pytest
 import shapely
@@ -10,10 +7,10 @@ from shapely import affinity
 
 import centrode
 from centrode import GearPair, InputError, MechanismError
-from centrode.design import from_data
-from centrode.inputs.design_file import changed
+from centrode.geometry.motion import poses
+from tests.firing import fires
 from tests.profiles.gears.meshing import assert_play
-from tests.reading import SAMPLES, as_points, check_of, distances, exported
+from tests.reading import SAMPLES, Folder, as_points, distances, exported
 
 ELLIPSE = {"ellipse": {"eccentricity": 0.3}}
 
@@ -74,7 +71,7 @@ def test_the_published_pair_of_fourteen_teeth(tmp_path):
 def test_radius_ratio_and_motion_are_one_pair():
     sources = [{"motion": "phi + 0.2*sin(phi)"}, {"ratio": "1 + 0.2*cos(phi)"}]
     sources.append({"radius": "(1 + 0.2*cos(phi))/(2 + 0.2*cos(phi))"})
-    first, *others = (GearPair(pitch=pitch, teeth={"count": 24, "module": 2}).build() for pitch in sources)
+    first, *others = (GearPair(pitch=pitch, teeth={"count": 24, "module": 2}).assemble() for pitch in sources)
     for other in others:
         assert first.part("driven").polygon().hausdorff_distance(other.part("driven").polygon()) < first.tolerance
 
@@ -94,13 +91,17 @@ def test_the_fitter_notices_a_wheel_that_is_too_small(tmp_path):
 
 
 def test_teeth_take_few_arcs_and_few_faces():
-    driver = GearPair(pitch=ELLIPSE, teeth={"count": 20, "module": 2}).build().part("driver")
-    assert len(driver.paths[0]) <= 26 * 20
-    assert len(driver.solid().Faces()) <= 8 * 20
+    driver = GearPair(pitch=ELLIPSE, teeth={"count": 24, "module": 2}).assemble().part("driver")
+    path = driver.paths[0]
+    assert len(path) <= 14 * 24
+    half = 2 * np.arctan(path.bulges)
+    kinks = abs(np.angle(path.chords / np.roll(path.chords, 1) * np.exp(-1j * (half + np.roll(half, 1)))))
+    assert (kinks > 1e-3).sum() == 2 * 24
+    assert len(driver.solid().Faces()) <= 8 * 24
 
 
 def test_a_fixed_distance_gives_the_module_and_unequal_turns_close():
-    mechanism = GearPair(pitch=ELLIPSE, turns=[2, 1], center_distance=75, teeth={"count": 21}).build()
+    mechanism = GearPair(pitch=ELLIPSE, turns=[2, 1], center_distance=75, teeth={"count": 21}).assemble()
     assert (mechanism.figures["center_distance_mm"], mechanism.figures["driven_teeth"]) == (pytest.approx(75), 42)
     pitch = shapely.linearrings(mechanism.sketches[0].points.real, mechanism.sketches[0].points.imag)
     assert mechanism.figures["module_mm"] == pytest.approx(pitch.length / (21 * np.pi), rel=1e-4)
@@ -116,7 +117,9 @@ def test_the_timing_marks_face_each_other_at_the_first_input(tmp_path):
 
 def test_a_mirrored_law_gives_mirrored_gears():
     left, right = (
-        GearPair(pitch={"radius": f"1 + 0.2*cos(phi) {sign} 0.06*sin(2*phi)"}, teeth={"count": 28, "module": 2}).build()
+        GearPair(
+            pitch={"radius": f"1 + 0.2*cos(phi) {sign} 0.06*sin(2*phi)"}, teeth={"count": 28, "module": 2}
+        ).assemble()
         for sign in "+-"
     )
     mirrored = affinity.scale(left.part("driver").polygon(), 1, -1, origin=(0, 0))
@@ -126,7 +129,7 @@ def test_a_mirrored_law_gives_mirrored_gears():
 @pytest.mark.parametrize(
     ("design", "error", "words"),
     [
-        ({"pitch": {"ratio": "1 + 1.2*cos(phi)"}}, MechanismError, "180°.*reverse.*0.58"),
+        ({"pitch": {"ratio": "1 + 1.2*cos(phi)"}}, MechanismError, "180°.*reverse.*amplitude = 0.58"),
         ({"pitch": {"ratio": "1.07 + 0.1*cos(phi)"}, "turns": [1, 1]}, MechanismError, "cannot close.*0.934579"),
         ({"pitch": ELLIPSE, "turns": [1, 2]}, MechanismError, "must repeat every 180°"),
         ({"pitch": {"radius": "10 + abs(sin(phi))"}}, MechanismError, "corner at"),
@@ -140,33 +143,51 @@ def test_a_pair_that_cannot_work_says_why(design, error, words):
         GearPair(teeth={"count": 24, "module": 2}, **design).build()
 
 
-def advised(design, remedy):
-    """The design with each value that a remedy names, in turn."""
-    settings = re.findall(r"teeth\.\w+ = (?:\[.*?\]|-?\d+(?:\.\d+)?)", remedy)
-    assert settings, remedy
-    return [
-        from_data(changed(design, {text.split()[0]: tomllib.loads(f"v={text.split('=')[1]}")["v"]}))
-        for text in settings
-    ]
+def test_relieved_tips_clear_a_ring_between_the_poses():
+    design = GearPair(mesh="internal", pitch={"radius": "1"}, teeth={"count": [42, 49], "module": 10, "backlash": 0.01})
+    mechanism = design.build()
+    pinion, ring = (mechanism.part(name).polygon().buffer(-mechanism.tolerance) for name in ("driver", "driven"))
+    shapely.prepare(ring)
+    # All teeth are alike, so one pitch holds every meeting.
+    for phi in np.linspace(0, 2 * np.pi / 42, 60):
+        turned = affinity.translate(affinity.rotate(pinion, -phi, (0, 0), use_radians=True), 35)
+        assert not ring.intersects(affinity.rotate(turned, phi * 42 / 49, (0, 0), use_radians=True))
+    assert mechanism.figures["contact_ratio_min"] > 1
 
 
-def test_the_advice_on_an_undercut_ends_it():
-    design = {
-        "kind": "gear-pair",
-        "pitch": {"ellipse": {"eccentricity": 0.1}},
-        "teeth": {"count": [13, 39], "module": 2},
-    }
-    check = check_of(from_data(design).build(), "undercut")
-    assert check.status == "warn"
-    mended = advised(design, check.remedy)
-    assert [each.analyse().figures["undercut_teeth"] for each in mended] == [0, 0]
+@pytest.mark.parametrize(
+    ("motion", "first"),
+    [
+        ({"pitch": {"spiral": {"growth": 2}}}, 0.5),
+        ({"pitch": {"ratio": "1.4 - 0.4*phi/pi"}, "span": [0, 360], "turns": [1, 1]}, 1.4),
+    ],
+)
+def test_the_steps_of_spiral_gears_meet_and_clear_each_other(motion, first, tmp_path):
+    design = GearPair(**motion, teeth={"count": 30, "module": 2, "backlash": 0.1})
+    mechanism = design.build()
+    centrode.export(mechanism, tmp_path, to=["dxf"])
+    files = Folder(tmp_path)
+    assert fires(mechanism, "step", "warn").value < 90
+    assert np.ptp(files.angle("driven")) == pytest.approx(2 * np.pi)
+    ratio = next(curve.values for curve in mechanism.curves if curve.name == "ratio")
+    assert ratio[0] == pytest.approx(first)
+    step = shapely.Point(files.figures["center_distance_mm"] * np.mean(ratio[[0, -1]] / (1 + ratio[[0, -1]])), 0)
+    assert 0.05 <= sum(step.distance(files.placed(name, 0)) for name in ("driver", "driven")) < 0.1
+    cores = {name: shape.buffer(-files.tolerance) for name, shape in files.shapes.items()}
+    for row in range(-60, 60, 2):
+        assert not files.placed("driver", row, cores["driver"]).intersects(files.placed("driven", row, cores["driven"]))
+    assert poses(mechanism.part("driven").motion, 2 * np.pi + mechanism.inputs)[1] == pytest.approx(
+        files.angle("driven") + 2 * np.pi
+    )
 
 
-def test_the_advice_on_too_few_teeth_makes_them_drive():
-    design = {"kind": "gear-pair", "pitch": ELLIPSE, "teeth": {"count": 8, "module": 2}}
-    check = check_of(from_data(design).build(force=True), "contact-ratio")
-    assert check.value < 1
-    assert all(each.build().figures["contact_ratio_min"] >= 1 for each in advised(design, check.remedy))
+def test_a_python_function_can_give_the_ratio_and_the_torque():
+    design = GearPair(
+        pitch={"ratio": lambda phi: 1 + 0.2 * np.cos(phi)},
+        teeth={"count": 24, "module": 2},
+        load={"driven_torque": lambda phi: 5 + np.cos(phi)},
+    )
+    assert design.build().figures["driver_torque_max_n_m"] == pytest.approx(7.2)
 
 
 def test_a_small_fillet_on_a_wavy_rack_leaves_one_piece():

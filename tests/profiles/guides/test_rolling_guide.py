@@ -8,6 +8,8 @@ import pytest
 import shapely
 
 from centrode import MechanismError, RollingGuide
+from centrode.advice import varied
+from tests.firing import fires
 from tests.reading import as_points, check_of, distances, exported
 
 CRANK_AND_SLIDE = {"length": 90, "start": {"circle": 45}, "end": {"line": 0}}
@@ -68,7 +70,8 @@ def test_the_path_error_falls_with_the_tolerance_and_a_coarse_one_warns():
         for tolerance in (0.0002, 0.5)
     )
     assert fine.figures["path_error_mm"] < coarse.figures["path_error_mm"]
-    assert [check_of(each, "path-error").status for each in (fine, coarse)] == ["pass", "warn"]
+    assert check_of(fine, "path-error").status == "pass"
+    assert fires(coarse, "path-error", "warn").change["output.tolerance"] < 0.5
 
 
 def test_toothed_edges_mesh_and_keep_the_tracing_holes(tmp_path):
@@ -80,6 +83,21 @@ def test_toothed_edges_mesh_and_keep_the_tracing_holes(tmp_path):
     assert all(min(distances(point, hole) for hole in holes) < files.tolerance for point in (0j, 90 + 0j))
 
 
-def test_teeth_too_large_for_a_bend_are_refused_with_what_to_change():
-    with pytest.raises(MechanismError, match=r"too tightly for teeth.*smaller teeth\.module"):
-        RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 300], teeth={"module": 9}).build()
+def test_teeth_too_large_for_a_bend_are_refused_with_a_module_that_builds():
+    design = RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 300], teeth={"module": 9})
+    with pytest.raises(MechanismError, match=r"too tightly for teeth.*set teeth\.module") as refusal:
+        design.build()
+    assert varied(design, refusal.value.change, 1).build().parts
+
+
+def test_a_module_or_a_width_that_gives_way_is_reported():
+    cardan = {"length": 60, "start": {"line": 0}, "end": {"line": 0, "angle": 90}}
+    assert fires(RollingGuide(segment=cardan, teeth={"module": 2.1}).analyse(), "module").value == pytest.approx(
+        60 / 29
+    )
+    mechanism = RollingGuide(pole={"radius": "20", "circle": 100}, span=[0, 200], width=18).assemble()
+    assert fires(mechanism, "width", "warn").value == pytest.approx(14)
+    assert (mechanism.scheme.body("frame").plates[0].name, list(mechanism.scheme.body("moving").points)) == (
+        "fixed",
+        ["pole"],
+    )

@@ -9,24 +9,30 @@ from functools import cached_property
 
 import numpy as np
 
+from centrode.advice import Change, advised
 from centrode.geometry.curves import curvature
 from centrode.geometry.jet import Array, Curve, values
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.flanks import Rack
 from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
 from centrode.geometry.teeth.outline import Teeth
+from centrode.geometry.teeth.relief import crowded_tips
 from centrode.model import Analysis, Check, Figure, Status
-from centrode.profiles.gears.bodies import CrampedError
+from centrode.profiles.teeth.form import CrampedError, ToothForm
 from centrode.wording import at_angle, rounded_down, rounded_up
 
 # A tip passes a corner of its mate in about a quarter of a pitch.
-POSES_A_TOOTH = 6
+_POSES_PER_TOOTH = 6
+# In modules: how far a crowded tip is lowered in each round.
+_RELIEF_STEPS = (0.06, 0.09, 0.12, 0.12, 0.15, 0.15, 0.2)
 _COMFORTABLE_CONTACT_RATIO = 1.1
 # In modules: a thinner tip chips, and burns away under a laser.
 _THIN_TIP = 0.2
 # A root or a tip parallel to a tighter bend would fold over itself.
 _TIGHTEST_BEND = 0.95
 _PHASES = 8
+# In modules: a smaller departure from the rack is not counted.
+_UNNOTICED = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,15 +42,37 @@ class Toothing:
     names: tuple[str, str]
     curves: tuple[Curve, Curve]
     counts: tuple[int | None, int | None]
+    form: ToothForm
     rack: Rack
-    shift: float
-    """The first wheel's profile shift, in mm."""
+    shifted: str
+    """The wheel whose teeth a profile shift moves outward."""
     start: float
     end: float
     input_at: Callable[[float], float]
     """From the length rolled to the input angle."""
+    period: int | None = None
+    """The teeth after which both wheels repeat, if they do."""
     phase: float = 0.0
     relief: tuple[Array, Array] | None = None
+    is_crowded: bool = False
+    """Whether tips touch the mate where no relief could prevent it."""
+
+    @property
+    def shift(self) -> float:
+        """The first wheel's profile shift, in mm."""
+        return self.form.profile_shift * self.rack.module * (1 if self.names[0] == self.shifted else -1)
+
+    @property
+    def backlash(self) -> float:
+        return self.form.play(self.rack.module)
+
+    @property
+    def longest_step(self) -> float:
+        """The most that may be rolled from one pose to the next."""
+        return self.rack.pitch / _POSES_PER_TOOTH
+
+    def worked_out(self, unit: float) -> dict[str, float]:
+        return self.form.worked_out(self.rack, unit)
 
     @cached_property
     def cut(self) -> ToothedPair:
@@ -64,6 +92,18 @@ class Toothing:
         choices = [self, *(replace(self, phase=step / _PHASES) for step in range(1, _PHASES))]
         return max(choices, key=lambda choice: round(choice.cut.least_contact_ratio().value, 3))
 
+    def relieved(self, tolerance: float) -> Toothing:
+        """With each tip lowered until it clears the mate. If that cannot be done the tips stay whole."""
+        toothing = self
+        for step in (*_RELIEF_STEPS, None):
+            first, second = crowded_tips(toothing.cut, self.backlash, tolerance, self.period)
+            if not (first.any() or second.any()):
+                return toothing
+            if step is not None:
+                so_far, lower = toothing.relief or (0.0, 0.0), step * self.rack.module
+                toothing = replace(self, relief=(so_far[0] + lower * first, so_far[1] + lower * second))
+        return replace(self, is_crowded=True)
+
     def _require_room(self, name: str, wheel: Wheel, way: int) -> None:
         def fold(rolled: Array) -> Array:
             bend = curvature(wheel.pitch, way * rolled)
@@ -75,10 +115,11 @@ class Toothing:
             place, needed = at_angle(self.input_at(at)), rounded_up(worst / _TIGHTEST_BEND * radius)
             raise CrampedError(
                 f"The {name} part's pitch curve bends at a radius of {radius:.3g} mm at input {place}, "
-                f"too tightly for teeth of module {self.rack.module:.3g}: it needs {needed:g} mm."
+                f"too tightly for teeth of module {self.rack.module:.3g} mm: it needs {needed:g} mm."
             )
 
-    def analysis(self) -> Analysis:
+    def analysis(self, unit: float, finer: Callable[[float], Change]) -> Analysis:
+        """`finer` gives the change to so many times the teeth."""
         at, contact_ratio = self.cut.least_contact_ratio()
         wheels = list(zip(self.names, self.cut.wheels, (1, -1), strict=True))
         figures: dict[str, Figure] = {
@@ -87,11 +128,11 @@ class Toothing:
             "contact_ratio_min": contact_ratio,
             "tip_thickness_min_mm": min(float(teeth.tips.widths.min()) for teeth in self.cut.wheels),
             "undercut_teeth": sum(_teeth_with(teeth.fillets.undercut) for teeth in self.cut.wheels),
-            "shortened_teeth": sum(_shortened(teeth) for teeth in self.cut.wheels),
+            "shortened_teeth": sum(_teeth_with(_lowered(teeth)) for teeth in self.cut.wheels),
         }
-        checks = [self._contact_ratio_check(at, contact_ratio)]
+        checks = [*self.form.module_checks(self.rack.module, unit), self._contact_ratio_check(at, contact_ratio)]
         for name, teeth, way in wheels:
-            checks += self._wheel_checks(name, teeth, way)
+            checks += [*self._wheel_checks(name, teeth, way, finer), *self._form_checks(name, teeth)]
         return Analysis(figures, checks)
 
     def _contact_ratio_check(self, at: float, ratio: float) -> Check:
@@ -105,7 +146,7 @@ class Toothing:
         remedy, where = "More teeth or a gentler motion raise it.", (math.degrees(angle), self.names[0], place)
         return Check("contact-ratio", status, message, ratio, _COMFORTABLE_CONTACT_RATIO, remedy, *where)
 
-    def _wheel_checks(self, name: str, teeth: Teeth, way: int) -> Iterator[Check]:
+    def _wheel_checks(self, name: str, teeth: Teeth, way: int, finer: Callable[[float], Change]) -> Iterator[Check]:
         def input_deg(flank: int) -> float:
             rolled, lap = way * teeth.flanks.center[flank], len(teeth.numbers) * self.rack.pitch
             rolled = self.start + (rolled - self.start) % lap if teeth.closed else np.clip(rolled, self.start, self.end)
@@ -116,9 +157,8 @@ class Toothing:
             place = complex(teeth.flanks.frame(teeth.fillets.form)[0][worst])
             at, total = input_deg(worst), len(teeth.numbers)
             message = f"The {name} part has {count} of its {total} teeth undercut, most at input {at:.1f}°."
-            module = rounded_down(self.rack.module / self.against_undercut()[0], 2)
-            remedy = f"It weakens their roots. There is none with teeth.module = {module:g}."
-            yield Check("undercut", "warn", message, count, 0, remedy, at, name, place)
+            check = Check("undercut", "warn", f"{message} That weakens their roots.", count, 0, "", at, name, place)
+            yield advised(check, *self._against_undercut(finer))
         else:
             yield Check("undercut", "pass", f"No tooth of the {name} part is undercut.", 0, 0, part=name)
         thinnest, limit = int(teeth.tips.widths.argmin()), _THIN_TIP * self.rack.module
@@ -126,13 +166,37 @@ class Toothing:
         message = f"The {name} part's thinnest tip is {width:.3g} mm wide."
         remedy = "A shorter addendum, or less profile shift or pressure angle, widens it."
         status: Status = "pass" if width >= limit else "warn"
-        yield Check("tip", status, message, width, limit, remedy, input_deg(2 * thinnest), name, place)
+        yield Check("tip", status, message, width, limit, remedy, input_deg(2 * thinnest), name, place, unit="mm")
 
-    def against_undercut(self) -> tuple[float, float, float]:
-        """What ends every undercut: so many times the teeth, or a profile shift between two bounds, in modules."""
+    def _form_checks(self, name: str, teeth: Teeth) -> Iterator[Check]:
+        """Says where the teeth depart from the rack. That warns only if the design gave the value that gives way."""
+        rack, fillets = teeth.flanks.rack, teeth.fillets
+        radii = abs(teeth.flanks.frame(fillets.form)[0] - fillets.center)
+        departures = {
+            "addendum": ("a lower tip", rack.addendum + teeth.tips.foot.depth),
+            "dedendum": ("a shallower root", rack.dedendum - fillets.floor.depth),
+            "fillet": ("a smaller fillet", np.nan_to_num(rack.fillet - radii)),
+        }
+        for key, (what, lost) in departures.items():
+            if count := _teeth_with(lost > _UNNOTICED * rack.module):
+                most = float(lost.max())
+                message = (
+                    f"{count} of the {name} part's teeth have {what} than teeth.{key} gives, by up to {most:.3g} mm, "
+                    "since there is no room for more."
+                )
+                status: Status = "pass" if getattr(self.form, key) is None else "warn"
+                remedy = f"Give a smaller teeth.{key}, or leave it out."
+                place = complex(teeth.tips.corner[lost.argmax()])
+                yield Check("tooth-form", status, message, most, 0, remedy, None, name, place, unit="mm")
+
+    def _against_undercut(self, finer: Callable[[float], Change]) -> Iterator[Change]:
+        """More teeth end every undercut, and so may a profile shift."""
         rack, first, second = self.rack, self._sound_depth(0), self._sound_depth(1)
-        times = max((rack.form - self.shift) / first, (rack.form + self.shift) / second)
-        return times, (rack.form - first) / rack.module, (second - rack.form) / rack.module
+        yield finer(max((rack.form - self.shift) / first, (rack.form + self.shift) / second))
+        least, most = (rack.form - first) / rack.module, (second - rack.form) / rack.module
+        shift = rounded_up(least, 2) if least * rack.module > self.shift else rounded_down(most, 2)
+        if least <= shift <= most and abs(shift) <= 0.7:
+            yield {"teeth.profile_shift": shift if self.names[0] == self.shifted else -shift}
 
     def _sound_depth(self, wheel: int) -> float:
         """How deep a rack can cut the wheel's flanks with no undercut."""
@@ -147,9 +211,9 @@ class Toothing:
         return values(self.curves[wheel], np.linspace(first, last, max(8 * len(teeth.numbers), 360) + 1))
 
 
-def _shortened(teeth: Teeth) -> int:
+def _lowered(teeth: Teeth) -> Array:
     rack = teeth.flanks.rack
-    return _teeth_with(rack.addendum + teeth.tips.foot.depth > 0.01 * rack.module)
+    return np.asarray(rack.addendum + teeth.tips.foot.depth > _UNNOTICED * rack.module)
 
 
 def _teeth_with(flanks: Array) -> int:

@@ -18,13 +18,12 @@ from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, 
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
+from centrode.machine.holes import shaft_room
+from centrode.profiles.teeth.form import CrampedError
+from centrode.settings import PartOptions
 from centrode.wording import rounded_down, rounded_up
 
 _SMALLEST_MARK = 0.1
-
-
-class CrampedError(MechanismError):
-    """The teeth are too large for the shape that is to carry them."""
 
 
 class Rim(Table):
@@ -72,13 +71,14 @@ class Edge:
             share = rounded_down(100 * math.radians(345) / abs(sweep), 2)
             raise MechanismError(
                 f"span: the edge of the {self.name} part would go {math.degrees(abs(sweep)):.0f}° round its pivot, "
-                f"and meet itself. Shorten the span to {share:g} % or less."
+                f"and meet itself. Shorten the span to {share:g} % or less. "
+                "Gears that both make one full turn, with span = [0, 360] and turns = [1, 1], get a step instead."
             )
         return sweep
 
 
 @dataclass(frozen=True)
-class Body:
+class WheelPlate:
     region: Region
     bore: float | None
     mark: Contour | None
@@ -89,7 +89,7 @@ class Body:
         return self.region.with_holes(*self.bolt_holes, *([self.mark] if self.mark else []))
 
 
-def wheel(edge: Edge, *, bore: float | None, mark: float) -> Body:
+def wheel(edge: Edge, options: PartOptions, *, mark: float) -> WheelPlate:
     """A disc, or a sector with a hub round its pivot."""
     room = float(edge.clearance(np.zeros(1, dtype=complex))[0])
     if room <= 0:
@@ -97,15 +97,14 @@ def wheel(edge: Edge, *, bore: float | None, mark: float) -> Body:
             f"The {edge.name} part's pitch curve comes within {room + edge.depth:.3g} mm of its pivot, "
             f"so that the roots, {edge.depth:.3g} mm deep, reach it."
         )
-    shaft = usual_bore(room) if bore is None else bore
+    shaft = usual_bore(room) if options.bore is None else options.bore
     pieces = list(edge.pieces)
     if not edge.closed:
         pieces += _hub(edge, min(max(0.6 * room, shaft), 0.95 * room))
     places = edge.start * np.linspace(1, 0, 200)
-    # A keyway reaches about a third of the bore's radius further.
-    clearance = np.minimum(edge.clearance(places), abs(places) - 0.7 * shaft)
+    clearance = np.minimum(edge.clearance(places), abs(places) - shaft_room(options, shaft, hub=False))
     region = Region(Contour(pieces))
-    return Body(region, usual_bore(room), _mark(places, clearance, mark, None if edge.closed else region))
+    return WheelPlate(region, usual_bore(room), _mark(places, clearance, mark, None if edge.closed else region))
 
 
 def _hub(edge: Edge, radius: float) -> list[Piece]:
@@ -116,7 +115,7 @@ def _hub(edge: Edge, radius: float) -> list[Piece]:
     return [Line(last, cmath.rect(radius, arc.angle)), arc, Line(cmath.rect(radius, arc.angle + arc.sweep), first)]
 
 
-def ring(edge: Edge, rim: Rim, *, mark: float) -> Body:
+def ring(edge: Edge, rim: Rim, *, mark: float) -> WheelPlate:
     """A round rim about the pivot, or an arc of one."""
     inner = float(abs(edge.pitch).max()) + edge.depth
     width = rim.width or rounded_up(max(4 * edge.depth, inner / 6), 2)
@@ -136,7 +135,7 @@ def ring(edge: Edge, rim: Rim, *, mark: float) -> Body:
     )
 
 
-def rack(edge: Edge, rim: Rim, *, mark: float) -> Body:
+def rack(edge: Edge, rim: Rim, *, mark: float) -> WheelPlate:
     """A bar with a straight back."""
     (first, last), inner = edge.ends, float(edge.pitch.real.max()) + edge.depth
     width = rim.width or rounded_up(max(4 * edge.depth, abs(last - first) / 25), 2)
@@ -148,11 +147,11 @@ def rack(edge: Edge, rim: Rim, *, mark: float) -> Body:
     return _rimmed(edge, region, bolts, rim.hole_diameter or usual_bore(0.6 * width), places, mark)
 
 
-def _rimmed(edge: Edge, region: Region, bolts: Array, diameter: float, places: Array, mark: float) -> Body:
+def _rimmed(edge: Edge, region: Region, bolts: Array, diameter: float, places: Array, mark: float) -> WheelPlate:
     clearance = np.minimum(edge.clearance(places), abs(places - places[-1]))
     clearance = np.minimum(clearance, abs(places[:, None] - bolts).min(axis=1, initial=np.inf) - diameter / 2)
     holes = [circle(diameter / 2, bolt) for bolt in bolts]
-    return Body(region, None, _mark(places, clearance, mark, None if edge.closed else region), holes)
+    return WheelPlate(region, None, _mark(places, clearance, mark, None if edge.closed else region), holes)
 
 
 def _mark(places: Array, clearance: Array, wanted: float, open_body: Region | None) -> Contour | None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from centrode.advice import Change, advised
 from centrode.errors import MechanismError
 from centrode.geometry.centrodes import Centrode, Centrodes, obstacles, walk
 from centrode.geometry.jet import Array, values
 from centrode.model import Check, Mechanism, Part, Series
 from centrode.profiles.guides.motions import Wanted, survey_inputs
-from centrode.wording import at_angle, listing, rounded_down
+from centrode.profiles.guides.plates import GuidePlate
+from centrode.wording import at_angle, listing, rounded_up
 
 # A pole this many times the mechanism's size away is as good as at infinity: the plates would be that large.
 _FARTHEST_POLE = 25
@@ -21,6 +23,8 @@ _FARTHEST_POLE = 25
 _MARGIN_DEG = 3
 # Of the mechanism's size.
 _NOTICEABLE_ERROR = 0.005
+_TANGLED = "The centrodes wind into each other or themselves: shorten the span, or set a smaller width."
+_GENERAL_REMEDIES = {"collision": _TANGLED, "one-piece": _TANGLED, "play": "", "drive": ""}
 _CAUSES = {
     "reach": "the end cannot reach its guide",
     "infinity": "the body all but stops turning, so that its pole runs to infinity",
@@ -48,7 +52,14 @@ def require_rollable(wanted: Wanted) -> None:
     advice = (
         f"Set span within {listing(spans, 'or')}." if spans else "No span works: rolling cannot reproduce this motion."
     )
-    raise MechanismError(f"span: {place} {_CAUSES[cause]}. {advice}")
+    raise MechanismError(f"span: {place} {_CAUSES[cause]}. {advice}", change=_nearest(spans, wanted))
+
+
+def _nearest(spans: list[list[int]], wanted: Wanted) -> Change:
+    """The span that keeps most of the one that was asked for."""
+    first, last = map(math.degrees, wanted.span)
+    best = max(spans, key=lambda span: min(span[1], last) - max(span[0], first), default=None)
+    return {"span": best} if best else {}
 
 
 def _without_repeats(spans: list[list[int]], near: float) -> list[list[int]]:
@@ -60,13 +71,30 @@ def _without_repeats(spans: list[list[int]], near: float) -> list[list[int]]:
     return sorted(kept)
 
 
-def with_span_advice(mechanism: Mechanism) -> Mechanism:
-    remedy = "The centrodes wind into each other or themselves: shorten the span, or set a smaller width."
-    tangled = ("collision", "one-piece")
-    return replace(mechanism, checks=[replace(c, remedy=remedy) if c.code in tangled else c for c in mechanism.checks])
+def width_checks(plates: Mapping[str, GuidePlate], width: float | None) -> Iterator[Check]:
+    for name, plate in plates.items():
+        if width and plate.width < 0.999 * width:
+            message = (
+                f"The {name} plate narrows to {plate.width:.3g} mm where its edge bends, in place of {width:g} mm."
+            )
+            remedy = "Set a smaller width, or a span that ends short of the bend."
+            yield Check("width", "warn", message, plate.width, width, remedy, part=name, unit="mm")
 
 
-def with_path_error(mechanism: Mechanism, both: Centrodes, points: Mapping[str, complex]) -> Mechanism:
+def with_advice(mechanism: Mechanism, find: Callable[[], list[Change]]) -> Mechanism:
+    """With what is found as the remedy of plates that do not roll on each other."""
+    faults = [check for check in mechanism.failures if check.code in _GENERAL_REMEDIES and not check.change]
+    cures = find() if faults else []
+    checks = [
+        advised(replace(check, remedy=_GENERAL_REMEDIES[check.code] or check.remedy), *cures)
+        if check in faults
+        else check
+        for check in mechanism.checks
+    ]
+    return replace(mechanism, checks=checks)
+
+
+def with_path_error(mechanism: Mechanism, both: Centrodes, points: Mapping[str, complex], unit: float) -> Mechanism:
     """Rolls the written edges on each other without slip, and compares the tracing points with their true paths.
 
     Teeth keep the pitch curves in step, so with them the error is the measured play to either side.
@@ -86,14 +114,14 @@ def with_path_error(mechanism: Mechanism, both: Centrodes, points: Mapping[str, 
     worst, limit = int(errors.argmax()), _NOTICEABLE_ERROR * float(abs(true - true.mean()).max())
     error, at = float(errors[worst]), mechanism.inputs[worst]
     # The direction of a fitted arc errs as the tolerance to the power of two thirds.
-    finer = rounded_down(max(mechanism.tolerance * (0.7 * limit / max(error, limit)) ** 1.5, 1e-4), 1)
-    remedy = (
-        "Less backlash lessens it."
-        if mechanism.contacts[0].mesh
-        else f"A finer output.tolerance, such as {finer:g}, lessens it."
-    )
+    finer = rounded_up(max(mechanism.tolerance * (0.5 * limit / max(error, limit)) ** 1.5, 1e-4) / unit, 1)
+    remedy = "Less backlash lessens it."
     message = f"The cut plates trace their paths within {error:.3g} mm, worst at input {at_angle(at)}."
-    check = Check("path-error", "pass" if error <= limit else "warn", message, error, limit, remedy, math.degrees(at))
+    check = Check(
+        "path-error", "pass" if error <= limit else "warn", message, error, limit, remedy, math.degrees(at), unit="mm"
+    )
+    if not mechanism.contacts[0].mesh:
+        check = advised(check, {"output.tolerance": finer})
     return replace(
         mechanism,
         figures={"path_error_mm": error, **mechanism.figures},

@@ -1,0 +1,97 @@
+"""Lowers the tips that would touch the mate away from the line of action, as they can in rings and hollows.
+
+Two outlines first meet at a corner. So each tip's corner is followed along its path over the mate's true outline,
+slid to either end of the play. The paths are unbroken lines, and owe nothing to the poses that are checked later.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import shapely
+
+from centrode.geometry.contour import Chain, coordinates
+from centrode.geometry.curves import curvature
+from centrode.geometry.jet import Array, Jet, values
+from centrode.geometry.proximity import Boundary
+from centrode.geometry.teeth.mesh import ToothedPair
+
+# In tolerances: how closely paths and outlines are followed, and how far a corner may then seem to cut in.
+_SAG, _GRAZE = 0.25, 0.6
+_MOST_STEPS = 720
+
+
+def crowded_tips(pair: ToothedPair, backlash: float, tolerance: float, period: int | None) -> tuple[Array, Array]:
+    """For each flank of each wheel, whether its tip is to be lowered. The mesh repeats after `period` teeth.
+
+    Where a tip cuts the mate near a tip of its own, the one that the drive can better spare is chosen.
+    """
+    chosen = [np.full(len(teeth.flanks), False) for teeth in pair.wheels]
+    module = pair.first.flanks.rack.module
+    end = min(pair.end, pair.start + (period or math.inf) * pair.first.flanks.rack.pitch)
+    for wheel in (0, 1) if _is_hollow(pair, end) else ():
+        own, places = _cuts(pair, wheel, end, backlash / 2, tolerance)
+        if own.size:
+            corners = pair.wheels[1 - wheel].tips.corner
+            tree = shapely.STRtree(shapely.points(coordinates(corners)))
+            other = tree.query_nearest(shapely.points(coordinates(places)), all_matches=False)[1]
+            spare, mates_spare = (np.minimum(pair.handovers(each)[1], 2) for each in (wheel, 1 - wheel))
+            is_own = spare[own] >= mates_spare[other] - abs(places - corners[other]) / (0.5 * module)
+            chosen[wheel][own[is_own]] = chosen[1 - wheel][other[~is_own]] = True
+    if period:
+        chosen = [np.tile(each.reshape(-1, 2 * period).any(axis=0), len(each) // (2 * period)) for each in chosen]
+    return chosen[0], chosen[1]
+
+
+def _is_hollow(pair: ToothedPair, end: float) -> bool:
+    """Teeth on convex curves stay inside the rack that cut them, and so cannot crowd each other."""
+    rack = pair.first.flanks.rack
+    rolled = np.arange(pair.start - 2 * rack.pitch, end + 2 * rack.pitch, rack.pitch / 8)
+    bends = curvature(pair.first.flanks.pitch, rolled), curvature(pair.second.flanks.pitch, -rolled)
+    return bool(np.min(bends) * rack.module < -1e-6)
+
+
+def _cuts(pair: ToothedPair, wheel: int, end: float, slide: float, tolerance: float) -> tuple[Array, Array]:
+    """The flanks of a wheel whose tips cut into the mate, and the places in the mate's axes."""
+    mate = pair.wheels[1 - wheel]
+    flank, paths = _tip_paths(pair, wheel, end, slide, tolerance)
+    # A straight slide brings curved flanks a little closer together than turning does.
+    graze = _GRAZE * tolerance + slide**2 / (8 * mate.flanks.rack.module)
+    outline = Boundary([Chain(mate.pieces).points(_SAG * tolerance)[:-1]], graze).core.start
+    edge, lines = shapely.linestrings(coordinates(outline)), shapely.linestrings(coordinates(paths))
+    shapely.prepare(edge)
+    (cutting,) = np.nonzero(shapely.intersects(edge, lines))
+    if not cutting.size:
+        return cutting, cutting
+    sides = shapely.linestrings(coordinates(np.column_stack([outline[:-1], outline[1:]])))
+    path, side = shapely.STRtree(sides).query(lines[cutting], predicate="intersects")
+    return flank[cutting[path]], outline[side]
+
+
+def _tip_paths(pair: ToothedPair, wheel: int, end: float, slide: float, tolerance: float) -> tuple[Array, Array]:
+    """Short runs of the tips' paths in the mate's axes, a row each, wherever they are among its teeth."""
+    teeth, mate, way = pair.wheels[wheel], pair.wheels[1 - wheel], 1 - 2 * wheel
+    rack, corners = teeth.flanks.rack, teeth.tips.corner
+
+    def poses(rolled: Array) -> tuple[Array, Array, Array]:
+        own, other = (
+            teeth.flanks.pitch(Jet.variable(way * rolled, 1)),
+            mate.flanks.pitch(Jet.variable(-way * rolled, 1)),
+        )
+        turn = -other.d(1) / own.d(1)
+        return other.value - turn * own.value, turn, other.d(1)
+
+    steps = np.linspace(pair.start, end, min(max(math.ceil(2 * (end - pair.start) / rack.pitch), 2), _MOST_STEPS) + 1)
+    shift, turn, _ = poses(steps)
+    places = shift + turn * corners[:, None]
+    pitch_line = values(mate.flanks.pitch, np.append(mate.flanks.center[0] - rack.pitch, mate.fillets.floor.along))
+    band = shapely.linestrings(coordinates(pitch_line)).buffer(rack.addendum + 0.5 * rack.module, quad_segs=2)
+    shapely.prepare(band)
+    near = shapely.contains_xy(band, places.real, places.imag)
+    flank, step = np.nonzero(near[:, 1:] | near[:, :-1])
+    sag = abs(np.diff(places, 2)[flank, np.minimum(step, len(steps) - 3)]).max(initial=0) / 8
+    divisions = math.ceil(math.sqrt(sag / (_SAG * tolerance))) + 1
+    shift, turn, along = (each[step] for each in poses(np.linspace(steps[:-1], steps[1:], divisions + 1, axis=1)))
+    paths = shift + turn * corners[flank, None]
+    return np.tile(flank, 2), np.vstack([paths + slide * along, paths - slide * along])

@@ -1,0 +1,93 @@
+"""Each check of a gear pair fires on a bad one, and its advice mends it."""
+
+import numpy as np
+import pytest
+
+from centrode import GearPair, InputError, MechanismError, advice
+from centrode.advice import varied
+from tests.firing import fires
+
+ROUND = {"radius": "1"}
+ELLIPSE = {"ellipse": {"eccentricity": 0.3}}
+
+
+def test_a_rack_keeps_its_travel_and_its_module_gives_way():
+    design = GearPair(mesh="rack", pitch={"motion": "30*phi + 3*sin(phi)"}, teeth={"count": 24, "module": 2})
+    mechanism = design.assemble()
+    phi = mechanism.inputs
+    assert -mechanism.poses["driven"][0].imag == pytest.approx(30 * phi + 3 * np.sin(phi), abs=1e-8)
+    assert mechanism.scheme.asked(phi) == pytest.approx(30 * phi + 3 * np.sin(phi), abs=1e-8)
+    assert fires(mechanism, "module", "warn").value == pytest.approx(2.5, abs=0.01)
+
+
+def test_a_rounded_ratio_is_closed_and_the_scheme_keeps_what_was_typed():
+    mechanism = GearPair(pitch={"ratio": "0.333"}, teeth={"count": [18, 54], "module": 2}).assemble()
+    assert fires(mechanism, "closure", "warn").value == pytest.approx(1 / 0.999)
+    assert mechanism.scheme.asked(np.array([1.0])) == pytest.approx(0.333)
+
+
+def test_a_radius_that_is_scaled_says_so():
+    analysis = GearPair(pitch={"radius": "30"}, teeth={"count": 24, "module": 2}).analyse()
+    assert fires(analysis, "scale", "warn").value == pytest.approx(0.8)
+
+
+def test_a_metric_module_in_an_inch_design_is_offered_as_a_diametral_pitch():
+    design = GearPair(units="in", pitch={"ratio": "1"}, teeth={"count": 24, "module": 2})
+    change = fires(design.analyse(), "module-unit", "warn").change
+    assert change == {"teeth.module": None, "teeth.diametral_pitch": 12.7}
+    mended = varied(design.in_mm(), change, 25.4).analyse()
+    assert mended.figures["center_distance_mm"] == pytest.approx(48)
+    assert all(check.status == "pass" for check in mended.checks)
+
+
+def test_a_diametral_pitch_is_teeth_per_inch_in_any_design():
+    figures = GearPair(pitch=ROUND, teeth={"count": [24, 48], "diametral_pitch": 12}).analyse().figures
+    assert figures["center_distance_mm"] == pytest.approx(3 * 25.4)
+    with pytest.raises(InputError, match="keep one"):
+        GearPair(pitch=ROUND, teeth={"count": 24, "diametral_pitch": 12, "module": 2})
+
+
+def test_thin_tips_and_an_addendum_that_gives_way_warn():
+    analysis = GearPair(
+        pitch=ROUND, teeth={"count": [12, 60], "module": 2, "addendum": 1.3, "profile_shift": 0.7}
+    ).analyse()
+    assert fires(analysis, "tip", "warn").value < 0.4
+    assert "lower tip than teeth.addendum" in fires(analysis, "tooth-form", "warn").message
+
+
+def test_a_steep_ratio_warns_and_points_to_a_train():
+    analysis = GearPair(pitch={"ellipse": {"eccentricity": 0.6}}, teeth={"count": 60, "module": 2}).analyse()
+    check = fires(analysis, "pressure-angle", "warn")
+    assert check.value == pytest.approx(20 + np.degrees(np.arcsin(0.6)))
+    assert '"train"' in check.remedy
+
+
+def test_a_bore_that_leaves_no_room_for_a_timing_mark_warns():
+    design = GearPair(pitch=ROUND, teeth={"count": 20, "module": 2}, parts={"driver": {"bore": 34.8}})
+    assert fires(design.assemble(), "timing-mark", "warn").part == "driver"
+
+
+@pytest.mark.parametrize("size", [{"module": 2}, {"diametral_pitch": 12}])
+def test_the_advice_on_an_undercut_ends_it(size):
+    design = GearPair(pitch={"ellipse": {"eccentricity": 0.1}}, teeth={"count": [13, 39], **size})
+    check = fires(design.analyse(), "undercut", "warn")
+    shift = {"teeth.profile_shift": float(check.remedy.split("profile_shift = ")[1].rstrip("."))}
+    assert [varied(design, each, 1).analyse().figures["undercut_teeth"] for each in (check.change, shift)] == [0, 0]
+
+
+def test_the_verdict_on_too_few_teeth_can_come_before_the_advice_that_makes_them_drive():
+    design = GearPair(pitch=ELLIPSE, teeth={"count": 8, "module": 2})
+    with advice.deferred() as later:
+        verdict = fires(design.build(force=True), "contact-ratio")
+    check = fires(design.build(force=True), "contact-ratio")
+    assert later.pending
+    assert not verdict.change
+    assert verdict.value == check.value < 1
+    assert varied(design, check.change, 1).build().figures["contact_ratio_min"] >= 1
+
+
+def test_a_ratio_too_steep_for_one_pair_is_refused_with_a_gentler_one_and_a_train():
+    design = GearPair(pitch={"ratio": "1 + 0.45*cos(5*phi)"}, teeth={"count": 50, "module": 2})
+    with pytest.raises(MechanismError, match=r'too tightly.*"train" can split') as refusal:
+        design.build()
+    assert varied(design, refusal.value.change, 1).build().figures["ratio_max"] < 1.45
