@@ -26,10 +26,10 @@ _DEPARTED = 16
 _FORETOLD = 0.7
 # An acceleration at a rest that is under this share of the greatest is taken to start from zero.
 _GENTLE_START = 0.25
-# A gap is long if it is this many times the steps beside it.
-_LONG_GAP = 3
+# A gap is long if it is this many times a step beside it, and this share of the table.
+_LONG_GAP, _LONG_SHARE = 3, 0.04
 # Shares of the table's range: the swing that goes unheeded, and the highest peak believed in a step and in a long gap.
-_SLIGHT_SWING, _HIGHEST_PEAK, _HIGHEST_UNSEEN_PEAK = 0.002, 0.25, 0.05
+_SLIGHT_SWING, _HIGHEST_PEAK, _HIGHEST_UNSEEN_PEAK = 0.001, 0.25, 0.05
 _MOST_PASSES = 5
 
 
@@ -78,7 +78,7 @@ class Rows:
         if not self.period:
             widths, slopes = np.pad(widths, 1, mode="edge"), np.pad(slopes, 1, mode="edge")
         before, own, after = slopes[:-2], slopes[1:-1], slopes[2:]
-        is_long = widths[1:-1] > _LONG_GAP * np.maximum(widths[:-2], widths[2:])
+        is_long = widths[1:-1] > np.maximum(_LONG_GAP * np.minimum(widths[:-2], widths[2:]), _LONG_SHARE * widths.sum())
         # A parabola that peaks in a gap rises by a quarter of the width times the lesser slope that leads there.
         peak = 0.35 * widths[1:-1] * np.median(abs(np.array([before, own, after])), axis=0)
         peak = np.where((before * own < 0) | (own * after < 0) | (before * after < 0), peak, 0)
@@ -114,7 +114,7 @@ def law_through(rows: Rows) -> tuple[Spline, Array]:
         if guarded[swings].all():
             break
         guarded[swings] = True
-    return law, gaps.start[guarded & gaps.is_long & (gaps.width > gaps.width.sum() / 24)]
+    return law, gaps.start[guarded & gaps.is_long]
 
 
 def _with_guards(rows: Rows, guarded: Array, slight: float) -> Rows:

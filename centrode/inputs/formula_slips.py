@@ -68,7 +68,7 @@ def _is_phase(tokens: list[Token], place: int) -> bool:
         first, last = _bracket(words, first, -1), _bracket(words, last, 1)
         if first <= 0 or words[first - 1] in _WAVES:
             return first > 0
-        if first > 3 and words[first - 2] == "^" and words[first - 3] in _WAVES:
+        if first >= 3 and words[first - 2] == "^" and words[first - 3] in _WAVES:
             return True
         factor = first - 1 - (words[first - 1] == "*")
         if tokens[factor].is_number and _number(tokens[factor]) >= 1:

@@ -40,8 +40,7 @@ def read_svg(data: bytes, layer: str | None, *, close_filled: bool) -> Drawing:
         root = ElementTree.fromstring(re.sub(r"^<\?xml[^>]*>", "", text))
         _simplify(root, layer)
         unit, page, doubt = _take_viewport(root, text)
-        size = {"width": page.real or None, "height": page.imag or None}
-        shown = svgelements.SVG.parse(io.BytesIO(ElementTree.tostring(root)), reify=False, on_error="raise", **size)
+        shown = svgelements.SVG.parse(io.BytesIO(ElementTree.tostring(root)), reify=False, on_error="raise")
         elements = list(_leaves(shown, ()))
         shapes = [(shape, names) for shape, names in elements if isinstance(shape, svgelements.Shape)]
         chosen = [(shape, names) for shape, names in shapes if layer is None or _is_among(layer, names)]
@@ -131,6 +130,8 @@ def _take_viewport(root: Element, text: str) -> tuple[float, complex, str]:
             root.set("transform", f"scale({scales[0] / unit},{scales[1] / unit}) {root.get('transform', '')}")
     if not 1e-9 < unit < 1e9:
         raise InputError("the drawing's width and height must be lengths above 0.")
+    if page.real > 0 and page.imag > 0:  # For lengths in per cent.
+        root.attrib |= {"width": repr(page.real), "height": repr(page.imag), "viewBox": f"0 0 {page.real} {page.imag}"}
     is_stated = box and any(found and found[2].lower() in _MM_PER_UNIT for found in lengths)
     return unit, page, "" if is_stated else f"is drawn in pixels, which were taken at {per_inch} to the inch"
 

@@ -8,10 +8,12 @@ LINKS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 PACKAGE = "http://schemas.openxmlformats.org/package/2006/relationships"
 
 
-def workbook(path, *sheets, first_row=1):
-    """A minimal XLSX file. Each sheet is a list of rows of numbers, text and None."""
+def workbook(path, *sheets, first_row=1, more=""):
+    """A minimal XLSX file. Each sheet is a list of rows of numbers, text and None, and ends with the XML `more`."""
 
     def cell(place, value):
+        if value == "#REF!":
+            return f'<c r="{place}" t="e"><v>{value}</v></c>'
         if isinstance(value, str):
             return f'<c r="{place}" t="inlineStr"><is><t>{escape(value)}</t></is></c>'
         return "" if value is None else f'<c r="{place}"><v>{value}</v></c>'
@@ -32,7 +34,7 @@ def workbook(path, *sheets, first_row=1):
                 for r, row in enumerate(rows, first_row)
             )
             archive.writestr(
-                f"xl/worksheets/s{i}.xml", f'<worksheet xmlns="{MAIN}"><sheetData>{body}</sheetData></worksheet>'
+                f"xl/worksheets/s{i}.xml", f'<worksheet xmlns="{MAIN}"><sheetData>{body}{more}</sheetData></worksheet>'
             )
     return path
 
