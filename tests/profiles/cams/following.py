@@ -53,11 +53,11 @@ def unit_of(design):
 def _typed_lift(design, phi):
     if "lift" in design:
         return evaluated(design["lift"], phi)
-    durations = np.array([segment.get("over") or segment["dwell"] for segment in design["segments"]])
+    durations = np.array([segment.get("over") or segment.get("dwell", 1e-12) for segment in design["segments"]])
     starts = np.cumsum(durations) - durations
     at, lift = phi / math.tau * durations.sum(), 0 * phi
     for segment, start, duration in zip(design["segments"], starts, durations, strict=True):
-        change = segment.get("rise", 0) - segment.get("fall", 0)
+        change = segment.get("rise", 0) - segment.get("fall", 0) - segment.get("drop", 0)
         lift += change * np.interp((at - start) / duration, _TIME, _unit_rise(segment.get("law", "cycloidal")))
     return lift
 
@@ -128,13 +128,45 @@ def _face_of(files, shoe):
     return normal * turn, (files.position(shoe) / (normal * turn)).real + (as_points(shape) / normal).real.min()
 
 
+def assert_rests_on_the_cam(design, shape, cam_angle, place, angle, tolerance):
+    """Lowered from above, the follower first touches the cam where its poses say that it stands."""
+    follower, rows, slack = Follower(design), slice(3, None, 9), 1.2 * tolerance
+    back, place, angle = np.exp(-1j * cam_angle[rows]), place[rows], angle[rows]
+    for above in np.array([0, 0.001, 0.03, 0.1, 0.3]) * math.sqrt(shape.area / math.pi):
+        turn = np.exp(1j * (angle - above / follower.arm)) if follower.rocks else 1
+        tip = place + (follower.arm * turn if follower.rocks else 1j * above)
+        if follower.flat:
+            normal = -1j * turn if follower.rocks else 1j
+            face = tip - follower.offset * normal if follower.rocks else tip
+            gaps = face_gaps(shape, normal * back, (face / normal).real)
+        else:
+            gaps = roller_gaps(shape, tip * back, follower.radius)
+        assert gaps.min() > -slack
+        assert above or gaps.max() < slack
+
+
 def assert_cam_follows(design, files, *, every=5):
     """The cut outlines, turned as the design says, hold the follower at the wanted lift."""
+    if design.get("follower", {}).get("offset") == "best":
+        design = design | {"follower": design["follower"] | {"offset": files.figures["offset_mm"] / unit_of(design)}}
+    if "outline" in design:
+        return assert_rests_on_the_cam(
+            design,
+            files.shapes["cam"],
+            files.angle("cam"),
+            files.position("follower"),
+            files.angle("follower"),
+            files.tolerance,
+        )
     follower, form, rows = Follower(design), design.get("form", "disc"), slice(None, None, every)
     slack, lift = 1.2 * files.tolerance, files.columns["lift_mm"]
-    if "table" not in design:
+    if "table" not in design and not any("points" in segment for segment in design.get("segments", ())):
         rounded = any(c["code"] == "velocity-jump" and c["status"] == "warn" for c in files.report["checks"])
-        miss = abs(lift - wanted_lift(design, np.radians(files.inputs))).max()
+        # Where the follower is on a step, the law has two values.
+        at = np.radians(files.inputs) if form == "linear" else np.radians(files.inputs) % math.tau
+        before, after = (wanted_lift(design, at + side) for side in (-1e-9, 1e-9))
+        driven = np.isfinite(files.columns["pressure_angle_deg"]) & (abs(after - before) < 1e-4 * lift.max())
+        miss = abs(lift - after)[driven].max()
         assert miss <= 1e-4 * rounded * lift.max() + 1e-6 * lift.max() + files.figures["motion_error_mm"] * rounded
     main, base = files.shapes["island" if form == "groove" else "cam"], files.figures.get("base_radius_mm")
     if follower.flat:

@@ -62,7 +62,6 @@ def test_each_law_has_its_published_peaks(law, velocity, acceleration):
 def test_the_cut_outline_gives_the_wanted_lift(keys, tmp_path):
     design = {"kind": "cam", "segments": segments("modified-sine"), **keys}
     mechanism = from_data(design).build()
-    design = design | {"follower": mechanism.design["follower"]}
     export(mechanism, tmp_path, to="dxf")
     files = Folder(tmp_path)
     files.assert_sound(poses=13)

@@ -1,15 +1,13 @@
-"""Given outlines and snails, against a follower that is lowered on to the cut polygon by bisection."""
+"""Given outlines and snails, against a follower that is lowered on to the cut polygon."""
 
 import ezdxf
 import numpy as np
 import pytest
-import shapely
 
 from centrode import Cam, InputError
 from centrode.design import from_data
 from tests.firing import fires
-from tests.profiles.cams.following import Follower
-from tests.reading import as_points
+from tests.profiles.cams.following import assert_rests_on_the_cam
 
 ROCKER = {"type": "rocker", "arm": 85, "pivot_distance": 100}
 # Corners, a hollow that a roller bridges, arcs and lines: x, y and the bulge to the next.
@@ -24,24 +22,9 @@ def drawn(folder, corners):
     return str(folder / "cam.dxf")
 
 
-def assert_rests_on_the_cam(design, mechanism):
-    """Lowered from above, the follower first touches the cam where the mechanism says that it stands."""
-    follower, shape, rows = Follower(design), mechanism.part("cam").polygon(), slice(3, None, 9)
-    place, angle = (column[rows] for column in mechanism.poses["follower"])
-    back = np.exp(-1j * mechanism.poses["cam"][1][rows])
-    for above in (0, 0.02, 1, 4, 9):
-        tip = (
-            place + follower.arm * np.exp(1j * (angle - above / follower.arm)) if follower.rocks else place + 1j * above
-        )
-        if follower.flat:
-            normal = -1j * np.exp(1j * (angle - above / follower.arm)) if follower.rocks else 1j
-            face = tip - follower.offset * normal * follower.rocks
-            gaps = (((face * back)[:, None] - as_points(shape.exterior)) / (normal * back)[:, None]).real.min(axis=1)
-        else:
-            centers = shapely.points(np.column_stack([(tip * back).real, (tip * back).imag]))
-            gaps = shapely.distance(shape if above else shape.exterior, centers) - follower.radius
-        assert gaps.min() > -0.006 + 0.007 * (above >= 1)
-        assert above or gaps.max() < 0.006
+def assert_seated(design, mechanism):
+    cam, poses = mechanism.part("cam").polygon(), mechanism.poses
+    assert_rests_on_the_cam(design, cam, poses["cam"][1], *poses["follower"], mechanism.tolerance)
 
 
 def test_a_circle_under_a_flat_face_gives_a_harmonic_lift(tmp_path):
@@ -67,7 +50,7 @@ def test_a_circle_under_a_flat_face_gives_a_harmonic_lift(tmp_path):
 def test_the_follower_rolls_over_corners_and_bridges_hollows(follower, direction, tmp_path):
     design = {"kind": "cam", "outline": drawn(tmp_path, BLOCK), "follower": follower, "direction": direction}
     mechanism = from_data(design).build()
-    assert_rests_on_the_cam(design, mechanism)
+    assert_seated(design, mechanism)
     fires(mechanism, "velocity-jump", "warn")
     lift = next(curve.values for curve in mechanism.curves if curve.name == "lift_mm")
     assert (lift.min(), lift.max()) == pytest.approx((0, mechanism.figures["stroke_mm"]), abs=0.15)
@@ -82,14 +65,14 @@ def test_a_knife_drops_off_a_snail_at_once(direction):
     lift = mechanism.poses["follower"][0].imag - np.sqrt(25**2 - 3**2)
     away = abs(degrees - 250) > 0.1
     assert lift[away] == pytest.approx(np.where(degrees < 250, 12 * degrees / 250, 0)[away], abs=1e-6)
-    assert_rests_on_the_cam(design, mechanism)
+    assert_seated(design, mechanism)
 
 
 @pytest.mark.parametrize("follower", [{}, ROCKER], ids=["slide", "rocker"])
 def test_a_roller_keeps_the_whole_lift_and_then_rolls_over_the_step(follower):
     design = {"kind": "cam", "segments": SNAIL, "base_radius": 30, "follower": follower}
     mechanism = from_data(design).build()
-    assert_rests_on_the_cam(design, mechanism)
+    assert_seated(design, mechanism)
     lift = next(curve.values for curve in mechanism.curves if curve.name == "lift_mm")
     assert (lift[500], lift[560]) == pytest.approx((mechanism.figures["stroke_mm"], 0), abs=1e-4)
     assert "from input 250° to 2" in fires(mechanism, "step", "warn").message
@@ -102,7 +85,7 @@ def test_a_drawn_snail_runs_one_way_only(tmp_path):
     ).change
     for follower in ({"type": "knife"}, {}):
         design = {"kind": "cam", "outline": snail, "follower": follower, **change}
-        assert_rests_on_the_cam(design, from_data(design).build())
+        assert_seated(design, from_data(design).build())
 
 
 @pytest.mark.parametrize(

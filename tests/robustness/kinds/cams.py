@@ -95,7 +95,28 @@ def cam(rng):
     keys |= sometimes(rng, 0.2, max_pressure_angle=between(rng, 20, 50))
     keys |= sometimes(rng, 0.2, min_curvature_radius=between(rng, 0.05 * size, 0.5 * size))
     keys |= sometimes(rng, 0.5 * (form == "groove"), clearance=pick(rng, 0, between(rng, 0, 0.02 * size)))
-    return keys | {"direction": pick(rng, "clockwise", "counter-clockwise")}
+    keys |= {"direction": pick(rng, "clockwise", "counter-clockwise")}
+    return keys if rng.random() < 0.6 else special(rng, keys, size, stroke)
+
+
+def special(rng, keys, size, stroke):
+    """The cam with a knife edge, the best offset, a polynomial, a drop or a given outline."""
+    disc, slides = keys["form"] == "disc", "rocker" not in keys["follower"]["type"]
+    if disc and slides and rng.random() < 0.5:
+        keys["follower"] = {"type": "knife"} | sometimes(rng, 0.5, offset=between(rng, -0.4 * size, 0.4 * size))
+    keys = {key: value for key, value in keys.items() if key not in ("segments", "lift", "table", "files")}
+    if disc and rng.random() < 0.4:
+        angles = np.linspace(0, math.tau, pick(rng, 9, 36, 120), endpoint=False)
+        points = (3 * size + evaluated(wave(rng, size), angles)) * np.exp(1j * angles)
+        keys.pop("base_radius", None)
+        return keys | {"outline": "cam.csv", "files": {"cam.csv": points_file(points[:: pick(rng, 1, -1)])}}
+    keys["follower"] |= sometimes(rng, 0.4 * slides, offset="best")
+    over = between(rng, 150, 300)
+    moves = [{"over": over, "points": [{"at": between(rng, 0.4, 0.6) * over, "lift": stroke}]}]
+    if disc and "flat" not in keys["follower"]["type"] and rng.random() < 0.6:
+        moves = [{"rise": stroke, "over": over, "law": pick(rng, *LAWS)}, {"drop": stroke}]
+    moves.insert(pick(rng, 0, len(moves)), {"dwell": 360 - over})
+    return keys | {"segments": moves}
 
 
 def workpiece(rng, size, *, closed):
@@ -137,7 +158,7 @@ DRAWS = {"eccentric": eccentric, "cam": cam, "copier": copier}
 INSPECT = {"eccentric": assert_eccentric_follows, "cam": assert_cam_follows, "copier": assert_copies}
 
 LOAD = {"rpm": 200, "mass": 1, "force": 90, "spring_rate": 2, "efficiency": 0.9, "torque": 3}
-LOAD |= {"modulus": 70000, "poisson": 0.2, "max_stress": 900}
+LOAD |= {"modulus": 70000, "poisson": 0.2, "max_stress": 900, "spring_margin": 1.5, "spring_mass": 2}
 SHARED = {f"load.{key}": value for key, value in LOAD.items()} | {"direction": "clockwise", "max_pressure_angle": 40}
 SHARED |= {"follower.roller_radius": 6, "follower.offset": 3}
 BLANK = {"blank.allowance": 3, "blank.shape": "bar"}
@@ -145,6 +166,7 @@ RUNNING = {"load": {"rpm": 100, "force": 50}, "blank": {}}
 ROCKER = {"follower": {"type": "rocker", "arm": 85, "pivot_distance": 100}}
 LEVERS = {"follower.arm": 90, "follower.pivot_distance": 105}
 MOVES = {"segments": [{"rise": 8, "over": 150}, {"dwell": 40}, {"fall": 8, "over": 170}]}
+POINT = {"at": 100, "lift": 9, "velocity": 0.01, "acceleration": -0.002}
 TABLES = {
     "files": {
         "one.csv": table_of("20 + 4*cos(phi)", "value", 10, 2),
@@ -180,6 +202,12 @@ CHANGES = {
             | BLANK,
         ),
         ({"base_radius": 30, **MOVES, **ROCKER}, {"follower.type": "flat-rocker", **LEVERS}),
+        (
+            {"base_radius": 30, "segments": [{"over": 200, "points": [{"at": 90, "lift": 8}]}, {"dwell": 160}]},
+            {f"segments[1].points[1].{key}": value for key, value in POINT.items()}
+            | {"segments": [{"rise": 8, "over": 360}, {"drop": 8}]},
+        ),
+        ({"outline": "curve.csv", **TABLES}, {"pivot": [1, 0], ("outline", "lift"): (None, "cos(phi)")}),
         ({"base_radius": 30, "form": "groove", **MOVES}, {"clearance": 0.2}),
         ({"form": "linear", "lift": "4*cos(phi)", "length": 90}, {"lift": "5*cos(phi)", "length": 99, "height": 20}),
         ({"base_radius": 30, "table": "one.csv", **TABLES}, {"table": "two.csv", "smooth": 0.1}),
