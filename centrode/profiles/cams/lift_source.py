@@ -9,15 +9,16 @@ import shapely
 from pydantic import Field, model_validator
 
 from centrode.errors import InputError
-from centrode.fields import LONGEST_LENGTH, DataFile, Number, Point
+from centrode.fields import LONGEST_LENGTH, Number
 from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Contour, Region
+from centrode.inputs.file_keys import Data, FileKeys
 from centrode.inputs.formula import Formula
+from centrode.inputs.laws import Unit, read_law
 from centrode.model import Analysis
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.lift import Lift, from_law
 from centrode.profiles.cams.segments import Segment, from_segments, require_closure
-from centrode.profiles.cams.sources import fitted_table, require_cuttable
 
 
 class GivenOutline(NamedTuple):
@@ -27,28 +28,21 @@ class GivenOutline(NamedTuple):
     """How closely it follows the file."""
 
 
-class LiftSource(FollowerDesign):
+class LiftSource(FileKeys, FollowerDesign):
     segments: Annotated[list[Segment], Field(min_length=1, max_length=360)] | None = None
     """Rises, falls, dwells, drops and polynomials, from input 0."""
     lift: Formula | None = None
     """The lift as a formula of phi, which runs from 0 to 2π: a length, or degrees for a rocker."""
-    table: DataFile | None = None
+    table: Data | None = None
     """A file of measured lifts against the angle."""
-    outline: DataFile | None = None
+    outline: Data | None = None
     """An existing disc cam as it stands at input 0, as x, y points or a drawing. Its follower's motion is found."""
-    pivot: Point | Literal["centroid"] | None = None
-    """Where the outline turns, in its own coordinates. Without it, at their origin."""
-    smooth: Annotated[Number, Field(gt=0)] | None = None
-    """How far the fitted curve may pass from the table's values or the outline's points. Without it, their rounding."""
+    smooth: Annotated[Number, Field(gt=0)] | Literal["auto"] | None = None
+    """How far the fitted curve may pass from the data, or "auto" to find its noise. Without it, its rounding."""
 
     @model_validator(mode="after")
-    def _keys_fit_the_source(self) -> Self:
-        source = self._source
-        if self.smooth is not None and source not in ("table", "outline"):
-            raise ValueError(f"has smooth = {self.smooth:g}, but only a table or an outline is smoothed")
-        if self.pivot is not None and source != "outline":
-            raise ValueError("has pivot, which needs an outline")
-        if self.segments:
+    def _one_source(self) -> Self:
+        if self._source == "segments" and self.segments:
             require_closure(self.segments, closed=self._closed)
         return self
 
@@ -63,36 +57,28 @@ class LiftSource(FollowerDesign):
 
     def _stated_lift(self) -> tuple[Lift, Analysis]:
         """The lift of the segments, the formula or the table, with what is to be said about it."""
-        scale = math.radians(self.follower.lever) if self.follower.rocks else self.unit
-        closed = self._closed
         if self.segments:
-            lift, checks = from_segments(self.segments, scale=scale, closed=closed)
-            key, notes = "segments", Analysis(checks=checks)
-        elif self.lift:
-            require_cuttable(self.lift, "lift", closed=closed)
-            lift = from_law(self.lift, scale=scale, closed=closed)
-            key, notes = f"lift = {self.lift.text!r}", Analysis()
-        else:
-            unit = "deg" if self.follower.rocks else self.units
-            law, error = fitted_table(self, "table", self.table or "", "lift", unit, closed=closed, within=self.smooth)
-            lift = from_law(law, scale=scale, closed=closed)
-            figures = {"fit_error_deg": error} if self.follower.rocks else {"fit_error_mm": error * self.unit}
-            key, notes = f"table = {self.table!r}", Analysis(figures)
-        require_stroke(lift, key)
-        return lift, notes
+            scale = math.radians(self.follower.lever) if self.follower.rocks else self.unit
+            lift, checks = from_segments(self.segments, scale=scale, closed=self._closed)
+            require_stroke(lift, "segments")
+            return lift, Analysis(checks=checks)
+        rocks, span = self.follower.rocks, None if self._closed else (0, math.tau)
+        unit: Unit = "deg" if rocks else self.units
+        given = read_law(self, self, formula=self.lift, key="lift", quantity="lift", unit=unit, span=span)
+        law, error = given.cuttable(self.within and self.within * (math.radians(1) if rocks else self.unit))
+        lift = from_law(law, scale=self.follower.lever if rocks else 1, closed=self._closed)
+        require_stroke(lift, f"lift = {self.lift.text!r}" if self.lift else given.key)
+        if error is None:
+            return lift, Analysis()
+        return lift, Analysis({"fit_error_deg": math.degrees(error)} if rocks else {"fit_error_mm": error})
 
     def _given_outline(self) -> GivenOutline:
-        from centrode.inputs.outline_file import read_outline
-
-        outline = read_outline(self.path(self.outline or ""), key="outline", unit=self.unit)
-        pivot = outline.pivot(self.pivot or 0j)
-        chain, error = outline.chain(within=self.smooth and self.smooth * self.unit)
+        outline = self.read_outline(self)
+        pivot = outline.pivot(self.pivot)
+        chain, error = outline.chain(within=self.within and self.within * self.unit)
         contour = Contour(chain.pieces).moved(-pivot)
         if not as_polygon(Region(contour), self.tolerance).contains(shapely.Point(0, 0)):
-            raise InputError(
-                f"{outline.label}: the shaft, at ({pivot.real:g}, {pivot.imag:g}) mm, is not inside the outline. "
-                "Give its place as pivot = [x, y]."
-            )
+            raise InputError(f"{outline.label}: the shaft is not inside the outline. Give its place as pivot = [x, y].")
         return GivenOutline(contour, Analysis({"fit_error_mm": error}))
 
 

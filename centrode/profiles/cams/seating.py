@@ -23,13 +23,15 @@ from centrode.geometry.roots import SCAN_POINTS, maximum, minimum, solve
 from centrode.geometry.spline import Spline
 from centrode.profiles.cams.followers import Guide, Tip
 from centrode.profiles.cams.lift import Lift
+from centrode.wording import at_angle
 
 # A roller leaves a corner at most this far before it is clear of it, and so overlaps it by 10⁻⁴ of its radius.
 _NORMAL_STEP = math.radians(0.25)
 # Slopes of the lift, over the cam's radius. Beyond the first a flank is a wall. A fall that passes the second is the
 # descent from a step, for as long as it stays beyond the third.
 _WALL, _STEP, _FALLING = 200.0, math.tan(math.radians(70)), 0.02
-_SHORTEST = 1e-7
+# In radians: the shortest step of the input that counts, and all that walls and kinks may leave between the runs.
+_SHORTEST, _GAPS = 1e-7, 0.01
 
 
 class _Run(NamedTuple):
@@ -44,16 +46,8 @@ def seated_lift(outline: Contour, guide: Guide, tip: Tip, sense: int) -> Lift:
     edge, point, normal = _samples(outline, sense)
     with np.errstate(all="ignore"):
         lift, turn = tip.seat(point, normal, guide)
-        if not np.isfinite(lift.value).all():
-            lost = point.value[np.isfinite(lift.value).argmin()]
-            raise MechanismError(
-                f"The follower cannot reach the cam at ({lost.real:.4g}, {lost.imag:.4g}) mm. "
-                "Change its offset, its arm or its pivot_distance."
-            )
         radius = float(abs(point.value).max()) + tip.radius
         runs = list(_runs(edge, arg(turn) * sense, lift, _WALL * radius))
-    if not runs:
-        raise MechanismError("The follower finds no surface to rest on. Is the pivot inside the outline?")
     edges, law = _joined(*_highest(runs))
     stroke = maximum(lambda t: values(law, t), 0, math.tau - _SHORTEST, scan=8 * SCAN_POINTS).value
     return Lift([Stretch(a, b, law) for a, b in pairwise(edges)], stroke, descents=_descents(law, radius))
@@ -115,14 +109,21 @@ def _highest(runs: list[_Run]) -> tuple[list[float], list[_Run]]:
     """The runs that the follower rests on in turn, and the inputs at which it passes from one to the next."""
     knots = np.unique(np.concatenate([[0, math.tau], *(run.law.knots[:-1] for run in runs)]))
     knots = knots[(knots >= 0) & (knots <= math.tau)]
-    middles = ((knots[1:] + knots[:-1]) / 2)[np.diff(knots) > _SHORTEST]
+    wide = np.diff(knots) > _SHORTEST
+    middles = ((knots[1:] + knots[:-1]) / 2)[wide]
     height, owner = np.full(len(middles), -np.inf), np.zeros(len(middles), dtype=int)
     for i, run in enumerate(runs):
         (cells,) = np.nonzero((middles > run.start) & (middles < run.end))
         found = values(run.law, middles[cells]) if cells.size else height[cells]
         higher = found > height[cells]
         height[cells[higher]], owner[cells[higher]] = found[higher], i
-    middles, owner = middles[np.isfinite(height)], owner[np.isfinite(height)]
+    (held,) = np.nonzero(np.isfinite(height))
+    if np.diff(knots)[wide][held].sum() < math.tau - _GAPS:
+        raise MechanismError(
+            f"The follower cannot reach the cam at input {at_angle(middles[np.isfinite(height).argmin()])}. "
+            "Change its offset, its arm or its pivot_distance."
+        )
+    middles, owner = middles[held], owner[held]
     (changes,) = np.nonzero(np.diff(owner))
     inner = [_handover(runs[owner[i]], runs[owner[i + 1]], middles[i], middles[i + 1]) for i in changes]
     edges, chosen = [0.0, *inner, math.tau], [runs[i] for i in (*owner[changes], owner[-1])]

@@ -150,14 +150,9 @@ def assert_cam_follows(design, files, *, every=5):
     if design.get("follower", {}).get("offset") == "best":
         design = design | {"follower": design["follower"] | {"offset": files.figures["offset_mm"] / unit_of(design)}}
     if "outline" in design:
-        return assert_rests_on_the_cam(
-            design,
-            files.shapes["cam"],
-            files.angle("cam"),
-            files.position("follower"),
-            files.angle("follower"),
-            files.tolerance,
-        )
+        poses = files.angle("cam"), files.position("follower"), files.angle("follower")
+        assert_rests_on_the_cam(design, files.shapes["cam"], *poses, files.tolerance)
+        return
     follower, form, rows = Follower(design), design.get("form", "disc"), slice(None, None, every)
     slack, lift = 1.2 * files.tolerance, files.columns["lift_mm"]
     if "table" not in design and not any("points" in segment for segment in design.get("segments", ())):
