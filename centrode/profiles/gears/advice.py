@@ -1,4 +1,4 @@
-"""The changes that are tried on a pair which fails: other teeth, longer ramps, and last of all a gentler motion."""
+"""The changes that are tried on a pair which fails: a smoother curve, other teeth, and last of all a gentler motion."""
 
 from __future__ import annotations
 
@@ -28,7 +28,10 @@ def gentler(amplitude: float) -> Iterator[Change]:
     return ({"amplitude": float(f"{amplitude * share:.3g}")} for share in _GENTLER)
 
 
-def longer_ramps(pitch: Pitch) -> Iterator[Change]:
+def smoother(pitch: Pitch) -> Iterator[Change]:
+    """Changes that round off a drawn outline, or the corners of the blends between segments."""
+    if pitch.outline and pitch.smooth != "auto":
+        yield {"pitch.smooth": "auto"}
     blends = [i for i, segment in enumerate(pitch.segments or (), 1) if segment.ratio is None]
     for ramp in (0.16, 0.3, 0.5) if blends else ():
         yield {f"pitch.segments[{i}].ramp": ramp for i in blends}
@@ -38,7 +41,7 @@ def tooth_cures(
     pitch: Pitch, amplitude: float, finer: Callable[[float], Change], usual_form: Change, works: Trial
 ) -> list[Change]:
     """The motion is what the designer wants, so a gentler one is offered only if no other teeth will do."""
-    sorts = (map(finer, _MORE_TEETH), filter(None, [usual_form, *_FORMS]), longer_ramps(pitch))
+    sorts = (smoother(pitch), map(finer, _MORE_TEETH), filter(None, [usual_form, *_FORMS]))
     found = [first_that_works(changes, works, tries=_TRIES) for changes in sorts]
     for teeth in ({}, finer(2), finer(4)):
         if not any(found):

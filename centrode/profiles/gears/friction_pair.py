@@ -79,7 +79,7 @@ class FrictionPair(Pair):
             return not any(map(_is_collision, design.finish(design.assemble()).checks))
 
         def cures() -> list[Change]:
-            found = first_that_works([*advice.longer_ramps(self.pitch), *advice.gentler(self.amplitude)], works)
+            found = first_that_works([*advice.smoother(self.pitch), *advice.gentler(self.amplitude)], works)
             return [found] if found else []
 
         return advice.with_cures(self.finish(self.assemble()), _is_collision, cures)

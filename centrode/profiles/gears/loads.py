@@ -85,7 +85,7 @@ class LoadedPair:
         """`cures` finds the changes of the design whose variants hold."""
         for key in ("torque", "driven_torque"):
             if (law := getattr(self.load, key)) is not None:
-                require_finite(law, *mechanism.inputs[[0, -1]], f"load.{key}")
+                require_finite(law, mechanism.inputs[0], mechanism.inputs[-1], f"load.{key}")
         curves = self._curves(mechanism.inputs)
         roots, flanks = self._stresses(Variant())
         figures: dict[str, Figure] = {

@@ -109,7 +109,7 @@ class Pair(Design):
             mean_ratio,
             self.center_distance,
             length,
-            self.pitch.smooth,
+            self.pitch.within,
             self.tolerance,
             self.setting_for,
             self.amplitude,

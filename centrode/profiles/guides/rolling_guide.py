@@ -11,7 +11,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.advice import Change, first_that_works, remedy, varied
+from centrode.advice import Change, first_that_works, refusal, remedy, varied
 from centrode.design import Design
 from centrode.errors import InputError, MechanismError
 from centrode.fields import Degrees, Length, Point
@@ -44,6 +44,7 @@ from centrode.wording import rounded_down, rounded_up
 
 # A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.
 _OVERRUN = 0.02
+_SMALLEST_HOLE = 1.0
 
 
 @dataclass(frozen=True)
@@ -222,7 +223,7 @@ class RollingGuide(Design):
         *,
         stacked: bool,
     ) -> list[Part]:
-        points = _distinct(named, diameter)
+        points = _distinct(named, diameter, self.unit)
         base = plates.drilled(made["fixed"].region, plates.fixing_places(made["fixed"], diameter, 3), diameter)
         parts = [Part("fixed", base, fixed(), self.thickness("fixed"))]
         if not stacked:
@@ -232,10 +233,10 @@ class RollingGuide(Design):
             return [*parts, Part("moving", region, wanted.motion, self.thickness("moving"))]
         dowels = plates.fixing_places(made["moving"], diameter, 2, points)
         if len(dowels) < 2:
-            raise MechanismError(
-                f"The moving plate has no room for two dowels of {diameter:g} mm to hold the tracing carrier. "
-                f"Set hole_diameter = {rounded_down(diameter / 2, 1):g} or less, or lengthen the span."
-            )
+            if self.hole_diameter is None and diameter > _SMALLEST_HOLE:
+                return self._parts(made, wanted, named, usual_bore(diameter), stacked=True)
+            fault = f"The moving plate has no room for two dowels of {diameter:g} mm to hold the tracing carrier."
+            raise refusal(fault, {"hole_diameter": rounded_down(diameter / 2 / self.unit, 1)})
         top = max(self.thickness("fixed"), self.thickness("moving"))
         return [
             *parts,
@@ -265,15 +266,13 @@ def _drawn(side: Centrode) -> Array:
     return values(side.curve, np.linspace(side.start, side.start + side.lap if side.lap else side.end, 721))
 
 
-def _distinct(points: Mapping[str, complex], diameter: float) -> list[complex]:
+def _distinct(points: Mapping[str, complex], diameter: float, unit: float) -> list[complex]:
     kept: dict[str, complex] = {}
     for name, point in points.items():
         for other, place in kept.items():
             if 1e-9 < (apart := abs(point - place)) <= 1.2 * diameter:
-                raise MechanismError(
-                    f"The tracing holes {other} and {name} are {apart:.3g} mm apart, and run together. "
-                    f"Set hole_diameter = {rounded_down(apart / 1.5, 2):g} or less."
-                )
+                fault = f"The tracing holes {other} and {name} are {apart:.3g} mm apart, and run together."
+                raise refusal(fault, {"hole_diameter": rounded_down(apart / 1.5 / unit, 2)})
         if all(abs(point - place) > 1e-9 for place in kept.values()):
             kept[name] = point
     return list(kept.values())
