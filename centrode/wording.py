@@ -36,6 +36,11 @@ def unit_length(units: str) -> float:
     return 25.4 if units == "in" else 1.0
 
 
+def as_typed(length: float, units: str, *, up: bool = False) -> float:
+    """An advised length in the design's units. Unless it is the least that will do, it is rounded down."""
+    return length if units == "mm" else (rounded_up if up else rounded_down)(length / unit_length(units), 4)
+
+
 def label_and_unit(name: str) -> tuple[str, str]:
     """`pressure_angle_max_deg` becomes "Greatest pressure angle" and "°"."""
     ending = next((ending for ending in _UNITS if name.endswith(ending)), "")

@@ -9,17 +9,18 @@ import sys
 import time
 import warnings
 import webbrowser
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import redirect_stdout
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from centrode import plugins
+from centrode import advice, plugins
 from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_sheets, print_summary, printable
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
-from centrode.exporters.folder import export, export_failure, usual_formats
+from centrode.exporters.folder import LOOPS, export, export_failure, export_text, usual_formats
 from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
@@ -121,15 +122,15 @@ class _Run:
 
     def _run(self) -> int:
         files: list[Path] = []
-        with busy(self.path):
+        with busy(self.path) as show:
             design = load(self.path, changes=parse_changes(self.job.changes))
             self.stamps = _stamps(design.data_files()) | {self.path: self.stamps[self.path]}
             self.units = Units.of_design(design.as_dict())
             if self.job.to is None:
-                mechanism = design.build(force=True)
+                mechanism = self._checked(design, show)
                 self.report = report(mechanism)
             else:
-                mechanism, files = self._build(design)
+                mechanism, files = self._build(design, show)
         if not self.job.json:
             print_summary(mechanism, self.path, Units.of(mechanism))
             if self.folder:
@@ -137,30 +138,54 @@ class _Run:
                 print_files(self.folder, files)
         return 1 if mechanism.failures else 0
 
-    def _build(self, design: Design) -> tuple[Mechanism, list[Path]]:
+    def _checked(self, design: Design, show: Callable[[str], None] | None) -> Mechanism:
+        """Whoever is looking sees the verdict at once, while its remedies are still being tried."""
+        if show:
+            with advice.deferred() as trials:
+                try:
+                    mechanism = design.build(force=True)
+                    faults = [check.message for check in mechanism.checks if check.status != "pass"]
+                except MechanismError as error:
+                    if not trials.pending:
+                        raise
+                    faults = [str(error)]
+            if not trials.pending:
+                return mechanism
+            show(self.units.text("\n".join(["Trying remedies for:", *faults])))
+        return design.build(force=True)
+
+    def _build(self, design: Design, show: Callable[[str], None] | None) -> tuple[Mechanism, list[Path]]:
         try:
-            mechanism = design.build(force=self.job.force)
+            mechanism = self._checked(design, show)
+            if mechanism.failures and not self.job.force:
+                raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
         except MechanismError as error:
-            self.page = error.mechanism and self._draw_failure(error.mechanism)
+            self.page = error.mechanism and self._drawn(partial(export_failure, error.mechanism), design)
             if not self.page:
                 raise
             raise MechanismError(f"{error}\nThe fault is drawn in {self.page}", mechanism=error.mechanism) from error
-        folder = self._claim_folder(mechanism)
+        except InputError as error:
+            # A drawing in which several loops could be the part comes back with its loops numbered.
+            picture = getattr(error, "picture", "")
+            if not (file := picture and self._drawn(partial(export_text, picture, LOOPS), design)):
+                raise
+            raise InputError(f"{error}\nThe loops are drawn in {file}") from error
+        folder = self._claim_folder(design)
         files = export(mechanism, folder, to=self.job.formats if self.job.to else usual_formats(mechanism), force=True)
         self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
         self.page = folder / "report.html"
         return mechanism, files
 
-    def _draw_failure(self, mechanism: Mechanism) -> Path | None:
+    def _drawn(self, draw: Callable[[Path], Path], design: Design) -> Path | None:
         """Trouble with the picture must not hide the fault itself."""
         try:
-            return export_failure(mechanism, self._claim_folder(mechanism))
+            return draw(self._claim_folder(design))
         except Exception as error:
             warnings.warn(f"The fault could not be drawn: {error}", stacklevel=1)
             return None
 
-    def _claim_folder(self, mechanism: Mechanism) -> Path:
-        out, name = self.job.out, folder_name(mechanism.name or self.path.stem)
+    def _claim_folder(self, design: Design) -> Path:
+        out, name = self.job.out, folder_name(design.name or self.path.stem)
         folder = out if out and len(self.batch) == 1 else (out or Path("out")) / name
         for other in self.batch:
             # On Windows and macOS, names that differ only in case are one folder.

@@ -47,15 +47,18 @@ def complain(level: str, message: object, file: Path | None = None) -> None:
 
 
 @contextmanager
-def busy(file: Path) -> Iterator[None]:
-    """Where a person is looking, a spinner while the work lasts, with a bar once the work says how far it is."""
+def busy(file: Path) -> Iterator[Callable[[str], None] | None]:
+    """Where a person is looking, a spinner while the work lasts, with a bar once the work says how far it is.
+
+    It gives a function that changes the spinner's text, or None if nobody is looking.
+    """
     if not sys.stderr.isatty():
-        yield
+        yield None
         return
     spinner = Spinner("line", Text(printable(f"Working on {file}"), style="dim"))
     live = Live(spinner, console=console(errors=True), transient=True, redirect_stdout=False, redirect_stderr=False)
     with live, watched(lambda share: live.update(Group(spinner, ProgressBar(1, share, width=40)), refresh=True)):
-        yield
+        yield lambda text: spinner.update(text=Text(printable(text), style="dim"))
 
 
 def guarded(

@@ -43,7 +43,7 @@ class Placed(NamedTuple):
         mine, theirs = (each.band(abs(each.end - each.start) - each.lettering / 10) for each in (self, other))
         parallel = abs((self.along / other.along).imag) < 0.3
         pairs = [(self.text(), theirs), (mine, other.text()), (self.text(), other.text())]
-        return any(a.intersects(b) for a, b in [*pairs, *[(mine, theirs)] * parallel])
+        return any(a.intersects(b) for a, b in pairs) or (parallel and mine.intersects(theirs))
 
 
 def placed(dimensions: Iterable[Dimension], outlines: Sequence[Array], lettering: float) -> list[Placed]:

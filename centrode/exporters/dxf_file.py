@@ -10,37 +10,41 @@ from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
 
+import ezdxf
 import numpy as np
+from ezdxf import document, units
+from ezdxf.enums import TextEntityAlignment
 
-from centrode.exporters.dxf_frame import Measure, frame
-from centrode.exporters.outlines import output_unit, rows_of
+from centrode.exporters.outlines import output_unit
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline
-from centrode.geometry.contour import Arc, Line
+from centrode.geometry.contour import Arc, Line, coordinates
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism
 
 _DECIMALS = 10
-_XY = " 10\n%.10f\n 20\n%.10f\n"
-_BULGE = " 42\n%.10f\n"
 
 
 @contextmanager
 def dxf_file(mechanism: Mechanism, path: Path) -> Iterator[Drawing]:
     """A drawing that is saved at `path` when the block ends."""
-    drawing = Drawing(mechanism)
-    yield drawing
-    path.write_bytes(drawing.text_of_file().encode("ascii"))
+    # Without this option, ezdxf stamps each file with the time and a random number.
+    before, ezdxf.options.write_fixed_meta_data_for_testing = ezdxf.options.write_fixed_meta_data_for_testing, True
+    try:
+        drawing = Drawing(mechanism)
+        yield drawing
+        drawing.save(path)
+    finally:
+        ezdxf.options.write_fixed_meta_data_for_testing = before
 
 
 class Drawing:
-    """Entities are kept as their type, their layer and the text of their own group codes."""
-
     def __init__(self, mechanism: Mechanism) -> None:
         self.unit, self.r12 = output_unit(mechanism), mechanism.output.dxf == "r12"
-        self._layers: dict[str, int] = {}
-        self._entities: list[tuple[str, str, str]] = []
-        self._measures: list[Measure] = []
+        self._document = document.Drawing.new("R12" if self.r12 else "R2000")
+        self._document.header["$INSUNITS"] = units.MM if self.unit == 1 else units.IN
+        self._document.header["$MEASUREMENT"] = int(self.unit == 1)
+        self._space = self._document.modelspace()
         self._corners: list[complex] = []
         self._names: dict[str, str] = {}
         # Settled first, so that a layer has the same name in every file, whichever others are used there.
@@ -49,8 +53,8 @@ class Drawing:
 
     def layer(self, name: str, color: int) -> str:
         """Makes the layer if it is new, and returns the name that it has in the file."""
-        name = self._name_in_file(name)
-        self._layers[name] = color
+        name, layers = self._name_in_file(name), self._document.layers
+        (layers.get(name) if name in layers else layers.add(name)).color = color
         return name
 
     def _name_in_file(self, name: str) -> str:
@@ -69,21 +73,20 @@ class Drawing:
             self.polyline(path.vertices, layer, bulges=path.bulges, closed=True)
 
     def polyline(self, points: Array, layer: str, *, bulges: Array | None = None, closed: bool = False) -> None:
-        curved = [bulges] if bulges is not None and bulges.any() else []
-        vertices = rows_of(_XY + _BULGE * len(curved), [*self._columns(points), *curved], _DECIMALS)
-        if not self.r12:
-            self._add("LWPOLYLINE", layer, AcDbPolyline=f" 90\n{len(points)}\n 70\n{closed:d}\n{vertices}")
-            return
-        self._add("POLYLINE", layer, AcDb2dPolyline=f" 66\n1\n 10\n0.0\n 20\n0.0\n 30\n0.0\n 70\n{closed:d}\n")
-        self._entities += [("VERTEX", layer, f" 10\n{codes}") for codes in vertices.split(" 10\n")[1:]]
-        self._add("SEQEND", layer)
+        rows = np.zeros((len(points), 5))  # Each has x, y, two widths and the bulge.
+        rows[:, :2], rows[:, 4] = self._points(points), 0 if bulges is None else np.round(bulges, _DECIMALS) + 0
+        if self.r12:
+            self._space.add_polyline2d(rows[:, [0, 1, 4]].tolist(), "xyb", close=closed, dxfattribs={"layer": layer})
+        else:
+            # Given to `add_lwpolyline`, the points would be copied anew for each one that is added.
+            self._space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer}).lwpoints.set(rows.tolist())
 
     def circle(self, center: complex, radius: float, layer: str) -> None:
         self.include(center + radius * np.array([1 + 1j, -1 - 1j]))
-        self._add("CIRCLE", layer, AcDbCircle=self._point(center) + self._length(radius))
+        self._space.add_circle(self._point(center), self._length(radius), {"layer": layer})
 
     def line(self, start: complex, end: complex, layer: str) -> None:
-        self._add("LINE", layer, AcDbLine=self._point(start) + self._point(end, 11))
+        self._space.add_line(self._point(start), self._point(end), {"layer": layer})
 
     def edges(self, pieces: Sequence[Line | Arc | BSpline], shift: complex, turn: complex, layer: str) -> None:
         """A contour as one entity a piece, moved so that a point p lies at p * turn + shift."""
@@ -92,56 +95,52 @@ class Drawing:
                 self.line(piece.start * turn + shift, piece.end * turn + shift, layer)
             elif isinstance(piece, Arc):
                 first, last = sorted(math.degrees(piece.angle + cmath.phase(turn) + s) for s in (0, piece.sweep))
-                circle = self._point(piece.center * turn + shift) + self._length(piece.radius)
-                self._add("ARC", layer, AcDbCircle=circle, AcDbArc=f" 50\n{first % 360:.12f}\n 51\n{last % 360:.12f}\n")
+                center, radius = self._point(piece.center * turn + shift), self._length(piece.radius)
+                self._space.add_arc(center, radius, first % 360, last % 360, dxfattribs={"layer": layer})
             else:
-                knots = np.repeat(piece.knots / piece.knots[-1], piece.multiplicities)
-                counts = f" 72\n{len(knots)}\n 73\n{len(piece.poles)}\n 74\n0\n"
-                head = f"210\n0.0\n220\n0.0\n230\n1.0\n 70\n8\n 71\n3\n{counts}"
-                poles = rows_of(_XY + " 30\n0.0\n", self._columns(piece.poles * turn + shift), _DECIMALS)
-                self._add("SPLINE", layer, AcDbSpline=head + rows_of(" 40\n%.14f\n", [knots], 14) + poles)
+                knots = np.repeat(piece.knots / piece.knots[-1], piece.multiplicities).tolist()
+                poles = self._points(piece.poles * turn + shift).tolist()
+                spline = self._space.add_open_spline(poles, 3, knots, {"layer": layer, "extrusion": (0, 0, 1)})
+                spline.set_flag_state(spline.PLANAR)
 
     def text(self, words: str, middle: complex, height: float, layer: str) -> None:
-        codes = (
-            f"{self._point(middle)}{self._length(height)}  1\n{_plain_text(words)}\n 72\n1\n{self._point(middle, 11)}"
-        )
-        # TEXT names its subclass twice.
-        self._add("TEXT", layer, AcDbText=codes + "100\nAcDbText\n" * (not self.r12) + " 73\n2\n")
+        text = self._space.add_text(_plain_text(words), height=self._length(height), dxfattribs={"layer": layer})
+        text.set_placement(self._point(middle), align=TextEntityAlignment.MIDDLE_CENTER)
 
     def dimension(self, start: complex, end: complex, label: str, *, aside: float, height: float, layer: str) -> None:
         """A true DIMENSION, drawn `aside` to the left of its two points."""
         self.include(np.array([start, end]) + 1.5j * aside * (end - start) / abs(end - start))
-        a, b = ((round(point.real / self.unit, 9), round(point.imag / self.unit, 9)) for point in (start, end))
-        self._measures.append(Measure(a, b, _plain_text(label), aside / self.unit, height / self.unit, layer))
+        size, words = height / self.unit, f"{_plain_text(label)} <>".strip()
+        style = {"dimtxt": size, "dimasz": size, "dimexe": size / 2, "dimexo": size / 2, "dimgap": size / 3}
+        style |= {"dimdec": 3 if self.unit == 1 else 4, "dimzin": 8, "dimtad": 1, "dimdsep": ord(".")}
+        ends = self._point(start), self._point(end)
+        self._space.add_aligned_dim(*ends, aside / self.unit, words, "Standard", style, {"layer": layer}).render()
 
     def include(self, points: Array) -> None:
         """Counts points in the drawing's extents, so that a CAD program opens with everything in sight."""
         self._corners += [complex(points.real.min(), points.imag.min()), complex(points.real.max(), points.imag.max())]
 
-    def text_of_file(self) -> str:
-        around = frame(tuple(sorted(self._layers.items())), tuple(self._measures), r12=self.r12, inches=self.unit > 1)
-        owned = "" if self.r12 else f"330\n{around.owner}\n100\nAcDbEntity\n"
-        entities = "".join(
-            f"  0\n{kind}\n  5\n{handle:X}\n{owned}  8\n{layer}\n{codes}"
-            for handle, (kind, layer, codes) in enumerate(self._entities, around.next_handle)
-        )
+    def save(self, path: Path) -> None:
         self.include(np.array(self._corners or [0j]))
-        return around.filled(entities, len(self._entities), *(corner / self.unit for corner in self._corners[-2:]))
+        low, high = self._corners[-2:]
+        self._space.dxf.extmin, self._space.dxf.extmax = (*self._point(low), 0), (*self._point(high), 0)
+        self._document.set_modelspace_vport(self._length(abs(high - low)) or 1, self._point((low + high) / 2))
+        # Registered here because ezdxf would list them in the order of a set, which differs from run to run.
+        for name in sorted(self._document.entitydb.dxf_types_in_use()):
+            self._document.classes.add_class(name)
+        with path.open("w", encoding="ascii", newline="\n") as file:
+            self._document.write(file)
 
-    def _add(self, kind: str, layer: str, /, **subclasses: str) -> None:
-        codes = "".join(text if self.r12 else f"100\n{name}\n{text}" for name, text in subclasses.items())
-        self._entities.append((kind, layer, codes))
-
-    def _columns(self, points: Array) -> list[Array]:
+    def _points(self, points: Array) -> Array:
         self.include(points)
-        return [points.real / self.unit, points.imag / self.unit]
+        return np.round(coordinates(points) / self.unit, _DECIMALS) + 0
 
-    def _point(self, point: complex, code: int = 10) -> str:
+    def _point(self, point: complex) -> tuple[float, float]:
         self._corners.append(point)
-        return f"{self._length(point.real, code)}{self._length(point.imag, code + 10)} {code + 20}\n0.0\n"
+        return self._length(point.real), self._length(point.imag)
 
-    def _length(self, length: float, code: int = 40) -> str:
-        return f" {code}\n{round(length / self.unit, _DECIMALS) + 0:.10f}\n"
+    def _length(self, length: float) -> float:
+        return round(float(length) / self.unit, _DECIMALS) + 0
 
 
 def _plain_text(words: str) -> str:

@@ -25,6 +25,7 @@ from centrode.shop.fit_strip import fit_strip, instructions
 
 DEFAULT_FORMATS = ("dxf", "step", "html")
 _REPORT, _FAILURE = "report.json", "failed.html"
+LOOPS = "failed-loops.svg"
 
 
 def export(
@@ -69,7 +70,7 @@ def write_folder(
             write(mechanism, stage)
         files = sorted(file.relative_to(stage).as_posix() for file in stage.rglob("*") if file.is_file())
         write_report(mechanism, stage, files)
-        swap_in(stage, sorted(files, key=_REPORT.__eq__), folder, [*_earlier_files(folder), _FAILURE])
+        swap_in(stage, sorted(files, key=_REPORT.__eq__), folder, [*_earlier_files(folder), _FAILURE, LOOPS])
     return [folder / name for name in files]
 
 
@@ -94,10 +95,14 @@ def export_failure(mechanism: Mechanism, folder: str | os.PathLike[str]) -> Path
     """Draws a mechanism that fails its checks in `failed.html`, and touches nothing else."""
     from centrode.exporters.html import page
 
-    with _staging(Path(folder)) as stage:
-        (stage / _FAILURE).write_text(page(mechanism), encoding="utf-8", newline="\n")
-        swap_in(stage, [_FAILURE], Path(folder))
-    return Path(folder) / _FAILURE
+    return export_text(page(mechanism), _FAILURE, Path(folder))
+
+
+def export_text(text: str, name: str, folder: Path) -> Path:
+    with _staging(folder) as stage:
+        (stage / name).write_text(text, encoding="utf-8", newline="\n")
+        swap_in(stage, [name], folder)
+    return folder / name
 
 
 @contextmanager

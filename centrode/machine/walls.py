@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -18,7 +18,7 @@ from centrode.geometry.jet import Array
 from centrode.machine.holes import Features, Wall, features, walls_in_bore
 from centrode.model import Check, Status
 from centrode.settings import PartOptions
-from centrode.wording import rounded_down
+from centrode.wording import rounded_down, unit_length
 
 # A wall under this share of its hole's diameter, or of twice its keyway's width, is thin.
 _THIN_SHARE = 0.2
@@ -33,6 +33,8 @@ class Plate:
     name: str
     loops: Sequence[Array]
     tolerance: float
+    units: str = "mm"
+    """The design's, for advice."""
 
     @cached_property
     def rings(self) -> Array:
@@ -152,12 +154,13 @@ def wall_checks(plate: Plate, options: PartOptions, usual_bore: float | None, ke
         wall = min(broken or thin or own, key=lambda wall: wall.width)
         message = f"The {_NOUNS[feature]} of {plate.name}{_size(cut, feature)} {_finding(wall)}."
         if broken or thin:
-            remedy = _remedy(plate, options, usual_bore, key, feature, thin_too=not broken)
+            remedy, change = _remedy(plate, options, usual_bore, key, feature, thin_too=not broken)
             status: Status = "fail" if broken else "warn"
             limit = least if broken else wall.thin
-            yield Check("feature", status, message, wall.width, limit, remedy, part=plate.name, place=wall.place)
+            check = Check("feature", status, message, wall.width, limit, remedy, part=plate.name, place=wall.place)
+            yield replace(check, unit="mm", change=change)
         else:
-            yield Check("feature", "pass", message, wall.width, least, part=plate.name)
+            yield Check("feature", "pass", message, wall.width, least, part=plate.name, unit="mm")
 
 
 def _finding(wall: Wall) -> str:
@@ -173,22 +176,25 @@ def _size(cut: Features, feature: str) -> str:
     return {"bore": f", {cut.bore:g} mm,", "hub": f", {cut.hub:g} mm,"}.get(feature, "")
 
 
-def _remedy(plate: Plate, options: PartOptions, bore: float | None, key: str, feature: str, *, thin_too: bool) -> str:
+def _remedy(
+    plate: Plate, options: PartOptions, bore: float | None, key: str, feature: str, *, thin_too: bool
+) -> tuple[str, dict[str, float]]:
     """The least change of one value that leaves good walls; failing that, whole ones; failing that, mends this one."""
     if feature == "bore" and plate.room(0j)[0] <= 0:
-        return f"Its origin lies outside the material: set {key}.bore = 0."
-    fallbacks: dict[int, str] = {}
+        return f"Its origin lies outside the material: set {key}.bore = 0.", {f"{key}.bore": 0}
+    fallbacks: dict[int, tuple[str, dict[str, float]]] = {}
     for name, value in _trials(plate, options, features(options, bore, key), feature):
         try:
             rank = _rank(plate, features(_changed(options, name, value), bore, key), feature)
         except InputError:
             continue
-        unit = "°" if name.endswith("angle") else " mm"
-        fallbacks.setdefault(rank, f"Set {key}.{name} to {value:g}{unit}.")
+        # Not rounded, since a standard keyway's width must come back exactly.
+        unit, typed = ("°", value) if name.endswith("angle") else (" mm", round(value / unit_length(plate.units), 9))
+        fallbacks.setdefault(rank, (f"Set {key}.{name} to {value:g}{unit}.", {f"{key}.{name}": typed}))
         if rank == 0:
             break
     usable = [rank for rank in fallbacks if rank < (1 if thin_too else _NO_HELP)]
-    return fallbacks[min(usable)] if usable else f"Make the part larger, or leave the {_NOUNS[feature]} out."
+    return fallbacks[min(usable)] if usable else (f"Make the part larger, or leave the {_NOUNS[feature]} out.", {})
 
 
 def _rank(plate: Plate, cut: Features, feature: str) -> int:

@@ -22,7 +22,7 @@ from centrode.settings import PROCESSES, Process
 from centrode.shop.corners import corner_checks
 from centrode.shop.kerf import lost_hole_checks, spot, tool_path
 from centrode.shop.sheet import sheet_checks
-from centrode.wording import listing, rounded_down, rounded_up
+from centrode.wording import as_typed, listing, rounded_down, rounded_up
 
 # With no process to say how close is close enough, a corner may keep this much, in mm.
 _UNNOTICED = 0.05
@@ -45,7 +45,7 @@ def prepare(mechanism: Mechanism, process: Process | None) -> Mechanism:
     checks = [c for c in mechanism.checks if (c.code, c.status) != ("one-piece", "fail") or c.part not in explained]
     if not faulty_outlines(mechanism):
         if output.kerf:
-            parts, found = zip(*(_kerfed(part, output.kerf) for part in parts), strict=True)
+            parts, found = zip(*(_kerfed(part, output.kerf, mechanism.units) for part in parts), strict=True)
             checks += chain.from_iterable(found)
         checks += [*_tool_checks(mechanism), *_reach_checks(mechanism, process), *sheet_checks(mechanism)]
         checks += _process_checks(mechanism, process) if process else []
@@ -63,19 +63,19 @@ def faulty_outlines(mechanism: Mechanism) -> list[str]:
     return [part.name for part in mechanism.parts if part.name in failed]
 
 
-def _kerfed(part: Part, kerf: float) -> tuple[Part, list[Check]]:
+def _kerfed(part: Part, kerf: float, units: str) -> tuple[Part, list[Check]]:
     region, lost = tool_path(part, kerf)
     error = max(fit_arcs(contour, part.tolerance).error for contour in region.contours)
     message = f"The cut files of {part.name} allow for a kerf of {kerf:g} mm, to within {error:.2g} mm."
     status: Status = "pass" if error <= part.tolerance else "fail"
-    check = Check("kerf", status, message, error, part.tolerance, "Raise output.tolerance.", part=part.name)
-    return replace(part, kerfed=region), [check, *lost_hole_checks(part, lost, kerf, "output.kerf")]
+    check = Check("kerf", status, message, error, part.tolerance, "Raise output.tolerance.", part=part.name, unit="mm")
+    return replace(part, kerfed=region), [check, *lost_hole_checks(part, lost, kerf, "output.kerf", units)]
 
 
 def _tool_checks(mechanism: Mechanism) -> Iterator[Check]:
     if tool := mechanism.output.gcode.tool:
         for part in mechanism.parts:
-            yield from lost_hole_checks(part, tool_path(part, tool).lost, tool, "output.gcode.tool")
+            yield from lost_hole_checks(part, tool_path(part, tool).lost, tool, "output.gcode.tool", mechanism.units)
 
 
 def _width_of_cut(mechanism: Mechanism, process: Process | None) -> tuple[float, str | None]:
@@ -109,7 +109,7 @@ def _process_checks(mechanism: Mechanism, process: Process) -> Iterator[Check]:
         yield web.check(part, "web", loops, in_material=True)
     for contact in mechanism.contacts:
         if contact.mesh:
-            yield _backlash_check(contact.mesh.backlash, f"{contact.first} and {contact.second}", name, process)
+            yield _backlash_check(mechanism, contact.mesh.backlash, f"{contact.first} and {contact.second}", process)
 
 
 class _Limit(NamedTuple):
@@ -128,7 +128,7 @@ class _Limit(NamedTuple):
         if reach > 0 and (found := narrowest(loops, reach, in_material=in_material)):
             return self.warning(part, noun, found, "Make it wider")
         message = f"No {noun} of {part.name} is under {self.of(part):g} mm."
-        return Check(self.code, "pass", message, limit=self.of(part), part=part.name)
+        return Check(self.code, "pass", message, limit=self.of(part), part=part.name, unit="mm")
 
     def warning(self, part: Part, noun: str, found: Narrow, remedy: str) -> Check:
         width, place = found
@@ -139,12 +139,17 @@ class _Limit(NamedTuple):
         if self.per_thickness and width >= self.least:
             remedy += f", use stock of {rounded_down(width / self.per_thickness, 2):g} mm or less"
         remedy += ", or choose a finer process."
-        return Check(self.code, "warn", message, width, self.of(part), remedy, part=part.name, place=place)
+        return Check(self.code, "warn", message, width, self.of(part), remedy, part=part.name, place=place, unit="mm")
 
 
-def _backlash_check(backlash: float, names: str, name: str, process: Process) -> Check:
+def _backlash_check(mechanism: Mechanism, backlash: float, names: str, process: Process) -> Check:
     """A tooth of each wheel may come out thicker by the accuracy. That is the worst case, so it only warns."""
-    limit = 2 * process.accuracy
+    name, limit = mechanism.output.process, 2 * process.accuracy
     message = f"{names} have a backlash of {backlash:g} mm; {name} may take up to {limit:g} mm of it."
-    remedy = f"They may bind: set the backlash to {rounded_up(limit - 1e-12):g} mm or more."
-    return Check("backlash", "pass" if backlash >= limit - 1e-9 else "warn", message, backlash, limit, remedy)
+    enough = rounded_up(limit - 1e-12)
+    remedy = f"They may bind: set the backlash to {enough:g} mm or more."
+    # Only a pair or a guide is known to keep its backlash under this key.
+    known = mechanism.kind in ("gear-pair", "rolling-guide")
+    change = {"teeth.backlash": as_typed(enough, mechanism.units, up=True)} if known else {}
+    status: Status = "pass" if backlash >= limit - 1e-9 else "warn"
+    return Check("backlash", status, message, backlash, limit, remedy, unit="mm", change=change)

@@ -13,7 +13,7 @@ from centrode.geometry.clipping import offset
 from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.shapes import circle
 from centrode.model import Check, Part, Status
-from centrode.wording import rounded_down
+from centrode.wording import as_typed, rounded_down
 
 
 class ToolPath(NamedTuple):
@@ -60,20 +60,24 @@ def _verify(part: Part, path: Region, width: float) -> None:
             )
 
 
-def lost_hole_checks(part: Part, lost: list[int], width: float, key: str) -> Iterator[Check]:
+def lost_hole_checks(part: Part, lost: list[int], width: float, key: str, units: str) -> Iterator[Check]:
     """A round hole can be drilled afterward. A shaft's hole or a slot cannot be found again."""
     holes = sorted((_measured_hole(part, i) for i in lost), key=lambda hole: hole.size)
     for drilled in (False, True):
         if alike := [hole for hole in holes if hole.can_be_drilled == drilled]:
             size, center, _ = alike[0]
+            others = f", with {len(alike) - 1} more" if alike[1:] else ""
             message = (
                 f"A hole of {part.name} at {spot(center)}, {size:.3g} mm wide, is too small for a cut of {width:g} mm "
-                f"and is left out of the cut{f', with {len(alike) - 1} more' * (len(alike) > 1)}."
+                f"and is left out of the cut{others}."
             )
             way = f"Drill {'them' if alike[1:] else 'it'} afterward, or set" if drilled else "Set"
-            remedy = f"{way} {key} to {rounded_down(0.9 * size, 2):g} mm or less."
+            narrower = rounded_down(0.9 * size, 2)
+            remedy, change = f"{way} {key} to {narrower:g} mm or less.", {key: as_typed(narrower, units)}
             status: Status = "warn" if drilled else "fail"
-            yield Check("kerf", status, message, size, width, remedy, part=part.name, place=center)
+            yield Check(
+                "kerf", status, message, size, width, remedy, part=part.name, place=center, unit="mm", change=change
+            )
 
 
 class _Hole(NamedTuple):

@@ -21,7 +21,7 @@ from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.model import Check, Mechanism, Part
 from centrode.shop.nesting import Placement, nest
-from centrode.wording import rounded_up, unit_length
+from centrode.wording import as_typed, rounded_up
 
 # A part stays as it is drawn unless a slant saves this share of its rectangle.
 _WORTH_A_SLANT = 0.1
@@ -203,7 +203,9 @@ def sheet_checks(mechanism: Mechanism) -> Iterator[Check]:
         return
     sides = np.sort([settings.size, *((box.real + border, box.imag + border) for box in large.values())]).max(axis=0)
     remedy = f"Use a sheet of {rounded_up(sides[1]):g} × {rounded_up(sides[0]):g} mm or more in output.sheet.size."
-    change = {"output.sheet.size": [rounded_up(float(side) / unit_length(mechanism.units)) for side in sides[::-1]]}
+    change = {
+        "output.sheet.size": [as_typed(rounded_up(float(side)), mechanism.units, up=True) for side in sides[::-1]]
+    }
     for name, box in large.items():
         message = (
             f"{name}, {box.real:.1f} × {box.imag:.1f} mm, does not fit on {stock} with a gap of {settings.gap:g} mm."

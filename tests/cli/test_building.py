@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
+from centrode import advice
 from centrode.cli.building import folder_name
 from centrode.profiles.gears.gear_pair import GearPair
 
@@ -170,3 +172,34 @@ def test_the_program_exits_with_the_status_and_loads_no_library_that_it_does_not
     assert result.returncode == 1
     assert b"Traceback" not in result.stderr
     assert {b"jinja2", b"cadquery", b"matplotlib"} & set(result.stdout.split()) == {b"jinja2"}
+
+
+def test_an_inch_design_is_shown_in_inches_and_recorded_in_millimetres(command):
+    copy_design("inch.toml", 'units = "in"\nname = "5 mm gears"')
+    result = command("build inch.toml --to dxf -o here --set teeth.module=0.125 --set stock.thickness=0.25")
+    shown = " ".join(result.stdout.split())
+    assert shown.startswith("5 mm gears")
+    assert all(words in shown for words in ("Centre distance 3 in", "0.25 in thick", "% is used"))
+    assert json.loads(Path("here/report.json").read_text())["figures"]["center_distance_mm"] == pytest.approx(76.2)
+    failed = command("build inch.toml --to dxf --set teeth.module=0.125 --set parts.driver.bore=4")
+    assert "The bore of driver, 4 in," in failed.stderr
+
+
+def test_a_verdict_is_shown_before_its_remedies_are_tried(command, monkeypatch):
+    texts = []
+    monkeypatch.setattr("centrode.cli.building.busy", lambda _: nullcontext(texts.append))
+    checked = GearPair.checked
+    monkeypatch.setattr(GearPair, "checked", lambda self: texts.append(advice.trials_allowed()) or checked(self))
+    assert command(f"check gears.toml {BORE_TOO_LARGE}").exit_code == 1
+    assert (texts[0], texts[2]) == (False, True)
+    assert "breaks through" in texts[1]
+
+
+def test_a_drawing_with_several_parts_comes_back_with_its_loops_numbered(command):
+    discs = '<circle cx="20" cy="20" r="15"/><circle cx="70" cy="20" r="15"/>'
+    svg = f'<svg xmlns="http://www.w3.org/2000/svg" width="90mm" height="40mm" viewBox="0 0 90 40">{discs}</svg>'
+    Path("two.svg").write_text(svg)
+    Path("two.toml").write_text('kind = "friction-pair"\npitch = { outline = "two.svg" }')
+    result = command("build two.toml --to dxf")
+    assert (result.exit_code, "failed-loops.svg" in result.stderr) == (2, True)
+    assert "<svg" in Path("out/two/failed-loops.svg").read_text()

@@ -7,7 +7,7 @@ from ezdxf import edgeminer, edgesmith
 import centrode
 from centrode.geometry.motion import fixed, turning
 from centrode.model import Dimension, Hardware, Sketch, cycle
-from tests.reading import check_of
+from tests.firing import fires
 from tests.shop.plates import apart, built, lobe, true_lobe
 
 
@@ -61,7 +61,7 @@ def test_splines_join_end_to_end(tmp_path):
 def test_r12_says_that_it_has_no_unit(caplog, tmp_path):
     mechanism = built(lobe(), output={"dxf": "r12", "units": "in", "layers": {"cut": "no unit"}})
     centrode.export(mechanism, tmp_path, to="dxf")
-    assert "inches" in check_of(mechanism, "dxf-unit").message
+    assert "inches" in fires(mechanism, "dxf-unit").message
     assert not [record for record in caplog.records if record.levelname == "WARNING"]
 
 

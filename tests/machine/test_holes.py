@@ -4,6 +4,7 @@ import pytest
 import shapely
 
 from centrode import InputError
+from centrode.inputs.design_file import changed
 from centrode.machine.holes import shaft_room
 from centrode.settings import PartOptions
 from tests.firing import fires
@@ -51,3 +52,8 @@ def test_the_corners_of_a_square_bore_must_stay_inside_the_part():
 )
 def test_the_room_round_a_shaft(options, room):
     assert shaft_room(PartOptions(**options), 10) == pytest.approx(room)
+
+
+def test_a_broken_wall_gives_its_remedy_as_a_change():
+    check = fires(built(disc(), parts={"disc": {"bore": 43}}), "feature", "fail")
+    assert not built(disc(), **changed({}, check.change)).failures

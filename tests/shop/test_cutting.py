@@ -1,6 +1,7 @@
 import math
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -13,10 +14,11 @@ from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed
 from centrode.geometry.shapes import circle, rectangle, rounded_hull
 from centrode.settings import PROCESSES
-from tests.reading import SAMPLES, check_of, read_loops
+from tests.firing import fires
+from tests.reading import check_of, read_loops
 from tests.shop.plates import apart, bar, built, comb, disc, lobe, true_lobe
 
-GEARS = SAMPLES / "elliptical-gears.toml"
+GEARS = Path(__file__).parents[1] / "fixtures" / "gear-pair.toml"
 
 
 def cut_loops(mechanism, folder):
@@ -34,7 +36,7 @@ def test_every_preset_can_cut_a_plain_disc(process):
 
 def test_a_narrow_slot_and_a_thin_finger_are_found_where_they_are():
     mechanism = built(comb(), output={"process": "laser"})
-    slot, finger = check_of(mechanism, "least-hole"), check_of(mechanism, "least-web")
+    slot, finger = fires(mechanism, "least-hole"), fires(mechanism, "least-web")
     assert (slot.status, slot.value, slot.limit, slot.place.real) == ("warn", pytest.approx(2), 2.5, pytest.approx(13))
     assert (finger.status, finger.value, finger.place.real) == ("warn", pytest.approx(1), pytest.approx(14.5))
     thinner = float(re.search(r"stock of (\S+) mm", finger.remedy)[1])
@@ -50,7 +52,7 @@ def test_a_small_round_hole_warns_that_it_must_be_drilled():
 
 def test_a_square_corner_keeps_what_the_cutter_cannot_reach():
     window = replace(disc(bore=None), region=Region(circle(20), [rectangle(-5 - 5j, 5 + 5j)]))
-    check = check_of(built(window, output={"process": "mill"}), "inside-radius")
+    check = fires(built(window, output={"process": "mill"}), "inside-radius")
     assert (check.status, check.value) == ("warn", pytest.approx(1.5 * (math.sqrt(2) - 1), abs=0.02))
     assert abs(check.place) == pytest.approx(5 * math.sqrt(2))
 
@@ -64,12 +66,10 @@ def test_what_is_left_fails_only_if_another_part_runs_into_it():
 
 
 def test_backlash_is_held_against_the_accuracy():
-    def check(backlash):
-        changes = {"output.process": "waterjet", "teeth.backlash": backlash}
-        return check_of(centrode.load(GEARS, changes=changes).build(), "backlash")
-
-    assert (check(0.2).status, check(0.3).status) == ("warn", "pass")
-    assert "0.3 mm or more" in check(0.2).remedy
+    changes = {"output.process": "waterjet", "teeth.backlash": 0.2}
+    check = fires(centrode.load(GEARS, changes=changes).build(force=True), "backlash", "warn")
+    assert "0.3 mm or more" in check.remedy
+    assert check_of(centrode.load(GEARS, changes=changes | check.change).build(force=True), "backlash").status == "pass"
 
 
 def test_a_process_file_is_read_beside_the_design_in_its_own_unit(tmp_path):
@@ -138,8 +138,9 @@ def test_a_hole_under_the_kerf_warns_but_a_lost_bore_fails(tmp_path):
     marked = built(lobe(), output={"kerf": 3.2})
     assert (check_of(marked, "kerf").status, check_of(marked, "kerf").place) == ("warn", 8 + 6j)
     assert len(cut_loops(marked, tmp_path)) == 2
-    (failure,) = built(disc(bore=3), output={"kerf": 3.2}).failures
-    assert not built(disc(bore=3), output={"kerf": float(re.search(r"to (\S+) mm", failure.remedy)[1])}).failures
+    for units, kerf in (("mm", 3.2), ("in", 0.125)):
+        failure = fires(built(disc(bore=3), units=units, output={"kerf": kerf}), "kerf", "fail")
+        assert not built(disc(bore=3), units=units, output={"kerf": failure.change["output.kerf"]}).failures
 
 
 def test_lost_bolt_holes_share_one_warning():

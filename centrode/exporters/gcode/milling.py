@@ -68,7 +68,7 @@ def milled(label: str, path: ArcPath, depth: float, machine: Machine, held: Sequ
 
 def clearing(area: shapely.Geometry, tool: float) -> Iterator[ArcPath]:
     """Loops that sweep an area in which the cutter's centre is free to move, from the inside out, its border last."""
-    rings = []
+    rings: list[shapely.Geometry] = []
     while not (inner := area.buffer(-len(rings) * _STEP_OVER * tool, quad_segs=4)).is_empty:
         rings.append(inner.simplify(tool / 100))
     for ring in reversed(rings):
