@@ -1,7 +1,7 @@
 import math
 import re
+import tomllib
 from dataclasses import replace
-from pathlib import Path
 
 import ezdxf
 import numpy as np
@@ -13,12 +13,17 @@ from centrode import InputError
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed
 from centrode.geometry.shapes import circle, rectangle, rounded_hull
+from centrode.inputs.design_file import changed
 from centrode.settings import PROCESSES
 from tests.firing import fires
 from tests.reading import check_of, read_loops
 from tests.shop.plates import apart, bar, built, comb, disc, lobe, true_lobe
 
-GEARS = Path(__file__).parents[1] / "fixtures" / "gear-pair.toml"
+GEARS = 'kind = "gear-pair"\npitch = { ellipse = { eccentricity = 0.2 } }\nteeth = { count = 21, module = 3 }'
+
+
+def gears(changes):
+    return centrode.GearPair(**changed(tomllib.loads(GEARS), changes)).build(force=True)
 
 
 def cut_loops(mechanism, folder):
@@ -67,13 +72,13 @@ def test_what_is_left_fails_only_if_another_part_runs_into_it():
 
 def test_backlash_is_held_against_the_accuracy():
     changes = {"output.process": "waterjet", "teeth.backlash": 0.2}
-    check = fires(centrode.load(GEARS, changes=changes).build(force=True), "backlash", "warn")
+    check = fires(gears(changes), "backlash", "warn")
     assert "0.3 mm or more" in check.remedy
-    assert check_of(centrode.load(GEARS, changes=changes | check.change).build(force=True), "backlash").status == "pass"
+    assert check_of(gears(changes | check.change), "backlash").status == "pass"
 
 
 def test_a_process_file_is_read_beside_the_design_in_its_own_unit(tmp_path):
-    (tmp_path / "gears.toml").write_bytes(GEARS.read_bytes())
+    (tmp_path / "gears.toml").write_text(GEARS)
     (tmp_path / "Ours.toml").write_text('units = "in"\nleast_hole = 0.1\n')
     design = centrode.load(tmp_path / "gears.toml", changes={"output.process": "Ours.toml"})
     assert check_of(design.build(), "least-hole").limit == pytest.approx(2.54)
@@ -129,7 +134,7 @@ def test_kerf_leaves_no_loop_in_a_slot(kerf, tmp_path):
 
 
 def test_the_kerfed_outline_of_a_gear_keeps_its_distance(tmp_path):
-    mechanism = centrode.load(GEARS, changes={"output.kerf": 1.8}).build()
+    mechanism = gears({"output.kerf": 1.8})
     corners = shapely.points(shapely.get_coordinates(cut_loops(mechanism, tmp_path)[0])[::7])
     assert np.ptp(shapely.distance(mechanism.parts[0].polygon(), corners) - 0.9) < 0.02
 
