@@ -94,12 +94,13 @@ class Geneva(Design):
         crank, wheel = turning(lambda phi: phi), turning(self.wheel_angle, apart)
         lock, room = self._lock()
         hub = apart - self._crank - self._pin_radius - self.clearance
+        shaft = usual_bore(min(room, apart / 7))
         parts = [
             Part(
-                "lock", lock, crank, self.thickness("lock"), bore=usual_bore(room) if room > _ROOM_FOR_A_SHAFT else None
+                "lock", lock, crank, self.thickness("lock"), bore=shaft if room > _ROOM_FOR_A_SHAFT else None
             ),
             Part("pin", Region(circle(self._pin_radius, self._crank)), crank, self.thickness("pin")),
-            Part("driven", self._wheel(), wheel, self.thickness("driven"), bore=usual_bore(min(hub, 20))),
+            Part("driven", self._wheel(), wheel, self.thickness("driven"), bore=usual_bore(min(hub, apart / 7))),
         ]
         scheme = Scheme(
             bodies=[Body("driver", crank, parts[:2]), Body("driven", wheel, parts[2:])],
@@ -161,8 +162,18 @@ class Geneva(Design):
 
     def _lock(self) -> tuple[Region, float]:
         """A disc whose arc takes the wheel over just as the pin lets go, and the room between its axis and relief."""
-        half, radius, apart = math.pi / 2 - self._half_step, self._lock_radius, self.center_distance
-        corner = cmath.rect(radius, half) - apart
-        turn = math.pi - cmath.phase(corner)
-        arcs = [Arc(0j, radius, half, math.tau - 2 * half), Arc(apart + 0j, abs(corner), math.pi + turn, -2 * turn)]
-        return Region(Contour(arcs)), apart - abs(corner)
+        half, radius = math.pi / 2 - self._half_step, self._lock_radius
+        corner = cmath.rect(radius, half)
+        center = self._relief_center(corner)
+        turn = math.pi - cmath.phase(corner - center)
+        relief = Arc(center + 0j, abs(corner - center), math.pi + turn, -2 * turn)
+        return Region(Contour([Arc(0j, radius, half, math.tau - 2 * half), relief])), center - relief.radius
+
+    def _relief_center(self, corner: complex) -> float:
+        """That of the shallowest arc between the lock's corners that clears the tips of the horns as they pass."""
+        socket, phi = self._socket(), np.linspace(-1, 1, 721)[:, None] * cmath.phase(corner)
+        horn = -np.linspace(self._mouth, socket.center + cmath.rect(socket.radius, socket.angle), 5)
+        tips = (self.center_distance + horn * np.exp(1j * values(self.wheel_angle, phi))) * np.exp(-1j * phi)
+        inside, centers = tips[abs(tips) < abs(corner)], np.geomspace(self.center_distance, corner.real, 400)
+        margins = abs(corner - centers) - abs(inside[:, None] - centers).max(axis=0)
+        return float(centers[(margins >= min(self.clearance, margins.max())).argmax()])

@@ -1,0 +1,89 @@
+"""Passes loads back through the train, by virtual work: no power is lost on the way."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, TypeVar
+
+import numpy as np
+from pydantic import Field
+
+from centrode.design import Design
+from centrode.errors import InputError
+from centrode.fields import Number, Table
+from centrode.geometry.jet import Array, Jet, Law, values
+from centrode.model import Mechanism
+from centrode.trains.chain import Chain
+from centrode.trains.stages import Assembled, naming_the_stage
+
+
+Found = TypeVar("Found")
+
+
+class Load(Table):
+    """What the last output works against."""
+
+    force: Annotated[Number, Field(ge=0)] = 0
+    """In N, against the motion of an output that slides."""
+    torque: Annotated[Number, Field(ge=0)] = 0
+    """In N·m, against the motion of an output that turns."""
+
+
+def with_loads(chain: Chain, load: Load | None) -> Array | None:
+    """Gives each stage the figures and stresses of what it carries, and returns the torque at the input in N·m."""
+    carried = [np.zeros(len(chain.inputs)) for _ in chain.stages]
+    if load:
+        carried[-1] += _output_torque(chain, load)
+    total = np.zeros(len(chain.inputs))
+    for index, stage in reversed(list(enumerate(chain.stages))):
+        move, rate = chain.moves[index], values(chain.moves[index].law, chain.inputs, 1)
+        design, has_own = stage.design, getattr(stage.design, "load", None) is not None
+        if not has_own and design.kind == "gear-pair" and carried[index].any():
+            design = design.with_changes({"load.torque": _by_own_input(stage, move.own_inputs, carried[index], rate)})
+        if getattr(design, "load", None) is not None:
+            chain.moves[index] = move = replace(move, mechanism=_measured(stage, design))
+        for series in move.mechanism.curves if has_own else ():
+            if series.name in ("torque_n_m", "driver_torque_n_m"):
+                carried[index] += np.nan_to_num(move.curve(series).values * rate)
+        driver = chain.drivers[index]
+        (total if driver is None else carried[driver])[:] += carried[index]
+    return total if load or total.any() else None
+
+
+def _output_torque(chain: Chain, load: Load) -> Array:
+    law, slides = chain.output()
+    if load.torque if slides else load.force:
+        wrong, does, right = ("torque", "slides", "force") if slides else ("force", "turns", "torque")
+        raise InputError(f"load.{wrong}: the last output {does}, so give load.{right}.")
+    return np.asarray(abs(values(law, chain.inputs, 1)) * (load.force / 1000 if slides else load.torque))
+
+
+def _by_own_input(stage: Assembled, own: Array, torque: Array, rate: Array) -> Law:
+    """The torque on a stage's input shaft. Where the stage passes an angle more than once, the greatest."""
+    knots, moves = stage.mechanism.inputs, abs(rate) > 1e-9
+    nearest = np.rint(np.interp(own[moves], knots, np.arange(len(knots)))).astype(int)
+    greatest = np.full(len(knots), np.nan)
+    np.fmax.at(greatest, nearest, abs(torque[moves] / rate[moves]))
+    known = ~np.isnan(greatest)
+    period = stage.period if stage.repeats else None
+    return lambda phi: Jet([np.interp(phi.value, knots[known], greatest[known], period=period), *[0.0] * phi.order])
+
+
+def _measured(stage: Assembled, design: Design) -> Mechanism:
+    """The stage with what its kind finds out from its parts, when it is built alone."""
+    with naming_the_stage(stage.number, stage.name):
+        built = design.in_mm().constructed(stage.mechanism)
+        found = design.in_mm().measured(built)
+    own = stage.mechanism
+    return replace(
+        own,
+        figures={**own.figures, **{key: value for key, value in found.figures.items() if key not in built.figures}},
+        checks=[*own.checks, *_added(found.checks, built.checks)],
+        stresses=found.stresses,
+        curves=[*own.curves, *_added(found.curves, built.curves)],
+    )
+
+
+def _added(after: Sequence[Found], before: Sequence[Found]) -> list[Found]:
+    return [each for each in after if not any(each is other for other in before)]
