@@ -85,11 +85,14 @@ class Design(Table):
 
     def with_changes(self, changes: Mapping[str, Any], /) -> Self:
         """A copy with new values by dotted key, in the design's units, validated anew. None leaves a key out."""
-        typed = as_typed(rescaled(self, given=1 / self.unit) if self._in_mm else self)
         marked = {key: ... if value is None else value for key, value in changes.items()}
-        design = type(self)(**as_typed(changed(typed, marked)))
+        design = type(self)(**as_typed(changed(self._typed(), marked)))
         design._file = self._file
         return design
+
+    def _typed(self) -> dict[str, Any]:
+        """Only the keys that were given, in the design's units."""
+        return as_typed(rescaled(self, given=1 / self.unit) if self._in_mm else self)
 
     def assemble(self) -> Mechanism:
         """A kind's parts, motions and own checks. Called on the design in millimetres."""
@@ -105,11 +108,13 @@ class Design(Table):
 
     def finish(self, mechanism: Mechanism) -> Mechanism:
         """Adds what every kind shares: the builder's parts and hardware, the verifier's checks and the shop's."""
+        return prepare(inspect(self.measured(self.constructed(mechanism))), self._process())
+
+    def constructed(self, mechanism: Mechanism) -> Mechanism:
+        """The mechanism as the builder makes it, not yet checked."""
         name = self.name or (self._file.stem if self._file else self.kind)
         mechanism = replace(mechanism, kind=self.kind, name=name, units=self.units, output=self.output)
-        process = self._process()
-        built = construct(mechanism, self._order(process))
-        return prepare(inspect(self.measured(built)), process)
+        return construct(mechanism, self._order(self._process()))
 
     def _order(self, process: Process | None) -> Order:
         return Order(self.stock, self.parts, self.kit, process)

@@ -192,7 +192,7 @@ def _tables_in(annotation: Any) -> list[type[BaseModel]]:
     return [table for inner in get_args(annotation) for table in _tables_in(inner)]
 
 
-def _keys(table: type[BaseModel]) -> dict[str, list[type[BaseModel]]]:
+def tables_by_key(table: type[BaseModel]) -> dict[str, list[type[BaseModel]]]:
     """Each key as a file spells it, with the tables that it may hold."""
     return {field.alias or name: _tables_in(field.annotation) for name, field in table.model_fields.items()}
 
@@ -200,10 +200,10 @@ def _keys(table: type[BaseModel]) -> dict[str, list[type[BaseModel]]]:
 def _advice_on_key(model: type[BaseModel], location: tuple[int | str, ...]) -> str:
     word, tables = str(location[-1]), [model]
     for step in location[:-1]:
-        tables = [inner for table in tables for inner in _keys(table).get(str(step), ())] or tables
-    homes = [name for name, inner in _keys(model).items() if any(word in _keys(table) for table in inner)]
-    if word in _keys(model):
+        tables = [inner for table in tables for inner in tables_by_key(table).get(str(step), ())] or tables
+    homes = [name for name, inner in tables_by_key(model).items() if any(word in tables_by_key(table) for table in inner)]
+    if word in tables_by_key(model):
         return "It belongs at the top of the file, before the first [table]."
     if homes:
         return f"It belongs under [{homes[0]}{'.NAME' if homes[0] == 'parts' else ''}]."
-    return nearest(word, {key for table in tables for key in _keys(table)})
+    return nearest(word, {key for table in tables for key in tables_by_key(table)})

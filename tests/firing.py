@@ -1,4 +1,4 @@
-"""Shows that a check fires. `test_surface.py` looks for a call of `fires` with each code."""
+"""Shows that a check fires. `test_firing.py` looks for a call of `fires` with each code."""
 
 
 def fires(mechanism, code, status=None):

@@ -15,13 +15,12 @@ from centrode.fields import Number, Table
 from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.model import Mechanism
 from centrode.trains.chain import Chain
-from centrode.trains.stages import Assembled, naming_the_stage
-
+from centrode.trains.stages import Assembled, as_formula, naming_the_stage
 
 Found = TypeVar("Found")
 
 
-class Load(Table):
+class TrainLoad(Table):
     """What the last output works against."""
 
     force: Annotated[Number, Field(ge=0)] = 0
@@ -30,7 +29,7 @@ class Load(Table):
     """In N·m, against the motion of an output that turns."""
 
 
-def with_loads(chain: Chain, load: Load | None) -> Array | None:
+def with_loads(chain: Chain, load: TrainLoad | None) -> Array | None:
     """Gives each stage the figures and stresses of what it carries, and returns the torque at the input in N·m."""
     carried = [np.zeros(len(chain.inputs)) for _ in chain.stages]
     if load:
@@ -40,7 +39,8 @@ def with_loads(chain: Chain, load: Load | None) -> Array | None:
         move, rate = chain.moves[index], values(chain.moves[index].law, chain.inputs, 1)
         design, has_own = stage.design, getattr(stage.design, "load", None) is not None
         if not has_own and design.kind == "gear-pair" and carried[index].any():
-            design = design.with_changes({"load.torque": _by_own_input(stage, move.own_inputs, carried[index], rate)})
+            torque = _by_own_input(stage, move.own_inputs, carried[index], rate)
+            design = design.with_changes({"load.torque": as_formula(torque)})
         if getattr(design, "load", None) is not None:
             chain.moves[index] = move = replace(move, mechanism=_measured(stage, design))
         for series in move.mechanism.curves if has_own else ():
@@ -51,7 +51,7 @@ def with_loads(chain: Chain, load: Load | None) -> Array | None:
     return total if load or total.any() else None
 
 
-def _output_torque(chain: Chain, load: Load) -> Array:
+def _output_torque(chain: Chain, load: TrainLoad) -> Array:
     law, slides = chain.output()
     if load.torque if slides else load.force:
         wrong, does, right = ("torque", "slides", "force") if slides else ("force", "turns", "torque")

@@ -16,7 +16,7 @@ from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.geometry.spline import Spline, integral
 from centrode.trains.chain import Chain
 from centrode.trains.stages import Assembled, Stage
-from centrode.trains.wanted import Output, Solution, inverse
+from centrode.trains.wanted import LastOutput, Solution, inverse
 
 _KNOTS = np.linspace(0, math.tau, 721)
 _LEAST_RATIO = 0.01
@@ -31,19 +31,19 @@ class Solved(NamedTuple):
     solution: Solution
 
 
-def output_of(chain: Chain) -> Output:
+def output_of(chain: Chain) -> LastOutput:
     accuracy = getattr(chain.stages[-1].design, "accuracy", USUAL_ACCURACY)
-    return Output(*chain.output(), float(chain.inputs[-1] - chain.inputs[0]), accuracy)
+    return LastOutput(*chain.output(), float(chain.inputs[-1] - chain.inputs[0]), accuracy)
 
 
 def solve_stages(
     tables: Sequence[Stage],
     drivers: Sequence[int | None],
     assembled: Callable[[int], Assembled],
-    solution_for: Callable[[Output], Solution],
+    solution_for: Callable[[LastOutput], Solution],
 ) -> Solved:
     before, blank, after = _path(tables, drivers)
-    output = Output(lambda t: t, False, math.tau, USUAL_ACCURACY)
+    output = LastOutput(lambda t: t, False, math.tau, USUAL_ACCURACY)
     if after:
         output = output_of(_straight([assembled(index) for index in after]))
     solution, inputs = solution_for(output), _KNOTS

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from pydantic import ConfigDict, Field
 from centrode.design import Design
 from centrode.errors import CentrodeError, InputError, MechanismError
 from centrode.fields import Degrees, Table
-from centrode.geometry.jet import Jet
+from centrode.geometry.jet import Jet, Law, values
 from centrode.geometry.motion import poses
 from centrode.machine.inference import inferred_scheme
 from centrode.model import FRAME, Mechanism, Pivot, Scheme
@@ -43,6 +43,11 @@ class Stage(Table):
     @property
     def lacks_its_law(self) -> bool:
         return self.kind in ("gear-pair", "friction-pair") and "pitch" not in (self.model_extra or {})
+
+
+def as_formula(law: Law) -> Callable[[Any], Any]:
+    """What a design takes in place of a formula must work on a plain number too."""
+    return lambda phi: law(phi) if isinstance(phi, Jet) else values(law, [phi])[0]
 
 
 def key_in_train(key: str, number: int, name: str) -> str:
@@ -112,7 +117,7 @@ class Assembled:
 
     @cached_property
     def sense(self) -> int:
-        """1 if its input shaft turns counter-clockwise with its input, -1 if clockwise, and 0 if it has no such shaft."""
+        """1 if its input turns a shaft counter-clockwise, -1 if clockwise, and 0 if it has no input shaft."""
         if not self.shaft(self.scheme.input):
             return 0
         inputs = self.mechanism.inputs

@@ -19,11 +19,11 @@ from centrode.geometry.jet import Array, Law, values
 from centrode.model import Figure, Mechanism, Series
 from centrode.profiles.linkages.tables import Plates
 from centrode.trains.chain import Chain, drivers_of
-from centrode.trains.loads import Load, with_loads
+from centrode.trains.loads import TrainLoad, with_loads
 from centrode.trains.merging import merged
 from centrode.trains.placing import orient_stages
 from centrode.trains.solving import Solved, output_of, solve_stages
-from centrode.trains.stages import SHARED_KEYS, Assembled, Stage, change_in_train, naming_the_stage
+from centrode.trains.stages import SHARED_KEYS, Assembled, Stage, as_formula, change_in_train, naming_the_stage
 from centrode.trains.wanted import Wanted, longest_rest, solved
 from centrode.verify.motion import motion_checks
 
@@ -37,7 +37,7 @@ class Train(Design):
     kind: Literal["train"] = "train"
     stages: list[Stage] = Field(min_length=1, max_length=12)
     motion: Wanted | None = None
-    load: Load | None = None
+    load: TrainLoad | None = None
     plates: Plates = usual(Plates)
 
     def __init__(self, /, **fields: Any) -> None:
@@ -47,12 +47,14 @@ class Train(Design):
         if blank and not self.motion:
             raise InputError(f"stages[{blank[0]}].pitch: missing. Give it, or state [motion] to have it solved.")
         if self.motion and not blank:
-            raise InputError("motion: every stage has its law. Leave out the pitch of the gear stage that is to be solved.")
+            raise InputError(
+                "motion: every stage has its law. Leave out the pitch of the gear stage that is to be solved."
+            )
         self._designs()
 
-    def _design(self, index: int, ratio: Law | float = 1.0) -> Design:
+    def _design(self, index: int, ratio: Law | None = None) -> Design:
         """A stage as a design of its own. The `ratio` is for one that lacks its law."""
-        stage, shared = self.stages[index], self.typed()
+        stage, shared = self.stages[index], self._typed()
         data = as_typed(stage.model_extra or {})
         with naming_the_stage(index + 1, stage.name):
             if stage.kind == self.kind:
@@ -70,7 +72,9 @@ class Train(Design):
             }
             data |= {key: shared[key] for key in ("units", "stock") if key in shared}
             data |= {"kind": stage.kind, "parts": parts, "output": {**shared.get("output", {}), **output}}
-            return from_data(data | ({"pitch": {"ratio": ratio}} if stage.lacks_its_law else {}), self._file)
+            if stage.lacks_its_law:
+                data["pitch"] = {"ratio": as_formula(ratio) if ratio else 1}
+            return from_data(data, self._file)
 
     def _designs(self) -> list[Design]:
         return [self._design(index) for index in range(len(self.stages))]
@@ -85,7 +89,9 @@ class Train(Design):
             left_out = {*SHARED_KEYS, "format", *(["pitch"] if stage.lacks_its_law else [])}
             own = {key: value for key, value in whole.items() if key not in left_out}
             own |= {"output": {"type": whole["output"]["type"]}} if "type" in whole["output"] else {}
-            stages.append({key: value for key in Stage.model_fields if (value := getattr(stage, key)) is not None} | own)
+            stages.append(
+                {key: value for key in Stage.model_fields if (value := getattr(stage, key)) is not None} | own
+            )
         return Design.as_dict(self.model_copy(update={"stages": []})) | {"stages": stages}
 
     def assemble(self) -> Mechanism:
@@ -111,7 +117,7 @@ class Train(Design):
 
         @cache
         def assembled(index: int) -> Assembled:
-            return Assembled.of(self.stages[index], index + 1, self._design(index, ratios.get(index, 1.0)))
+            return Assembled.of(self.stages[index], index + 1, self._design(index, ratios.get(index)))
 
         if self.motion:
             solver = partial(solved, self.motion, unit=self.unit, tolerance=self.tolerance)

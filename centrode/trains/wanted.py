@@ -54,7 +54,7 @@ class Wanted(Table):
         return self
 
 
-class Output(NamedTuple):
+class LastOutput(NamedTuple):
     """The last output against the angle of the shaft that the solved gears drive."""
 
     law: Law
@@ -75,7 +75,7 @@ class Solution(NamedTuple):
     checks: tuple[Check, ...] = ()
 
 
-def solved(wanted: Wanted, output: Output, *, unit: float, tolerance: float) -> Solution:
+def solved(wanted: Wanted, output: LastOutput, *, unit: float, tolerance: float) -> Solution:
     key, formula = ("motion.ratio", wanted.ratio) if wanted.ratio else ("motion.law", wanted.law)
     turns_on = abs(output.advance) > 1e-6
     if formula:
@@ -97,7 +97,7 @@ def solved(wanted: Wanted, output: Output, *, unit: float, tolerance: float) -> 
     return Solution(_blended(lambda t: rest.start + t * (rest.length / over), over, output.period))
 
 
-def longest_rest(output: Output) -> Stretch:
+def longest_rest(output: LastOutput) -> Stretch:
     """Wherever in the cycle it lies."""
     scale = output.period / math.tau
     travel = values(output.law, scale * KNOTS[:-1:2])
@@ -121,7 +121,7 @@ def inverse(function: Function, low: float, high: float) -> Function:
     return inverted
 
 
-def _turning(law: Law, output: Output) -> Solution:
+def _turning(law: Law, output: LastOutput) -> Solution:
     start, sense, whole = values(output.law, [0.0])[0], np.sign(output.advance), abs(output.advance)
     if (sense * values(output.law, _TURN / math.tau * output.period, 1)).min() <= 0:
         raise MechanismError("The last output stops or turns back within its cycle, which no gear before it can undo.")
@@ -157,7 +157,7 @@ class _Strokes:
         return np.asarray(inverse(self.phase, self.start, self.start + self.period)(within) + laps * self.period)
 
 
-def _reciprocating(law: Law, output: Output, tolerance: float) -> Solution:
+def _reciprocating(law: Law, output: LastOutput, tolerance: float) -> Solution:
     wanted, made = _Strokes(law, math.tau, "motion.law"), _Strokes(output.law, output.period, "The last output")
     shown, unit = (1.0, "mm") if output.slides else (math.degrees(1), "°")
     typed, stroke = wanted.high - wanted.low, made.high - made.low
@@ -169,7 +169,7 @@ def _reciprocating(law: Law, output: Output, tolerance: float) -> Solution:
     return Solution(lambda t: made.at(wanted.phase(t)), lambda t: values(law, t) * (stroke / typed), (check,))
 
 
-def _steady(steady: Steady, output: Output, unit: float) -> Solution:
+def _steady(steady: Steady, output: LastOutput, unit: float) -> Solution:
     made, over = _Strokes(output.law, output.period, "The last output"), math.radians(steady.over)
     stroke = (made.high - made.low) / unit
     if steady.start == steady.end or not all(0 < end < stroke for end in (steady.start, steady.end)):

@@ -11,10 +11,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
 import shapely
 
-from centrode.geometry.proximity import Meeting, meet
 from centrode.model import Analysis, Check, Mechanism, Part
 from centrode.verify.budget import outline_error
 from centrode.verify.contacts import contact_findings
@@ -76,15 +74,3 @@ def _part_checks(part: Part) -> Iterator[Check]:
     yield Check(
         "one-piece", "fail", message, remedy="Make it larger or its holes smaller.", part=part.name, place=place
     )
-
-
-PLAY_SLACK = 2.4
-
-
-def meeting(mechanism: Mechanism, first: Part, second: Part) -> Meeting:
-    (origin, turn), (position, angle) = mechanism.poses[first.name], mechanism.poses[second.name]
-    mesh = mechanism.contacts[0].mesh
-    assert mesh
-    reach, slide = mesh.backlash / 2 + PLAY_SLACK * mechanism.tolerance, mesh.tangent(mechanism.inputs)
-    shift = (position - origin) * np.exp(-1j * turn)
-    return meet(first.boundary, second.boundary, shift, angle - turn, reach=reach, slide=slide)

@@ -7,9 +7,9 @@ from centrode.geometry.contour import Contour, Region, Trace
 from centrode.geometry.curves import polar
 from centrode.geometry.motion import fixed, sliding, turning
 from centrode.geometry.shapes import circle, polygon, rectangle
-from centrode.model import Contact, Mechanism, Mesh, Part, cycle
+from centrode.model import Body, Check, Contact, Mechanism, Mesh, Part, Scheme, cycle
 from centrode.verify.verdict import inspect
-from tests.reading import check_of
+from tests.firing import fires
 
 
 def discs(apart, *, second=10, z=0.0, offset=0j):
@@ -24,23 +24,23 @@ def test_discs_that_touch_pass():
     assert not discs(30).failures
 
 
-def test_an_overlap_of_three_tolerances_is_a_collision():
-    assert check_of(discs(29.985), "collision").status == "fail"
+def test_outlines_that_are_exact_may_not_overlap_by_the_tolerance():
+    assert fires(discs(29.995), "collision", "fail")
 
 
 def test_a_collision_names_its_first_angle():
-    check = check_of(discs(30.5, offset=-1j), "collision")
+    check = fires(discs(30.5, offset=-1j), "collision")
     # The centres are 30 mm apart, less the slack of 0.002 mm, at this angle.
     assert check.input_deg == pytest.approx(np.degrees(np.arcsin((30.5**2 + 1 - 29.998**2) / 61)), abs=0.04)
 
 
 def test_a_part_wholly_inside_another_collides():
-    assert check_of(discs(3, second=2), "collision").status == "fail"
-    assert check_of(discs(3, second=60), "collision").status == "fail"
+    assert fires(discs(3, second=2), "collision", "fail")
+    assert fires(discs(3, second=60), "collision", "fail")
 
 
-def test_a_gap_of_three_tolerances_loses_contact():
-    assert check_of(discs(30.015), "contact").status == "fail"
+def test_nor_may_they_gape_by_it():
+    assert fires(discs(30.005), "contact", "fail")
 
 
 def test_parts_at_different_heights_neither_collide_nor_touch():
@@ -48,21 +48,22 @@ def test_parts_at_different_heights_neither_collide_nor_touch():
     assert [check.code for check in mechanism.failures] == ["contact"]
 
 
-@pytest.mark.parametrize(
-    ("region", "code"),
-    [
-        (Region(polygon([0, 10 + 10j, 10, 12j])), "one-piece"),
-        (Region(circle(10), [circle(3, 9)]), "one-piece"),
-        (Region(Contour([Trace(polar(lambda t: 10 + t / 100), 0, 2 * np.pi)])), "tolerance"),
-    ],
-)
-def test_a_bad_outline_fails(region, code):
-    mechanism = inspect(Mechanism(parts=[Part("a", region, fixed(), 5)], inputs=cycle()))
-    assert check_of(mechanism, code).status == "fail"
+def alone(region):
+    return inspect(Mechanism(parts=[Part("a", region, fixed(), 5)], inputs=cycle()))
 
 
-def tongue_in_groove(width, backlash):
+@pytest.mark.parametrize("region", [Region(polygon([0, 10 + 10j, 10, 12j])), Region(circle(10), [circle(3, 9)])])
+def test_contours_that_cross_fail(region):
+    assert fires(alone(region), "one-piece", "fail")
+
+
+def test_an_outline_with_a_break_fails():
+    assert fires(alone(Region(Contour([Trace(polar(lambda t: 10 + t / 100), 0, 2 * np.pi)]))), "tolerance", "fail")
+
+
+def tongue_in_groove(width, backlash, tolerance=0.005):
     groove = Part("a", Region(polygon([-9, 9, 9 + 9j, 2 + 9j, 2 + 3j, -2 + 3j, -2 + 9j, -9 + 9j])), fixed(), 5)
+    groove = replace(groove, tolerance=tolerance)
     tongue = replace(groove, name="b", region=Region(rectangle(-width / 2 + 5j, width / 2 + 15j)))
     tongue = replace(tongue, motion=sliding(lambda t: 1j * np.sin(t)))
     contact = Contact("a", "b", mesh=Mesh(backlash, lambda t: np.ones_like(t) + 0j))
@@ -75,6 +76,47 @@ def test_play_is_measured():
     assert mechanism.figures["play_min_mm"] == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize(("width", "code"), [(3.76, "drive"), (3.84, "play")])
-def test_too_much_and_too_little_play_fail(width, code):
-    assert [check.code for check in tongue_in_groove(width, 0.2).failures] == [code]
+def test_too_much_and_too_little_play_fail():
+    loose, tight = tongue_in_groove(3.79, 0.2), tongue_in_groove(3.81, 0.2)
+    assert loose.failures == [fires(loose, "drive", "fail")]
+    assert tight.failures == [fires(tight, "play", "fail")]
+
+
+def test_a_coarse_tolerance_gives_no_negative_limit():
+    mechanism = tongue_in_groove(4.03, 0.02, tolerance=0.1)
+    check = fires(mechanism, "play", "fail")
+    assert (check.value, check.limit) == (pytest.approx(-0.03), 0)
+    assert check.change == {"output.tolerance": 0.0033}
+    assert not tongue_in_groove(3.99, 0.02, tolerance=0.1).failures
+
+
+def test_teeth_that_are_asked_to_have_no_backlash_only_warn_of_binding():
+    assert fires(tongue_in_groove(4.001, 0), "play", "warn")
+
+
+def output(motion, asked, checks=()):
+    part = Part("out", Region(circle(50)), motion, 5)
+    scheme = Scheme(bodies=[Body("out", motion, [part])], input="out", output="out", asked=asked)
+    return inspect(Mechanism(parts=[part], inputs=cycle(), scheme=scheme, checks=checks))
+
+
+def test_a_rack_that_falls_short_of_its_travel_fails():
+    rack = sliding(lambda t: 24j * t)
+    assert not output(rack, lambda t: 7 - 24 * t).failures
+    assert fires(output(rack, lambda t: 30 * t), "motion", "fail").value == pytest.approx(6 * np.pi, abs=0.03)
+
+
+@pytest.mark.parametrize(("ripple", "fails"), [(0.9e-4, False), (1.1e-4, True)])
+def test_a_wheel_may_stray_by_the_tolerance_at_its_rim(ripple, fails):
+    assert bool(output(turning(lambda t: t), lambda t: t + ripple * np.sin(t)).failures) == fails
+
+
+def test_a_ripple_that_vanishes_at_every_row_is_seen():
+    assert fires(output(turning(lambda t: t), lambda t: t + 0.01 * np.sin(720 * t)), "motion", "fail")
+
+
+def test_a_law_that_was_scaled_to_close_only_warns_if_the_kind_said_so():
+    said = [Check("closure", "warn", "The ratio is scaled.")]
+    assert fires(output(turning(lambda t: t / 3), lambda t: 0.333 * t, said), "motion", "warn")
+    assert fires(output(turning(lambda t: t / 3), lambda t: 0.333 * t), "motion", "fail")
+    assert fires(output(turning(lambda t: t / 3), lambda t: 0.3 * t, said), "motion", "fail")
