@@ -9,6 +9,7 @@ from centrode.profiles.cams.copier import Copier
 from centrode.profiles.cams.eccentric import Eccentric
 from centrode.profiles.gears.friction_pair import FrictionPair
 from centrode.profiles.gears.gear_pair import GearPair
+from centrode.profiles.geneva import Geneva
 from centrode.profiles.guides.rolling_guide import RollingGuide
 from centrode.profiles.linkages.four_bar import FourBar
 from centrode.profiles.linkages.linkage import Linkage
@@ -29,6 +30,7 @@ __all__ = [
     "FourBar",
     "FrictionPair",
     "GearPair",
+    "Geneva",
     "InputError",
     "Linkage",
     "Mechanism",
