@@ -25,7 +25,13 @@ def test_the_manuals_calls_pass_a_type_checker_without_plugins(tmp_path):
     calls = "\n".join(text for page in ("python.md", "plugins.md") for text in blocks(ROOT / "docs" / page, "python"))
     wrong = "\ncentrode.load('design.toml').build(forced=True)"
     options = ["--config-file", tmp_path / "mypy.ini", "--cache-dir", ROOT / ".mypy_cache" / "manual"]
-    run = subprocess.run([sys.executable, "-m", "mypy", *options, "-c", calls + wrong], cwd=ROOT, capture_output=True, text=True, check=False)
+    run = subprocess.run(
+        [sys.executable, "-m", "mypy", *options, "-c", calls + wrong],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
     (error,) = (line for line in run.stdout.splitlines() if ": error:" in line)
     assert "forced" in error
 

@@ -99,7 +99,7 @@ class Train(Design):
         orientations, torque = orient_stages(chain), with_loads(chain, self.load)
         whole = merged([self._moved(chain, index) for index in range(len(self.stages))])
         figures, curves = _end_to_end(chain, torque)
-        checks, design = [*whole.checks, *chain.checks], {}
+        checks, design = [*whole.checks, *chain.checks], dict[str, Any]()
         for stage, orientation in zip(chain.stages, orientations, strict=True):
             found = {key: value for key, value in stage.mechanism.design.items() if not key.startswith(SHARED_KEYS)}
             found = {key: value for key, value in found.items() if not stage.table.lacks_its_law or "pitch" not in key}
@@ -140,9 +140,9 @@ class Train(Design):
         return replace(move, mechanism=replace(move.mechanism, checks=checks, stresses=stresses)).result()
 
 
-def _with_parts_hoisted(fields: Mapping[str, Any]) -> dict[str, Any]:
+def _with_parts_hoisted(given: Mapping[str, Any]) -> dict[str, Any]:
     """A stage's own `[parts.PART]` is the train's `[parts.STAGE-PART]`."""
-    fields = as_typed(dict(fields))
+    fields: dict[str, Any] = as_typed(dict(given))
     stages, parts = fields.get("stages"), fields.get("parts", {})
     for stage in stages if isinstance(stages, list) and isinstance(parts, dict) else ():
         if isinstance(stage, dict) and isinstance(stage.get("parts"), dict):
@@ -150,7 +150,7 @@ def _with_parts_hoisted(fields: Mapping[str, Any]) -> dict[str, Any]:
                 if parts.setdefault(key := f"{stage.get('name')}-{name}", options) != options:
                     raise InputError(f"parts.{key}: its stage gives this table too. Keep one of them.")
             fields["parts"] = parts
-    return dict(fields)
+    return fields
 
 
 def _end_to_end(chain: Chain, torque: Array | None) -> tuple[dict[str, Figure], list[Series]]:

@@ -21,10 +21,14 @@ def test_the_wheel_keeps_its_clearance_and_is_always_held_both_ways(slots):
     sweeper = Sweeper(mechanism.inputs[::8])
     for part in (lock, pin):
         assert not sweeper.first_touch(part.boundary, part.motion, wheel.boundary, wheel.motion, clearance=0.145)
-    play = math.radians(max(mechanism.figures[f"{when}_play_deg"] for when in ("locked", "index")))
-    for row in range(3, 720, 31):
+
+    def is_held(row, angle_deg):
         crank = placed(mechanism, "lock", row).union(placed(mechanism, "pin", row))
-        assert all(crank.intersects(placed(mechanism, "driven", row, way * 1.1 * play)) for way in (1, -1)), row
+        return all(crank.intersects(placed(mechanism, "driven", row, way * math.radians(angle_deg))) for way in (1, -1))
+
+    for row, play in ((0, mechanism.figures["index_play_deg"]), (360, mechanism.figures["locked_play_deg"])):
+        assert (is_held(row, 0.95 * play), is_held(row, 1.05 * play)) == (False, True)
+    assert all(is_held(row, 3) for row in range(3, 720, 31))
 
 
 def test_the_figures_are_the_textbooks():

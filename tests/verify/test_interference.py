@@ -57,12 +57,14 @@ def test_a_narrow_section_is_still_swept_after_a_wider_one_is_clear_of_another_p
 
 
 def test_an_item_on_a_part_goes_with_that_part():
-    riding = pin(0, z=5, on="arm", at=50, name="riding")
+    riding = replace(pin(0, z=5, on="arm", name="riding"), at=50)
     assert not checked(riding, pin(54.01j, z=6)).failures
     assert fires(checked(riding, pin(53.99j, z=6)), "collision", "fail").input_deg == pytest.approx(89.7, abs=0.1)
 
 
-@pytest.mark.parametrize(("bore", "offset", "strikes"), [(4, 0, False), (3.9, 0, True), (6, 0.9, False), (6, 1.1, True)])
+@pytest.mark.parametrize(
+    ("bore", "offset", "strikes"), [(4, 0, False), (3.9, 0, True), (6, 0.9, False), (6, 1.1, True)]
+)
 def test_a_ring_clears_only_what_stays_in_its_bore(bore, offset, strikes):
     ring = replace(pin(0, 10, z=6, name="ring"), inner_diameter=bore)
     assert bool(checked(ring, pin(offset, z=6)).failures) == strikes

@@ -62,7 +62,7 @@ def _short_of_folding(movement: Movement) -> Movement:
     state, chain = movement.state([movement.start, movement.end]), movement.chain
     chords = [state.spread(state.chord(*group.ends)[0]).value for group in chain.groups if isinstance(group, Pin)]
     folded = ~(abs(np.array(chords).reshape(-1, 2)) > 1e-4 * chain.size).all(axis=0)
-    start, end = (np.array([movement.start, movement.end]) + folded * [_SHORT_OF_A_FOLD, -_SHORT_OF_A_FOLD]).tolist()
+    start, end = (np.array([movement.start, movement.end]) + folded * np.array([1, -1]) * _SHORT_OF_A_FOLD).tolist()
     limits = tuple(limit._replace(at=at) for limit, at in zip(movement.limits, (start, end), strict=True))
     return replace(movement, start=start, end=end, limits=limits)
 

@@ -24,7 +24,7 @@ _SIDE_UP = (
 def assembly_steps(plan: Plan, kit: Kit) -> tuple[list[Step], Check]:
     order, stuck = assembly_order(plan)
     if stuck:
-        blockers = sorted(min(stuck[0].blockers.values(), key=len))[:MOST_LISTED]
+        blockers = min(map(sorted, stuck[0].blockers.values()), key=len)[:MOST_LISTED]
         message = (
             f"There is no order in which to make joint {listing(joint.name for joint in stuck[:MOST_LISTED])}: "
             f"{stuck[0].spine} cannot be put in past {listing(blockers)}."
@@ -85,8 +85,8 @@ class _Writer:
         layers = "; ".join(self._layers(joint))
         threading = f"put the {self._called(joint.spine)} in from {side}"
         threading += f", through these from the {way}: {layers}." if layers else "."
-        first, *others = *pressed, threading, *self._securing(joint), *self._timing()
-        return " ".join([first, *(text[0].upper() + text[1:] for text in others)])
+        sentences = [*pressed, threading, *self._securing(joint), *self._timing()]
+        return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
 
     def _layers(self, joint: Joint) -> Iterator[str]:
         """What lies at one height is named together, from the inside out. Like items in a row are counted."""

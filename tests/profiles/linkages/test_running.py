@@ -33,7 +33,7 @@ def test_a_parallelogram_has_two_change_points():
 
 def test_a_poor_transmission_angle_warns():
     check = fires(four_bar(100, 55, 90, 70), "transmission-angle", "warn")
-    assert check.value == pytest.approx(math.degrees(math.acos((90**2 + 70**2 - 45**2) / (2 * 90 * 70))))
+    assert check.value == pytest.approx(180 - math.degrees(math.acos((90**2 + 70**2 - 155**2) / (2 * 90 * 70))))
 
 
 def test_a_kite_that_folds_onto_its_frame_leaves_its_output_at_rest():
@@ -51,7 +51,9 @@ def test_peaucelliers_cell_draws_its_line_out_to_both_limits():
 
 
 def test_a_joint_that_hangs_from_two_fixed_points_warns():
-    joints = {name: PEAUCELLIER[name] for name in "OCA"} | {"B": {"pin": ["O", "C"], "lengths": [40, 50], "side": "left"}}
+    joints = {name: PEAUCELLIER[name] for name in "OCA"} | {
+        "B": {"pin": ["O", "C"], "lengths": [40, 50], "side": "left"}
+    }
     remedy = fires(centrode.Linkage(joints=joints).analyse(), "idle-joint", "warn").remedy
     assert 'pin = ["A", "C"]' in remedy
     assert "fixed = [0, 40]" in remedy
