@@ -201,7 +201,9 @@ def _advice_on_key(model: type[BaseModel], location: tuple[int | str, ...]) -> s
     word, tables = str(location[-1]), [model]
     for step in location[:-1]:
         tables = [inner for table in tables for inner in tables_by_key(table).get(str(step), ())] or tables
-    homes = [name for name, inner in tables_by_key(model).items() if any(word in tables_by_key(table) for table in inner)]
+    homes = [
+        name for name, inner in tables_by_key(model).items() if any(word in tables_by_key(table) for table in inner)
+    ]
     if word in tables_by_key(model):
         return "It belongs at the top of the file, before the first [table]."
     if homes:

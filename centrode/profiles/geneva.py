@@ -96,9 +96,7 @@ class Geneva(Design):
         hub = apart - self._crank - self._pin_radius - self.clearance
         shaft = usual_bore(min(room, apart / 7))
         parts = [
-            Part(
-                "lock", lock, crank, self.thickness("lock"), bore=shaft if room > _ROOM_FOR_A_SHAFT else None
-            ),
+            Part("lock", lock, crank, self.thickness("lock"), bore=shaft if room > _ROOM_FOR_A_SHAFT else None),
             Part("pin", Region(circle(self._pin_radius, self._crank)), crank, self.thickness("pin")),
             Part("driven", self._wheel(), wheel, self.thickness("driven"), bore=usual_bore(min(hub, apart / 7))),
         ]

@@ -30,8 +30,8 @@ def drivers_of(tables: Sequence[Stage]) -> list[int | None]:
         if table.name.casefold() in map(str.casefold, earlier):
             raise InputError(f"stages[{index + 1}].name = {table.name!r}: an earlier stage has that name.")
         if shared is not None and shared not in earlier:
-            advice = nearest(shared, earlier)
-            raise InputError(f"stages[{index + 1}].same_shaft_as = {shared!r}: no earlier stage has that name. {advice}")
+            key = f"stages[{index + 1}].same_shaft_as"
+            raise InputError(f"{key} = {shared!r}: no earlier stage has that name. {nearest(shared, earlier)}")
         drivers.append(drivers[earlier.index(shared)] if shared else index - 1 if index else None)
     return drivers
 
@@ -122,13 +122,13 @@ class Chain:
             slides = any(slide.runner == body for slide in source.scheme.slides)
             reason = "it slides" if slides else "it turns on no shaft in the frame"
             raise MechanismError(
-                f"The {body} of {source.name} cannot drive {stage.name}, because {reason}, and an input must be turned. "
-                f"Put {source.name} last, or set stages[{stage.number}].same_shaft_as to a stage that has an input shaft."
+                f"The {body} of {source.name} cannot drive {stage.name}, because {reason}, and an input must be "
+                f"turned. Put {source.name} last, or let {stage.name} share a stage's input shaft by same_shaft_as."
             )
         if not stage.sense:
             raise MechanismError(
-                f"{source.name} cannot drive {stage.name}, whose input, {stage.scheme.input}, is no shaft in the frame. "
-                f"Put {stage.name} first."
+                f"{source.name} cannot drive {stage.name}, whose input, {stage.scheme.input}, is no shaft in the "
+                f"frame. Put {stage.name} first."
             )
 
     def _cycle(self) -> Array:
@@ -137,7 +137,9 @@ class Chain:
         start, count = float(first.mechanism.inputs[0]), 1
         if first.repeats:
             ends = start + first.period * np.arange(_MOST_CYCLES + 1)
-            laps = np.array([values(move.law, ends) / each.period for move, each in zip(self.moves, self.stages, strict=True)])
+            laps = np.array(
+                [values(move.law, ends) / each.period for move, each in zip(self.moves, self.stages, strict=True)]
+            )
             laps = (laps - laps[:, :1])[:, 1:]
             closes = (abs(laps - laps.round()) < _ROUNDING).all(axis=0)
             covers = ((laps >= 1 - _ROUNDING) | (abs(laps) < _ROUNDING)).all(axis=0)
@@ -176,7 +178,9 @@ def _fitting_senses(stage: Assembled, source: str, senses: list[int], start: flo
     if turned is None or np.ptp(turned) > high - low + _ROUNDING:
         how = "turns on for ever" if turned is None else f"turns through {at_angle(np.ptp(turned))}"
         raise MechanismError(f"{fault}: its shaft {how}. Give {stage.name} a longer range, or put it first.")
-    fitting = [s for s in senses if low - 1e-9 <= (start + s * turned).min() and (start + s * turned).max() <= high + 1e-9]
+    fitting = [
+        s for s in senses if low - 1e-9 <= (start + s * turned).min() and (start + s * turned).max() <= high + 1e-9
+    ]
     if not fitting:
         phase, key = rounded_up(math.degrees(low - (senses[0] * turned).min()), 5), f"stages[{stage.number}].phase"
         message = f"{fault}: from {at_angle(start)} it would leave that range. To fix this, set {key} = {phase:g}."

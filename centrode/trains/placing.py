@@ -64,7 +64,9 @@ def _footprint(move: Move) -> _Footprint:
     for body in scheme.bodies:
         position, angle = (jet.value[:, None] for jet in move.motion(body)(at))
         points = position + np.exp(1j * angle) * move.axes_of(body.name).point(_extremities(scheme, body))
-        swept.append(shapely.multipoints(coordinates(points.ravel())).convex_hull.buffer(0.1 if body.plates else _LINK_ROOM))
+        swept.append(
+            shapely.multipoints(coordinates(points.ravel())).convex_hull.buffer(0.1 if body.plates else _LINK_ROOM)
+        )
         if body.name in runners:
             shafts.append(swept[-1])
     places = np.array([move.place.point(pivot.at[FRAME] + 0j) for pivot in scheme.pivots if FRAME in pivot.at])

@@ -159,13 +159,14 @@ class _Strokes:
 
 def _reciprocating(law: Law, output: LastOutput, tolerance: float) -> Solution:
     wanted, made = _Strokes(law, math.tau, "motion.law"), _Strokes(output.law, output.period, "The last output")
-    shown, unit = (1.0, "mm") if output.slides else (math.degrees(1), "°")
+    shown, unit = (1.0, " mm") if output.slides else (math.degrees(1), "°")
     typed, stroke = wanted.high - wanted.low, made.high - made.low
-    space = " " if output.slides else ""
-    message = f"The last output's stroke is {stroke * shown:.6g}{space}{unit}, and motion.law asks for {typed * shown:.6g}{space}{unit}."
+    message = f"The stroke is {stroke * shown:.6g}{unit}, and motion.law asks for {typed * shown:.6g}{unit}."
     agrees = abs(typed - stroke) * shown <= tolerance
     remedy = "The law has been scaled to the stroke. To keep it, change the stage that sets the stroke."
-    check = Check("stroke", "pass" if agrees else "warn", message, stroke * shown, typed * shown, remedy, unit=unit)
+    check = Check(
+        "stroke", "pass" if agrees else "warn", message, stroke * shown, typed * shown, remedy, unit=unit.strip()
+    )
     return Solution(lambda t: made.at(wanted.phase(t)), lambda t: values(law, t) * (stroke / typed), (check,))
 
 
