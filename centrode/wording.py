@@ -27,6 +27,7 @@ _UNITS = {
     "_percent": "%",
     "_kg": "kg",
     "_n": "N",
+    "_s": "s",
 }
 _EXTREMES = {"min": "least", "max": "greatest", "mean": "mean"}
 

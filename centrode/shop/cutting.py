@@ -12,7 +12,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from centrode.errors import InputError
-from centrode.fields import MM_PER_INCH, rescaled, validated
+from centrode.fields import MM_PER_INCH, rescaled
 from centrode.geometry.arcs import fit_arcs
 from centrode.geometry.jet import Array
 from centrode.geometry.widths import Narrow, narrowest
@@ -31,7 +31,7 @@ _UNNOTICED = 0.05
 def read_process(name: str, data: Mapping[str, Any] | None = None) -> Process:
     """A preset, or the `data` of a process file, in millimetres."""
     limits = PROCESSES[name] if data is None else data
-    process = validated(Process, limits, lambda: Process(**limits))
+    process = Process(**limits)
     if not process.model_fields_set - {"units"}:
         raise InputError(f"the file sets no limit. Give some of {listing(list(Process.model_fields)[1:])}.")
     return rescaled(process, given=MM_PER_INCH) if process.units == "in" else process
