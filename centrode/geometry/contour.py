@@ -145,17 +145,18 @@ class Chain:
         counts = np.where(straight, 1, np.clip(np.sqrt(self.lengths / sagitta) / 4, 4, 2048)).astype(int)
         index, step = ragged(counts)
         share, width = step / counts[index], 1 / counts[index]
+        first = self.at(index, share).value
+        last = np.where(step == counts[index] - 1, self.ends.value[index, 1], np.roll(first, -1))
         kept = []
         for depth in range(14):
-            first, middle, last = (self.at(index, share + f * width).value for f in (0, 0.5, 1))
-            chord = last - first
-            height = abs(((middle - first) * np.exp(-1j * np.angle(chord))).imag)
-            coarse = (height > 0.8 * sagitta) & (depth < 13)
+            middle, chord = self.at(index, share + width / 2).value, last - first
+            coarse = (abs(((middle - first) * chord.conjugate()).imag) > 0.8 * sagitta * abs(chord)) & (depth < 13)
             kept.append((index[~coarse], share[~coarse], first[~coarse]))
             if not coarse.any():
                 break
             index, width = np.tile(index[coarse], 2), np.tile(width[coarse] / 2, 2)
             share = np.tile(share[coarse], 2) + width * np.repeat([0, 1], coarse.sum())
+            first, last = np.append(first[coarse], middle[coarse]), np.append(middle[coarse], last[coarse])
         index, share, points = (np.concatenate(column) for column in zip(*kept, strict=True))
         order = np.lexsort((share, index))
         return index[order], share[order], points[order]

@@ -7,7 +7,6 @@ where the outlines are close, and grows with the poses but hardly with the edges
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from centrode.geometry.contour import coordinates, ragged
 from centrode.geometry.jet import Array
 
 # Larger blocks fall out of the processor's cache; smaller ones spend their time in Python.
-_PAIRS_A_BLOCK = 2000
+_PAIRS_A_BLOCK = 4000
 _BRANCHES = 4
 _CHILDREN = np.arange(_BRANCHES)[:, None]
 # In mean edges. A longer one would swell every box that it is in, so it is divided.
@@ -30,14 +29,8 @@ _STEPS_A_GROUP, _LAST_GROUPED_LEVEL = 8, 2
 _BOW_FACTOR = 1.5
 
 
-class _Boxes(NamedTuple):
-    center: Array
-    direction: Array
-    half_length: Array
-    half_width: Array
-
-    def take(self, which: Array) -> _Boxes:
-        return _Boxes(*(column.take(which) for column in self))
+# Boxes are kept in single precision, which is faster. This share of the sizes involved covers its rounding.
+_ROUNDING = 2e-6
 
 
 class Boundary:
@@ -77,28 +70,36 @@ class Boundary:
         return shapely.Polygon(outer, holes)
 
     @cached_property
-    def levels(self) -> list[_Boxes]:
-        """_Boxes round runs of 1, 4, 16, ... edges."""
-        top = math.ceil(math.log(len(self.start), _BRANCHES) - 1e-9)
-        return [self._boxes(_BRANCHES**level) for level in range(top + 1)]
+    def levels(self) -> list[Array]:
+        """Boxes round runs of 1, 4, 16, ... edges, a column each. The rows are centre, direction and half sizes."""
+        chords = self.end - self.start
+        boxes = [((self.start + self.end) / 2, _unit(chords), abs(chords) / 2 + 0j)]
+        while len(boxes[-1][0]) > 1:
+            boxes.append(self._parents(*boxes[-1], _BRANCHES ** len(boxes)))
+        # Boxes that are near nothing make up the last parent's children.
+        nothing = np.full((6, _BRANCHES - 1), np.nan, dtype=np.float32)
+        return [np.hstack([_single(*level), nothing]) for level in boxes]
 
     @cached_property
     def box_sizes(self) -> list[float]:
         """A typical box's size on each level."""
-        return [float(boxes.half_length[: 1 - _BRANCHES].mean()) for boxes in self.levels]
+        return [float(boxes[4, : 1 - _BRANCHES].mean()) for boxes in self.levels]
 
-    def _boxes(self, run: int) -> _Boxes:
+    def _parents(self, center: Array, direction: Array, half: Array, run: int) -> tuple[Array, Array, Array]:
+        """Boxes along the chords of runs of edges, each round the boxes of its shorter runs."""
         heads = np.arange(0, len(self.start), run)
-        direction = _unit(self.end[np.minimum(heads + run, len(self.end)) - 1] - self.start[heads])
-        back = np.repeat(direction.conjugate(), run)[: len(self.start)]
-        a, b = self.start * back, self.end * back
-        low, high = (
-            pick.reduceat(pick(a.real, b.real), heads) + 1j * pick.reduceat(pick(a.imag, b.imag), heads)
-            for pick in (np.minimum, np.maximum)
+        along = _unit(self.end[np.minimum(heads + run, len(self.end)) - 1] - self.start[heads])
+        children = np.minimum(_BRANCHES * np.arange(len(heads)) + _CHILDREN, len(center) - 1)
+        middle, lean, half = (
+            center[children] * along.conjugate(),
+            direction[children] * along.conjugate(),
+            half[children],
         )
-        columns = (low + high) / 2 * direction, direction, (high - low).real / 2, (high - low).imag / 2
-        # _Boxes that are near nothing make up the last parent's children.
-        return _Boxes(*(np.append(column, [np.nan] * (_BRANCHES - 1)) for column in columns))
+        cosine, sine = abs(lean.real), abs(lean.imag)
+        x, y = half.real * cosine + half.imag * sine, half.real * sine + half.imag * cosine
+        low = (middle.real - x).min(axis=0) + 1j * (middle.imag - y).min(axis=0)
+        high = (middle.real + x).max(axis=0) + 1j * (middle.imag + y).max(axis=0)
+        return (low + high) / 2 * along, along, (high - low) / 2
 
 
 class Placing(NamedTuple):
@@ -178,7 +179,8 @@ def near_edges(first: Boundary, second: Boundary, seen: Placing, reach: float) -
     """Block by block: step, edge of the first and edge of the second, for all that may come within reach."""
     count = seen.shift.shape[1]
     members = np.minimum(np.arange(0, count, _STEPS_A_GROUP) + np.arange(_STEPS_A_GROUP)[:, None], count - 1)
-    steps = _Strokes(second, seen, reach)
+    sizes = (abs(center) + radius for center, radius in (first.enclosing_circle, second.enclosing_circle))
+    steps = _Strokes(second, seen, reach + _ROUNDING * (sum(sizes) + np.nan_to_num(abs(seen.shift)).max(axis=0)))
     groups = _Strokes(second, Placing(*(_joined(rows, members) for rows in seen)), steps.reach[members].max(axis=0))
     tops = len(first.levels) - 1, len(second.levels) - 1
     middle = min(tops[0], _LAST_GROUPED_LEVEL), min(tops[1], _LAST_GROUPED_LEVEL)
@@ -201,29 +203,41 @@ class _Strokes:
 
     def __init__(self, outline: Boundary, seen: Placing, reach: Array | float) -> None:
         center, radius = outline.enclosing_circle
-        middle, self.swing = (seen.turn[-1] + seen.turn[0]) / 2, (seen.turn[-1] - seen.turn[0]) / 2
-        self.turn, self.stroke = _unit(middle), (seen.shift[-1] - seen.shift[0]) / 2
+        middle, swing = (seen.turn[-1] + seen.turn[0]) / 2, (seen.turn[-1] - seen.turn[0]) / 2
+        turn, stroke = _unit(middle), (seen.shift[-1] - seen.shift[0]) / 2
         # The mean of two turns is shorter than the unit turn that stands in for it.
-        self.shift = seen.shift[0] + self.stroke + (middle - self.turn) * center
-        self.reach = reach + bow(seen.path(center)) + radius * (bow(seen.turn) + abs(middle - self.turn))
-        self.moves, self.swing_size = len(seen.shift) > 1, abs(self.swing)
+        shift = seen.shift[0] + stroke + (middle - turn) * center
+        self.reach = reach + bow(seen.path(center)) + radius * (bow(seen.turn) + abs(middle - turn))
+        sizes = self.reach + 1j * abs(swing)
+        self.rows = _single(shift, turn, sizes, stroke, swing) if len(seen.shift) > 1 else _single(shift, turn, sizes)
 
-    def are_near(self, one: _Boxes, other: _Boxes, step: Array) -> Array:
+    def are_near(self, one: Array, other: Array, step: Array) -> Array:
         """Whether no side of either box keeps them out of reach all through the step."""
-        back, turn, reach = one.direction.conjugate(), self.turn[step], self.reach[step]
-        apart = (other.center * turn + (self.shift[step] - one.center)) * back
-        lean = other.direction * turn * back
-        cosine, sine = abs(lean.real), abs(lean.imag)
-        across = abs(apart.imag) - (one.half_width + other.half_length * sine + other.half_width * cosine)
-        along = abs(apart.real) - (one.half_length + other.half_length * cosine + other.half_width * sine)
-        beside = abs(_cross(lean, apart)) - (other.half_width + one.half_length * sine + one.half_width * cosine)
-        if self.moves:
-            reach = reach + self.swing_size[step] * (other.half_length + other.half_width)
-            stroke = (self.stroke[step] + self.swing[step] * other.center) * back
-            across -= abs(stroke.imag)
-            along -= abs(stroke.real)
-            beside -= abs(_cross(lean, stroke))
+        (x, y, dx, dy, length, width), (u, v, du, dv, other_length, other_width) = one, other
+        shift_x, shift_y, cos, sin, reach, swing, *stroke = self.rows.take(step, axis=1)
+        apart = _turned(u * cos - v * sin + (shift_x - x), u * sin + v * cos + (shift_y - y), dx, -dy)
+        lean = _turned(*_turned(du, dv, cos, sin), dx, -dy)
+        cosine, sine = abs(lean[0]), abs(lean[1])
+        along = abs(apart[0]) - (length + other_length * cosine + other_width * sine)
+        across = abs(apart[1]) - (width + other_length * sine + other_width * cosine)
+        beside = abs(lean[0] * apart[1] - lean[1] * apart[0]) - (other_width + length * sine + width * cosine)
+        if stroke:
+            reach = reach + swing * (other_length + other_width)
+            swung = _turned(u, v, *stroke[2:])
+            ahead, aside = _turned(stroke[0] + swung[0], stroke[1] + swung[1], dx, -dy)
+            along -= abs(ahead)
+            across -= abs(aside)
+            beside -= abs(lean[0] * aside - lean[1] * ahead)
         return np.asarray((np.maximum(across, 0) ** 2 + np.maximum(along, 0) ** 2 <= reach**2) & (beside <= reach))
+
+
+def _single(*columns: Array) -> Array:
+    """Complex numbers as rows of their real and imaginary parts."""
+    return np.array([part for column in columns for part in (column.real, column.imag)], dtype=np.float32)
+
+
+def _turned(x: Array, y: Array, cos: Array, sin: Array) -> tuple[Array, Array]:
+    return x * cos - y * sin, x * sin + y * cos
 
 
 def _descend(
@@ -236,9 +250,9 @@ def _descend(
         while (a, b) != end and 0 < pairs.shape[1] <= _PAIRS_A_BLOCK:
             down = int(a > end[0] and (b == end[1] or first.box_sizes[a] >= second.box_sizes[b]))
             a, b, (step, i, j) = a - down, b - (1 - down), pairs
-            one = first.levels[a].take(_BRANCHES * i + _CHILDREN if down else i)
-            other = second.levels[b].take(j if down else _BRANCHES * j + _CHILDREN)
-            child, kept = np.nonzero(strokes.are_near(one, other, step))
+            one = first.levels[a].take(_BRANCHES * i + _CHILDREN if down else i, axis=1)
+            other = second.levels[b].take(j if down else _BRANCHES * j + _CHILDREN, axis=1)
+            child, kept = np.divmod(np.flatnonzero(strokes.are_near(one, other, step)), len(step))
             pairs = pairs.take(kept, axis=1)
             pairs[2 - down] = _BRANCHES * pairs[2 - down] + child
         if pairs.size and (a, b) != end:

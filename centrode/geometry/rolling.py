@@ -17,7 +17,7 @@ import numpy as np
 from centrode.geometry.curves import polar
 from centrode.geometry.jet import Array, Curve, Jet, Law, derivative, values, where
 from centrode.geometry.motion import Motion, sliding, turning
-from centrode.geometry.roots import maximum, solve
+from centrode.geometry.roots import solve
 from centrode.geometry.spline import Spline, integral, integral_table, quadrature
 
 Meshing: TypeAlias = Literal["external", "internal", "rack"]
@@ -40,10 +40,11 @@ def closing_distance(radius: Law, start: float, end: float, mean_ratio: float, m
     """The centre distance at which the ratio has the given mean over the range."""
     at, weights = quadrature(start, end)
     radii = Jet([values(radius, at)])
-    largest = maximum(lambda phi: values(radius, phi), start, end).value
+    largest = radii.value.max()
 
     def excess(distance: Array) -> Array:
-        return ratio_of(radii, float(distance), mesh).value @ weights / weights.sum() - mean_ratio
+        """In the inverse of the ratio, which is all but linear in the distance."""
+        return weights.sum() / (ratio_of(radii, float(distance), mesh).value @ weights) - 1 / mean_ratio
 
     nearest = largest * (1 + 1e-9) if mesh == "external" else 0.0
     return float(solve(excess, nearest, nearest + largest / mean_ratio * 1.001))
@@ -129,6 +130,7 @@ class RollingPair:
         """Both centrodes by arc length, each with its material on the left. The mate's runs by minus the length."""
         lap = float(values(self.travel, self.end) - values(self.travel, self.start))
         turn = {"external": np.exp(1j * lap), "internal": np.exp(-1j * lap), "rack": 1}[self.mesh]
+        turn = 1 if abs(turn - 1) < 1e-10 else turn
         driver, driven = by_length(self.driver_curve, self.rolled), by_length(self.driven_curve, self.rolled, back=True)
         return (
             Spline(driver.knots, driver.coefficients, self.periodic),

@@ -73,7 +73,7 @@ class Flanks:
 
     def point(self, depth: Jet) -> Jet:
         slant = self.side * math.tan(self.rack.pressure_angle)
-        return rack_envelope(self.pitch, depth * slant + self._along(0.0), depth, 1 / slant)
+        return rack_envelope(self.pitch, depth * slant + self.along(0.0), depth, 1 / slant)
 
     def frame(self, depth: Array) -> tuple[Array, Array]:
         """The flank's point, and its unit direction toward the root. The direction holds at a cusp too."""
@@ -92,7 +92,7 @@ class Flanks:
     def fillet_center(self) -> Array:
         """How far along the rack its corner's centre lies, which is where the root land begins."""
         rack = self.rack
-        return self._along(rack.dedendum - rack.fillet) + self.side * rack.fillet / math.cos(rack.pressure_angle)
+        return self.along(rack.dedendum - rack.fillet) + self.side * rack.fillet / math.cos(rack.pressure_angle)
 
     def curvature(self, depth: Array) -> Array:
         """Of the pitch curve, where it rolls while this depth is cut."""
@@ -114,7 +114,8 @@ class Flanks:
 
     def foot(self, point: Array, depth: Array) -> Foot:
         """Of a point on or near the flank at `depth`."""
-        return Foot(*foot(self.pitch, point, self._along(depth), within=1e-9 * self.rack.module))
+        return Foot(*foot(self.pitch, point, self.along(depth), within=1e-9 * self.rack.module))
 
-    def _along(self, depth: Array | float) -> Array:
+    def along(self, depth: Array | float) -> Array:
+        """How far along the rack its side lies at this depth."""
         return self.center + self.side * (self.rack.thickness / 2 + depth * math.tan(self.rack.pressure_angle))

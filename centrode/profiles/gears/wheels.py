@@ -57,10 +57,9 @@ class Edge:
         return complex(ends[0, 0]), complex(ends[1, 1])
 
     def clearance(self, points: Array) -> Array:
-        return (
-            shapely.distance(shapely.LineString(coordinates(self.pitch)), shapely.points(coordinates(points)))
-            - self.depth
-        )
+        line = shapely.linestrings(coordinates(self.pitch))
+        shapely.prepare(line)
+        return np.asarray(shapely.distance(line, shapely.points(coordinates(points))) - self.depth)
 
     def sweep(self) -> float:
         """The angle from the first end to the last, as the pivot sees it."""

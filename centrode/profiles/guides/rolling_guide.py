@@ -117,15 +117,14 @@ class RollingGuide(Design):
             design = varied(self, change, self.unit)
             return not design._finished(design._rolling()).failures
 
-        changes: list[Change] = []
-        if self.teeth:
-            changes += [self.teeth.sized((self.teeth.given_module or 0) / times, self.unit) for times in (1.5, 2.5, 4)]
-        if span:
+        found = None
+        if teeth := self.teeth:
+            finer = (teeth.sized((teeth.given_module or 0) / times, self.unit) for times in (1.5, 2.5, 4, 7))
+            found = first_that_works(finer, works)
+        if span and not found:
             middle, half = math.degrees(sum(span) / 2), math.degrees(span[1] - span[0]) / 2
-            changes += [
-                {"span": [round(middle + way * share * half, 1) for way in (-1, 1)]} for share in (0.8, 0.5, 0.25)
-            ]
-        found = first_that_works(changes, works, tries=4)
+            spans = ([round(middle + way * share * half, 1) for way in (-1, 1)] for share in (0.8, 0.5, 0.25))
+            found = first_that_works(({"span": each} for each in spans), works)
         return [found] if found else []
 
     def _rolling(self) -> _Rolling:

@@ -84,7 +84,7 @@ def test_toothed_edges_mesh_and_keep_the_tracing_holes(tmp_path):
 
 
 def test_teeth_too_large_for_a_bend_are_refused_with_a_module_that_builds():
-    design = RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 300], teeth={"module": 9})
+    design = RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 180], teeth={"module": 9})
     with pytest.raises(MechanismError, match=r"too tightly for teeth.*set teeth\.module") as refusal:
         design.build()
     assert varied(design, refusal.value.change, 1).build().parts
