@@ -7,6 +7,7 @@ where the outlines are close, and grows with the poses but hardly with the edges
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -23,8 +24,9 @@ _BRANCHES = 4
 _CHILDREN = np.arange(_BRANCHES)[:, None]
 # In mean edges. A longer one would swell every box that it is in, so it is divided.
 _LONGEST_EDGE = 8
-# Large boxes are tried once for this many steps together, down to this level of the trees.
-_STEPS_A_GROUP, _LAST_GROUPED_LEVEL = 8, 2
+# Boxes are tried once for a group of steps together, and for a group of such groups, and so on. A group is split when
+# the boxes are no longer this many times as large as the distance by which its motion may stray from a straight one.
+_STEPS_A_GROUP, _TIERS, _BOXES_A_BLUR = 4, 4, 1.5
 # A path with a corner in it bows up to 1.5 times as much as it does at the thirds of the step; a smooth one, less.
 _BOW_FACTOR = 1.5
 
@@ -177,18 +179,28 @@ def meet(
 
 def near_edges(first: Boundary, second: Boundary, seen: Placing, reach: float) -> Iterator[Array]:
     """Block by block: step, edge of the first and edge of the second, for all that may come within reach."""
-    count = seen.shift.shape[1]
-    members = np.minimum(np.arange(0, count, _STEPS_A_GROUP) + np.arange(_STEPS_A_GROUP)[:, None], count - 1)
     sizes = (abs(center) + radius for center, radius in (first.enclosing_circle, second.enclosing_circle))
-    steps = _Strokes(second, seen, reach + _ROUNDING * (sum(sizes) + np.nan_to_num(abs(seen.shift)).max(axis=0)))
-    groups = _Strokes(second, Placing(*(_joined(rows, members) for rows in seen)), steps.reach[members].max(axis=0))
-    tops = len(first.levels) - 1, len(second.levels) - 1
-    middle = min(tops[0], _LAST_GROUPED_LEVEL), min(tops[1], _LAST_GROUPED_LEVEL)
-    roots = np.arange(members.shape[1]) * np.array([[1], [0], [0]])
-    for group, i, j in _descend(first, second, groups, tops, middle, roots):
-        step = group[:, None] * _STEPS_A_GROUP + np.arange(_STEPS_A_GROUP)
-        pairs = np.array(np.broadcast_arrays(step, i[:, None], j[:, None]))[:, step < count]
-        yield from _descend(first, second, steps, middle, (0, 0), pairs)
+    rounding = _ROUNDING * (sum(sizes) + np.nan_to_num(abs(seen.shift)).max(axis=0))
+    tiers = [_Strokes(second, seen, reach + rounding)]
+    while len(tiers) < _TIERS:
+        count = seen.shift.shape[1]
+        members = np.minimum(np.arange(0, count, _STEPS_A_GROUP) + np.arange(_STEPS_A_GROUP)[:, None], count - 1)
+        seen = Placing(*(_joined(rows, members) for rows in seen))
+        tiers.append(_Strokes(second, seen, tiers[-1].reach[members].max(axis=0)))
+
+    def walk(tier: int, start: tuple[int, int], pairs: Array) -> Iterator[Array]:
+        if not tier:
+            yield from _descend(first, second, tiers[0], start, (0, 0), pairs)
+            return
+        blur = _BOXES_A_BLUR * (float(np.median(tiers[tier].reach)) - reach)
+        a, b = (min(bisect(each.box_sizes, blur), top) for each, top in zip((first, second), start, strict=True))
+        for group, i, j in _descend(first, second, tiers[tier], start, (a, b), pairs):
+            step = group[:, None] * _STEPS_A_GROUP + np.arange(_STEPS_A_GROUP)
+            inside = step < len(tiers[tier - 1].reach)
+            yield from walk(tier - 1, (a, b), np.array(np.broadcast_arrays(step, i[:, None], j[:, None]))[:, inside])
+
+    roots = np.arange(seen.shift.shape[1]) * np.array([[1], [0], [0]])
+    yield from walk(_TIERS - 1, (len(first.levels) - 1, len(second.levels) - 1), roots)
 
 
 def _joined(rows: Array, members: Array) -> Array:
