@@ -17,6 +17,7 @@ from centrode.profiles.linkages.slider_crank import SliderCrank
 from centrode.profiles.linkages.slotted_link import SlottedLink
 from centrode.profiles.linkages.variable_structure import VariableStructure
 from centrode.synthesis.dwell.dwell_linkage import DwellLinkage
+from centrode.synthesis.kind import Synthesis
 
 __all__ = [
     "Cam",
@@ -39,6 +40,7 @@ __all__ = [
     "RollingGuide",
     "SliderCrank",
     "SlottedLink",
+    "Synthesis",
     "VariableStructure",
     "export",
     "load",

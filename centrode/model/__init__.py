@@ -4,7 +4,7 @@ Lengths are millimetres and points are complex numbers. Angles are radians unles
 """
 
 from centrode.model.check import Analysis, Check, Figure, Status, Stress
-from centrode.model.drawing import Alternative, Dimension, Series, Sketch
+from centrode.model.drawing import Dimension, Series, Sketch
 from centrode.model.hardware import Anchor, Hardware, Kit, Section, Spring, Step
 from centrode.model.mechanism import LONGEST_STEP, Mechanism, cycle
 from centrode.model.part import Boss, Part
@@ -13,7 +13,6 @@ from centrode.model.scheme import FRAME, Body, Contact, Mesh, Pivot, Preload, Sc
 __all__ = [
     "FRAME",
     "LONGEST_STEP",
-    "Alternative",
     "Analysis",
     "Anchor",
     "Body",

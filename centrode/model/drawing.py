@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 from centrode.geometry.jet import Array
-from centrode.model.check import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +41,3 @@ class Dimension:
     start: complex
     end: complex
     label: str = ""
-
-
-@dataclass(frozen=True, eq=False)
-class Alternative:
-    """Another design for the same task, which a search has found."""
-
-    name: str
-    file: str
-    """The attachment that holds its design."""
-    figures: Mapping[str, Figure]
-    sketches: Sequence[Sketch]

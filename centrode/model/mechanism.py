@@ -14,7 +14,7 @@ from centrode import views
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
 from centrode.model.check import Check, Figure, Stress
-from centrode.model.drawing import Alternative, Dimension, Series, Sketch
+from centrode.model.drawing import Dimension, Series, Sketch
 from centrode.model.hardware import Hardware, Kit, Spring
 from centrode.model.part import Part
 from centrode.model.scheme import Contact, Scheme
@@ -46,7 +46,6 @@ class Mechanism:
     sketches: Sequence[Sketch] = ()
     dimensions: Sequence[Dimension] = ()
     hardware: Sequence[Hardware] = ()
-    alternatives: Sequence[Alternative] = ()
     attachments: Mapping[str, str] = field(default_factory=dict)
     """Text files to write beside the report, by name."""
     springs: Sequence[Spring] = ()

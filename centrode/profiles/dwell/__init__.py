@@ -1,1 +1,0 @@
-"""Moved to `centrode.synthesis.dwell`."""

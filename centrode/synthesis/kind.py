@@ -1,0 +1,182 @@
+"""The `synthesis` kind."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from centrode.advice import advised, first_that_works
+from centrode.design import Design
+from centrode.errors import InputError
+from centrode.fields import Length, Number, rescaled, usual
+from centrode.machine.builder import Order
+from centrode.model import Check, Mechanism, Sketch
+from centrode.profiles.linkages.tables import Load, Plates
+from centrode.settings import Process
+from centrode.synthesis.function_job import function_job
+from centrode.synthesis.jobs import Job
+from centrode.synthesis.limits import Limits
+from centrode.synthesis.memory import remembered
+from centrode.synthesis.path_job import PathJob
+from centrode.synthesis.positions_job import PositionsJob
+from centrode.synthesis.regions import corners, keep_out_check
+from centrode.synthesis.selection import Offer, Selection
+from centrode.synthesis.tables import Area, Function, PathTable, Positions
+from centrode.synthesis.topologies import topologies
+from centrode.synthesis.wanted_path import wanted_path
+from centrode.wording import listing, rounded_up
+
+By = Literal["four-bar", "slider-crank", "six-bar"]
+_SHARED = {"units", "stock", "parts", "kit", "output", "plates", "load"}
+# In sizes of the task: the longest link, the shortest, and a link's width beside a region to keep out of.
+_USUAL_LONGEST, _USUAL_SHORTEST, _USUAL_WIDTH = 5, 1 / 12, 1 / 8
+# In mm: the heads of two of a kit's smallest screws fit side by side.
+_SHORTEST_IN_A_KIT = 12.0
+# In degrees. A limit of 0 still allows no dead point.
+_LEAST_TRANSMISSION = 1.0
+
+
+class Synthesis(Design):
+    """Finds the mechanism that traces a path, guides a body through positions, or generates a function."""
+
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    kind: Literal["synthesis"] = "synthesis"
+    by: By = "four-bar"
+    """The kind of mechanism to find."""
+    # Under another name here, since every design has a method `path`.
+    path_table: PathTable | None = Field(None, alias="path")
+    positions: Positions | None = None
+    function: Function | None = None
+    accuracy: Annotated[Number, Field(gt=0)] | None = None
+    """The greatest error that is allowed: a length, or degrees for an output that turns."""
+    min_transmission_angle: Annotated[Number, Field(ge=0, le=85)] = 30
+    """In degrees, at every joint and all through the motion."""
+    max_link: Length | None = None
+    """The greatest distance between two joints of one link. Without it, five times the size of the task."""
+    min_link: Length | None = None
+    """The least such distance. Without it, a twelfth of the size of the task."""
+    pivots: Area | None = None
+    """The region for the fixed pivots: two opposite corners of a rectangle, or the corners of a polygon."""
+    keep_out: Area | None = None
+    """A region that no moving part may enter, given likewise."""
+    full_turn: bool | None = None
+    """Whether the crank must turn fully. Without it, it must for a path or a time ratio."""
+    runners_up: Annotated[int, Field(ge=0, le=5, strict=True)] = 5
+    """How many other linkages to offer."""
+    effort: Annotated[Number, Field(ge=0.01, le=20)] = 1
+    """Multiplies the number of starts, and about so the time."""
+    seed: Annotated[int, Field(ge=0, lt=2**32, strict=True)] = 0
+    """Picks the starts. The same seed gives the same result."""
+    plates: Plates = usual(Plates)
+    load: Load | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        tables = {"[path]": self.path_table, "[positions]": self.positions, "[function]": self.function}
+        if sum(table is not None for table in tables.values()) != 1:
+            raise ValueError(f"needs just one of the tables {listing(tables, 'or')}")
+        for fault in self._contradictions():
+            raise ValueError(fault)
+        return self
+
+    def _contradictions(self) -> Iterator[str]:
+        function = self.function
+        if self.min_link and self.max_link and self.min_link >= self.max_link:
+            yield f"has min_link = {self.min_link:g}, which must be less than max_link, {self.max_link:g}"
+        if function and self.by not in self._kinds():
+            key, kinds = "stroke" if function.stroke else "output_swing", [f'"{by}"' for by in self._kinds()]
+            yield f'has function.{key}, which by = "{self.by}" cannot give. Set by = {listing(kinds, "or")}'
+        if function and function.time_ratio and self.accuracy:
+            yield "has accuracy, but a time ratio is met exactly. Leave it out"
+
+    def _kinds(self) -> list[By]:
+        """Those that can do such a job, the simplest first."""
+        if self.function:
+            return ["slider-crank" if self.function.stroke else "four-bar", "six-bar"]
+        return ["four-bar", "slider-crank", "six-bar"]
+
+    def assemble(self) -> Mechanism:
+        selection, offers = self._offers()
+        mechanism = selection.presented(offers)
+        limits, regions = selection.limits, [selection.limits.pivots, selection.limits.keep_out]
+        lengths = {"max_link": limits.longest / self.unit, "min_link": limits.shortest / self.unit}
+        return replace(
+            mechanism,
+            checks=self._advised(mechanism.checks),
+            sketches=[*mechanism.sketches, *(Sketch("wanted", np.append(r, r[0])) for r in regions if r is not None)],
+            design={**mechanism.design, **lengths, "full_turn": limits.full_turn},
+        )
+
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        mechanism, region = self._offers()[1][0].design.measured(mechanism), corners(self.keep_out)
+        if region is None:
+            return mechanism
+        return replace(mechanism, checks=[*mechanism.checks, keep_out_check(mechanism, region)])
+
+    def _order(self, process: Process | None) -> Order:
+        return self._offers()[1][0].design._order(process)
+
+    def _advised(self, checks: Sequence[Check]) -> list[Check]:
+        """A failed accuracy names another kind of mechanism, if one is tried and meets it."""
+        failed = [check for check in checks if check.code == "accuracy" and check.status == "fail"]
+        others = [by for by in self._kinds() if by != self.by]
+        by = first_that_works(others, self._is_met_by) if failed else None
+        return [advised(check, {"by": by}, check.change) if by and check in failed else check for check in checks]
+
+    def _is_met_by(self, by: By) -> bool:
+        best = self.model_copy(update={"by": by, "runners_up": 0})._offers()[1][0]
+        return not (best.result.fails or best.trial.failures)
+
+    def _job(self) -> Job:
+        accuracy = self.accuracy and self.accuracy * self.unit
+        if self.function:
+            return function_job(self.function, self.accuracy, self.unit)
+        if self.positions:
+            return PositionsJob(self.positions, accuracy, self.tolerance)
+        assert self.path_table
+        return PathJob(wanted_path(self, self.path_table), self.path_table.stretches or (), accuracy)
+
+    def _limits(self, job: Job) -> Limits:
+        size = job.task.size
+        if job.needs_full_turn and self.full_turn is False:
+            raise InputError(
+                "full_turn = false: the task comes back to its start, which takes a full turn. Leave it out."
+            )
+        longest = self.max_link or max(_USUAL_LONGEST * size, 5 * (self.min_link or 0))
+        room = max(3 * (self.plates.pin or 0), _SHORTEST_IN_A_KIT if self.kit else 0)
+        width = self.plates.width or rounded_up(max(_USUAL_WIDTH * size, room), 2)
+        shortest = self.min_link or min(max(_USUAL_SHORTEST * size, room), longest / 5)
+        if self.function and not self.function.stroke and not shortest <= size <= longest:
+            raise InputError(
+                f"function.frame: {size:g} mm is not between min_link and max_link, {shortest:g} to {longest:g} mm."
+            )
+        return Limits(
+            math.radians(max(self.min_transmission_angle, _LEAST_TRANSMISSION)),
+            shortest,
+            longest,
+            job.needs_full_turn or (bool(self.path_table) if self.full_turn is None else self.full_turn),
+            corners(self.pivots),
+            corners(self.keep_out),
+            width / 2,
+        )
+
+    def _offers(self) -> tuple[Selection, list[Offer]]:
+        job = self._job()
+        limits = self._limits(job)
+        typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)
+        shared = typed.model_dump(mode="json", include=_SHARED, exclude_unset=True, exclude_none=True)
+        if self.keep_out:
+            shared["plates"] = {**shared.get("plates", {}), "width": 2 * limits.clearance / self.unit}
+        selection = Selection(self, shared, job, limits)
+        kinds = topologies(self.by, traces=not self.function, slides=bool(self.function and self.function.stroke))
+
+        def work() -> list[Offer]:
+            return selection.searched(kinds, 1 + self.runners_up, seed=self.seed, effort=self.effort)
+
+        return selection, remembered(work, self.model_dump_json(), self._file, job.task)
