@@ -35,7 +35,7 @@ _PREFERENCES = (0.03, 1e-5)
 _SAME, _DIFFERENT = 0.02, 0.35
 # In sizes. Any smaller error is rounding, and the better proportions win.
 EXACT = 1e-7
-# The least greatest error is not sought for a linkage whose RMS error is this many times the best.
+# With untimed points the least greatest error takes long to find. It is not sought at this many times the best RMS.
 _HOPELESS = 2
 # The best few are also tried from this many places nearby, this many sizes away.
 _SHAKEN, _SHAKES, _SHAKE = 3, 12, 0.04
@@ -101,7 +101,7 @@ class LinkageSearch:
         found = _different(found, "rms")
         if not found or found[0].greatest <= max(within, EXACT):
             return found
-        hopeful = [each for each in found if each.rms <= _HOPELESS * found[0].rms]
+        hopeful = [each for each in found if each.rms <= _HOPELESS * found[0].rms or not self.task.untimed.any()]
         for fit, row, *_ in hopeful[: math.ceil(min(self.effort, 1) * _MINIMAX_FINALISTS)]:
             found += self._candidates(fit, fit.minimax(row)[None])
         return _different(found, "greatest")
