@@ -16,7 +16,8 @@ from centrode import plugins
 from centrode.errors import InputError, MechanismError
 from centrode.fields import MM_PER_INCH, FileName, Table, as_typed, leaves, rescaled, usual
 from centrode.inputs.design_file import changed, read_design
-from centrode.machine.builder import Order, construct
+from centrode.machine.builder import construct
+from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
 from centrode.settings import (
     COARSEST_TOLERANCE,
@@ -25,6 +26,7 @@ from centrode.settings import (
     Material,
     Output,
     PartOptions,
+    Plates,
     Process,
     Stock,
 )
@@ -114,10 +116,23 @@ class Design(Table):
         """The mechanism as the builder makes it, not yet checked."""
         name = self.name or (self._file.stem if self._file else self.kind)
         mechanism = replace(mechanism, kind=self.kind, name=name, units=self.units, output=self.output)
-        return construct(mechanism, self._order(self._process()))
+        return construct(mechanism, self._order())
 
-    def _order(self, process: Process | None) -> Order:
-        return Order(self.stock, self.parts, self.kit, process)
+    def _order(self) -> Order:
+        """A kind that has a table `plates` lets its users size the links."""
+        plates = getattr(self, "plates", None)
+        return Order(
+            stock=self.stock,
+            parts=self.parts,
+            plates=plates if isinstance(plates, Plates) else Plates(),
+            has_plates=isinstance(plates, Plates),
+            kit=self.kit,
+            process=self._process(),
+            printed=self.output.process == "print",
+            unit=self.unit,
+            tolerance=self.tolerance,
+            kerf=self.output.kerf,
+        )
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
         """Lets a kind add the figures, checks and stresses that depend on the parts as built, such as their masses."""

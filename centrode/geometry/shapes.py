@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import shapely
 
 from centrode.geometry.contour import Arc, Contour, Line, Piece
+
+_SHORTEST = 0.01
 
 
 def circle(radius: float, center: complex = 0j) -> Contour:
@@ -50,3 +52,25 @@ def _turning(corners: list[complex], within: float) -> list[complex]:
         if way.distance(shapely.Point(corner.real, corner.imag)) <= within:
             return _turning([*corners[:i], *corners[i + 1 :]], within)
     return corners
+
+
+def filleted(corners: Sequence[complex], *, outside: float, inside: float) -> Contour:
+    """A counter-clockwise polygon with its corners rounded, by smaller radii where its sides are too short."""
+    sides = [after - corner for corner, after in pairwise([*corners, corners[0]])]
+    turns = [cmath.phase(side / sides[i - 1]) for i, side in enumerate(sides)]
+    wanted = [(outside if turn > 0 else inside) * math.tan(abs(turn) / 2) for turn in turns]
+    shares = [min(abs(side) / max(wanted[i] + wanted[(i + 1) % len(sides)], 1e-12), 1) for i, side in enumerate(sides)]
+    setbacks = [each * min(shares[i], shares[i - 1]) for i, each in enumerate(wanted)]
+    # A fillet too short to cut is left out.
+    setbacks = [each if each > _SHORTEST else 0.0 for each in setbacks]
+    pieces: list[Piece] = []
+    for i, (corner, side, turn, setback) in enumerate(zip(corners, sides, turns, setbacks, strict=True)):
+        along = side / abs(side)
+        if setback:
+            radius = setback / math.tan(turn / 2)
+            center = corner + along * complex(setback, radius)
+            pieces.append(Arc(center, abs(radius), cmath.phase(-1j * radius * along / cmath.rect(1, turn)), turn))
+        straight = abs(side) - setback - setbacks[(i + 1) % len(sides)]
+        if straight > 1e-9:
+            pieces.append(Line(corner + along * setback, corner + along * (setback + straight)))
+    return Contour(pieces)

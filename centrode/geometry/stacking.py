@@ -16,6 +16,8 @@ from centrode.geometry.jet import Array
 
 # Narrower, and a walking leg misses its best stack; the time grows in proportion.
 _STACKS_KEPT = 5000
+# Enough to rank the remedies for a stack that does not work.
+_STACKS_SCREENED = 250
 
 
 class Post(NamedTuple):
@@ -31,14 +33,18 @@ class Stack(NamedTuple):
     """Plates across pins, then levels, then the length of all pins in levels."""
 
 
-def best_stack(clashes: Array, posts: Sequence[Post]) -> Stack:
+def best_stack(clashes: Array, posts: Sequence[Post], *, thorough: bool = True) -> Stack:
     """Plate 0 is the base, alone on level 0. `clashes[i, j]` says that two plates cannot share a level."""
     stacks = np.zeros((1, 1), dtype=np.int16)
     for plate in range(1, len(clashes)):
         stacks = _with_one_more(stacks, clashes[plate, :plate])
-        stacks = stacks[np.lexsort(_costs(stacks, posts)[::-1])[:_STACKS_KEPT]]
-    fouls, height, length = _costs(stacks[:1], posts)[:, 0].tolist()
-    return Stack(stacks[0].tolist(), (fouls, height, length))
+        stacks = stacks[np.lexsort(_costs(stacks, posts)[::-1])[: _STACKS_KEPT if thorough else _STACKS_SCREENED]]
+    return Stack(stacks[0].tolist(), cost_of(stacks[0].tolist(), posts))
+
+
+def cost_of(levels: Sequence[int], posts: Sequence[Post]) -> tuple[int, int, int]:
+    crossed, height, length = _costs(np.array([levels]), posts)[:, 0].tolist()
+    return crossed, height, length
 
 
 def fouled(levels: Sequence[int], post: Post) -> list[int]:

@@ -3,6 +3,7 @@
 from centrode.settings.kit import KitOptions
 from centrode.settings.output import COARSEST_TOLERANCE, FINEST_TOLERANCE, Output
 from centrode.settings.parts import Keyway, PartOptions
+from centrode.settings.plates import Plates
 from centrode.settings.process import PROCESSES, Process
 from centrode.settings.stock import MATERIALS, Material, Stock
 
@@ -16,6 +17,7 @@ __all__ = [
     "Material",
     "Output",
     "PartOptions",
+    "Plates",
     "Process",
     "Stock",
 ]

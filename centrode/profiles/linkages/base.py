@@ -1,9 +1,9 @@
-"""What every kind of linkage shares: from a chain to its figures, plates, stack and loads."""
+"""What every kind of linkage shares: from a chain to its bodies and joints, its figures and its loads."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -14,12 +14,12 @@ from centrode.design import Design
 from centrode.errors import InputError
 from centrode.fields import Degrees, usual
 from centrode.geometry.jet import Array, values
-from centrode.geometry.linkage import FRAME, Chain, Movement, solve
+from centrode.geometry.linkage import Chain, Movement, solve
 from centrode.geometry.linkage.grashof import tightest_loop
 from centrode.geometry.motion import Motion
-from centrode.model import Analysis, Figure, Mechanism, Series, cycle
+from centrode.machine.builder import bare_links
+from centrode.model import Analysis, Figure, Mechanism, Part, Scheme, Series, cycle
 from centrode.profiles.linkages import drawing
-from centrode.profiles.linkages.bridge import with_bridge
 from centrode.profiles.linkages.driven import (
     Coordinate,
     Driven,
@@ -29,14 +29,11 @@ from centrode.profiles.linkages.driven import (
     path_figures,
     travel_figures,
 )
-from centrode.profiles.linkages.fit_checks import hole_checks, sweep_checks
-from centrode.profiles.linkages.layout import Layout, lay_out
-from centrode.profiles.linkages.levels import Levels, Sweeps, find_levels
 from centrode.profiles.linkages.loads import Loaded, drive_of
 from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, rest_checks, running
-from centrode.profiles.linkages.sizes import choose_sizes
-from centrode.profiles.linkages.stack import Stack
-from centrode.profiles.linkages.tables import Load, Plates
+from centrode.profiles.linkages.scheme import scheme_of, stop_check, stopped_short, within
+from centrode.profiles.linkages.tables import Load
+from centrode.settings import Plates
 from centrode.wording import at_angle, nearest
 
 
@@ -53,7 +50,7 @@ class LinkMotion:
 
 
 class LinkageDesign(Design):
-    """A kind writes `chain`, and may replace `measure`, `curves`, `driven` and `bridged`."""
+    """A kind writes `chain`, and may replace `measure`, `curves`, `driven` and `scheme`."""
 
     plates: Plates = usual(Plates)
     load: Load | None = None
@@ -75,8 +72,8 @@ class LinkageDesign(Design):
     def driven(self, chain: Chain) -> Driven:
         return last_guided(chain)
 
-    def bridged(self) -> bool:
-        return bool(self.plates.bridge)
+    def scheme(self, movement: Movement) -> Scheme:
+        return scheme_of(movement, self.driven(movement.chain).link)
 
     def measure(self, movement: Movement) -> Analysis:
         """The kind's own figures and checks. These are Grashof's, the output's travel and a free joint's path."""
@@ -107,12 +104,6 @@ class LinkageDesign(Design):
         travel = places - places[0]
         return Series("travel_mm", travel) if straight else Series("travel_deg", np.degrees(travel))
 
-    def layout(self, movement: Movement) -> Layout:
-        thickness, tolerance = self.stock.thickness, self.tolerance
-        return lay_out(
-            movement, choose_sizes(movement, self.plates, self.parts, thickness=thickness, tolerance=tolerance)
-        )
-
     def link_motion(self, link: str) -> LinkMotion:
         movement = self.movement()
         links = movement.chain.links
@@ -123,52 +114,62 @@ class LinkageDesign(Design):
     def analyse(self) -> Analysis:
         with np.errstate(all="ignore"):
             movement = self.movement()
-            return self._analysis(movement, self._loaded(self.layout(movement)) if self.load else None)
+            found = self._analysis(movement)
+            if self.load is None:
+                return found
+            plates = bare_links(self.scheme(movement), cycle(movement.start, movement.end), self._order())
+            loaded = self._loaded(movement, plates, self.load).analysis()
+            return Analysis({**found.figures, **loaded.figures}, [*found.checks, *loaded.checks])
 
     def assemble(self) -> Mechanism:
-        movement = self.movement()
-        inputs, layout = cycle(movement.start, movement.end), self.layout(movement)
-        loaded, (levels, bridge_helps) = self._loaded(layout), self._levels(layout)
-        analysis, stack, sizes = self._analysis(movement, loaded), Stack(levels), layout.sizes
+        whole = self.movement()
+        scheme = self.scheme(whole)
+        movement = stopped_short(whole, scheme, self._order()) if self._may_stop_short(whole) else whole
+        inputs, analysis = cycle(movement.start, movement.end), self._analysis(movement)
+        stop = None if movement is whole else stop_check(whole, movement)
         transmission = np.degrees(movement.transmission_angle(inputs))
         return Mechanism(
-            parts=stack.parts(),
+            parts=[],
             inputs=inputs,
-            contacts=stack.contacts(),
-            figures={**analysis.figures, "levels": len(stack.floors), "stack_height_mm": stack.height},
-            checks=[*analysis.checks, *hole_checks(levels.layout), *sweep_checks(levels, bridge_helps=bridge_helps)],
+            scheme=scheme,
+            figures=analysis.figures,
+            checks=[stop if stop and check.code == stop.code else check for check in analysis.checks],
             curves=[
                 *self.curves(movement, inputs),
                 Series("transmission_angle_deg", transmission, (POOR_TRANSMISSION_DEG,)),
-                *(loaded.curves(inputs) if loaded else ()),
             ],
             joints=movement.positions(inputs, list(movement.chain.joints)),
-            sketches=drawing.sketches(levels.layout),
+            sketches=drawing.sketches(movement, self.tolerance),
             dimensions=drawing.dimensions(movement),
-            hardware=stack.hardware(),
-            design={f"plates.{key}": getattr(sizes, key) / self.unit for key in ("width", "pin", "fit", "gap")},
         )
 
-    def _loaded(self, layout: Layout) -> Loaded | None:
-        return Loaded(layout, self.load, self.driven(layout.movement.chain), self.stock.density) if self.load else None
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        """With the torque and the joint forces, which count the masses of the plates."""
+        if self.load is None:
+            return mechanism
+        inputs = mechanism.inputs
+        loaded = self._loaded(within(self.movement(), inputs[0], inputs[-1]), mechanism.assembled, self.load)
+        analysis = loaded.analysis()
+        return replace(
+            mechanism,
+            figures={**mechanism.figures, **analysis.figures},
+            checks=[*mechanism.checks, *analysis.checks],
+            curves=[*mechanism.curves, *loaded.curves(inputs)],
+        )
 
-    def _analysis(self, movement: Movement, loaded: Loaded | None) -> Analysis:
+    def _may_stop_short(self, movement: Movement) -> bool:
+        return bool(movement.limits)
+
+    def _loaded(self, movement: Movement, plates: Iterable[Part], load: Load) -> Loaded:
+        return Loaded(movement, plates, load, self.driven(movement.chain))
+
+    def _analysis(self, movement: Movement) -> Analysis:
         found = [self.measure(movement), running(movement)]
         found.append(Analysis(checks=rest_checks(movement, self.driven(movement.chain).link)))
-        if loaded:
-            found += [Analysis(c.peaks(movement, drive_of(loaded.load))) for c in self.coordinates(movement)]
-            found.append(loaded.analysis())
+        if self.load:
+            found += [Analysis(c.peaks(movement, drive_of(self.load))) for c in self.coordinates(movement)]
         figures: dict[str, Figure] = {name: value for each in found for name, value in each.figures.items()}
         return Analysis(figures, [check for each in found for check in each.checks])
-
-    def _levels(self, layout: Layout) -> tuple[Levels, bool]:
-        """The stack, and whether a bridge that was not asked for would free every pin."""
-        sweeps = Sweeps(layout.movement, layout.sizes)
-        plain = find_levels(layout, sweeps)
-        if not any(plate.link == FRAME for foul in plain.fouls for plate, _ in layout.on(foul.pin)):
-            return plain, False
-        bridged = with_bridge(plain, sweeps)
-        return (bridged, False) if self.bridged() else (plain, not bridged.fouls)
 
 
 def _reachable(movement: Movement, input_deg: ArrayLike) -> Array:
@@ -202,3 +203,6 @@ class SpannedDesign(LinkageDesign):
 
     def movement(self) -> Movement:
         return solve(self.chain(), span=(np.radians(self.span[0]), np.radians(self.span[1])) if self.span else None)
+
+    def _may_stop_short(self, movement: Movement) -> bool:
+        return bool(movement.limits) and self.span is None

@@ -9,23 +9,17 @@ import numpy as np
 from centrode.geometry.contour import Chain, Trace
 from centrode.geometry.linkage import FRAME, Movement
 from centrode.model import Dimension, Sketch
-from centrode.profiles.linkages.layout import Layout
 
 
-def sketches(layout: Layout) -> list[Sketch]:
-    movement, chain = layout.movement, layout.movement.chain
+def sketches(movement: Movement, tolerance: float) -> list[Sketch]:
+    chain = movement.chain
     moving = [joint for joint, links in chain.joints.items() if links[0] != FRAME]
-    paths = [Sketch("path", _traced(movement, joint, layout.sizes.tolerance)) for joint in moving]
+    paths = [Sketch("path", _traced(movement, joint, tolerance)) for joint in moving]
     lines = [
         Sketch("construction", np.array([chain.links[link][a], chain.links[link][b]]), link)
         for link, a, b in _spans(movement)
     ]
-    slots = [
-        Sketch("construction", np.array([slot.place(slot.start), slot.place(slot.end)]), plate.name)
-        for plate in layout.plates.values()
-        for slot in plate.slots
-    ]
-    return [*paths, *lines, *slots]
+    return [*paths, *lines]
 
 
 def dimensions(movement: Movement) -> list[Dimension]:

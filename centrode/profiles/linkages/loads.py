@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from centrode.errors import InputError
 from centrode.geometry.jet import Array
-from centrode.geometry.linkage import FRAME, Chain, State
+from centrode.geometry.linkage import FRAME, Chain, Movement, State
 from centrode.geometry.linkage.forces import Drive, Effort, Mass, reactions, spin, torque_by_power
-from centrode.geometry.shapes import circle
 from centrode.machine.mass import mass_properties
-from centrode.model import Analysis, Check, Figure, Series
+from centrode.model import Analysis, Check, Figure, Part, Series
 from centrode.profiles.linkages.driven import DEAD_ZONE, Driven, slides
-from centrode.profiles.linkages.layout import Layout
 from centrode.profiles.linkages.tables import Load
 from centrode.wording import at_angle, listing, nearest
 
@@ -31,12 +28,12 @@ def drive_of(load: Load) -> Drive:
 class Loaded:
     """A linkage under its load."""
 
-    def __init__(self, layout: Layout, load: Load, driven: Driven, density: float) -> None:
-        self.movement, self.load, self.driven = layout.movement, load, driven
-        chain = self.chain = layout.movement.chain
+    def __init__(self, movement: Movement, plates: Iterable[Part], load: Load, driven: Driven) -> None:
+        self.movement, self.load, self.driven = movement, load, driven
+        chain = self.chain = movement.chain
         _refuse_idle_keys(chain, load, driven)
         lumps = [*load.masses.items(), *([(driven.joint, load.mass)] if driven.joint else [])]
-        self.masses = [*_plate_masses(layout, density), *(Mass(*self._seat(joint), mass) for joint, mass in lumps)]
+        self.masses = [*_plate_masses(plates), *(Mass(*self._seat(joint), mass) for joint, mass in lumps)]
         self.stalls = [event.at for event in (*self.movement.limits, *self.movement.change_points)]
 
     def curves(self, inputs: Array) -> list[Series]:
@@ -122,12 +119,10 @@ def _mean(torque: Array, at: Array) -> float:
     return float(np.average(cells[known], weights=np.diff(at)[known])) if known.any() else float(np.nanmean(torque))
 
 
-def _plate_masses(layout: Layout, density: float) -> Iterator[Mass]:
-    for plate in layout.plates.values():
-        if plate.link != FRAME:
-            part = plate.part(None)
-            region = part.region.with_holes(circle(part.bore / 2)) if part.bore else part.region
-            found = mass_properties(replace(part, region=region, density=density))
+def _plate_masses(plates: Iterable[Part]) -> Iterator[Mass]:
+    for plate in plates:
+        if plate.link and plate.link != FRAME:
+            found = mass_properties(plate)
             yield Mass(plate.link, found.center, found.mass, found.central_inertia)
 
 

@@ -14,12 +14,12 @@ from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, LEFT, RIGHT, Chain, Guide, Movement, solve
 from centrode.geometry.linkage.switching import switching
 from centrode.geometry.linkage.travel import travel
-from centrode.model import Analysis, Check, Figure, Series
+from centrode.model import Analysis, Check, Figure, Scheme, Series
 from centrode.profiles.linkages.base import LinkageDesign
 from centrode.profiles.linkages.driven import Driven, travel_figures
 from centrode.profiles.linkages.family import Member, member
 from centrode.profiles.linkages.four_bar import crank_chain
-from centrode.profiles.linkages.layout import Layout
+from centrode.profiles.linkages.scheme import scheme_of
 from centrode.wording import rounded_down
 
 Positive = Annotated[Number, Field(gt=0)]
@@ -112,11 +112,8 @@ class VariableStructure(LinkageDesign):
     def driven(self, chain: Chain) -> Driven:
         return Driven("rocker", "B")
 
-    def layout(self, movement: Movement) -> Layout:
-        layout = super().layout(movement)
-        if "L" in layout.pins:
-            layout.pins["L"] = layout.pins["L"]._replace(kind="latch")
-        return layout
+    def scheme(self, movement: Movement) -> Scheme:
+        return scheme_of(movement, "rocker", latches=["L"])
 
     def analyse(self) -> Analysis:
         """Without a load, the family's closed forms alone, so that a chart of the family takes no time."""

@@ -15,6 +15,7 @@ from pydantic import Field, model_validator
 from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled, usual
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Chain, Movement
+from centrode.machine.order import Order
 from centrode.model import Analysis, Figure, Mechanism, Series, Sketch
 from centrode.profiles.linkages.base import LinkageDesign
 from centrode.profiles.linkages.driven import Driven
@@ -131,9 +132,10 @@ class DwellLinkage(LinkageDesign):
     def driven(self, chain: Chain) -> Driven:
         return Driven("output", {"yoke": "Y", "link": "F"}.get(self.output_type))
 
-    def bridged(self) -> bool:
-        """Wherever it helps: no drag link can be built without."""
-        return self.plates.bridge is not False
+    def _order(self) -> Order:
+        """No drag link can be built without a bridge, so one is preferred to smaller pins."""
+        plates = self.plates.model_copy(update={"bridge": self.plates.bridge is not False})
+        return replace(super()._order(), plates=plates)
 
     def measure(self, movement: Movement) -> Analysis:
         """Nothing here: `analyse` and `assemble` add the study, whose dear figures must stay unread until asked for."""

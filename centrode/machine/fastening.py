@@ -1,0 +1,104 @@
+"""Fixes the plates of one body to each other, where no shaft does so."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import affinity
+
+from centrode.errors import MechanismError
+from centrode.machine.catalogue import Screw, screws
+from centrode.machine.holes import shaft_room
+from centrode.machine.links import make_shaft
+from centrode.machine.locating import material_round, places_in, round_hole_at, round_holes, spread
+from centrode.machine.plan import Plan
+from centrode.machine.plate import Plate, spot
+
+# A screw still locates a plate whose hole is this much larger than it.
+_LOOSEST = 1.0
+
+
+class Fixing(NamedTuple):
+    places: list[complex]
+    screw: Screw | None
+
+
+def tie_plates(plan: Plan) -> None:
+    for body in plan.cycle.motions:
+        while loose := _loose(plan, body):
+            _tie(plan, loose[0], [plate for plate in plan.plates_of(body) if plate not in loose])
+
+
+def _loose(plan: Plan, body: str) -> list[Plate]:
+    """The plates that are not yet fixed to the one that carries the body's joints."""
+    plates = sorted(plan.plates_of(body), key=lambda plate: (plate.given is not None, not plate.holes))
+    tied = plates[:1]
+    for plate in tied:
+        pins = {hole.pin for hole in plate.holes if hole.fixed}
+        tied += [each for each in plates if each not in tied and any(h.fixed and h.pin in pins for h in each.holes)]
+    return [plate for plate in plates if plate not in tied]
+
+
+def _tie(plan: Plan, plate: Plate, tied: list[Plate]) -> None:
+    for host in tied:
+        for places, screw in fixings(plan, plate, host=host):
+            plan.fasten(host.name, plate.name, places, screw=screw)
+            return
+    if all(host.given or host.block for host in tied):
+        link = plan.link_of(plate.link)
+        for pin, at in ((hole.pin, hole.at) for host in tied for hole in host.holes if hole.fixed or not hole.at):
+            make_shaft(plan, pin, {each.name: hole.at for each, hole in plan.on(pin)} | {link.name: at}, plate.link)
+            break
+        return
+    raise MechanismError(f"{plate.name} has no room for two screws to hold it. Make it wider, or the whole larger.")
+
+
+def fixings(plan: Plan, plate: Plate, *, host: Plate | None = None, along: complex = 1) -> Iterator[Fixing]:
+    """Ways to fix one of a kind's plates, the best first: by its own bolt holes, or by new ones in a row `along`."""
+    assert plate.given
+    region = plate.given.region
+    bolts = round_holes(region)
+    for diameter in sorted(set(bolts.values()), reverse=True):
+        places = [at for at in bolts if bolts[at] == diameter and all(hole.at != at for hole in plate.holes)]
+        if host and host.given:
+            places = [at for at in places if round_hole_at(host.given.region, at) == diameter]
+        for screw in _screws(plan, most=diameter)[:1]:
+            places = [at for at in places if not host or _has_room(plan, host, at, screw)]
+            if len(places) > 1 and (screw is None or diameter - screw.thread <= _LOOSEST):
+                yield Fixing(spread(np.array(places), 3, diameter), screw)
+    for screw in _screws(plan):
+        margin = (screw.washer.outer / 2 if screw else plan.sizes.pin) + 0.3
+        if (disc := region.outer.circle) and not region.holes and not plate.holes and disc.radius < 4 * margin:
+            places = [disc.center] if disc.radius > margin - 0.3 else []
+        else:
+            places = _new_places(plan, [plate, *([host] if host else [])], margin, along)
+        if places and (not host or not host.given or material_round(host.shape, places).min() >= margin - 0.1):
+            yield Fixing(places, screw)
+
+
+def _screws(plan: Plan, *, most: float | None = None) -> list[Screw | None]:
+    """The largest first: up to the usual size, or those that pass through a hole of the diameter `most`."""
+    usual = plan.sizes.screw
+    if usual is None:
+        return [None]
+    return [screw for screw in reversed(screws(inch=usual.inch)) if screw.thread <= (most or usual.thread) + 1e-6]
+
+
+def _has_room(plan: Plan, plate: Plate, at: complex, screw: Screw | None) -> bool:
+    return plate.room(spot(at)) >= (screw.washer.outer if screw else plan.sizes.pin) / 2 + plan.sizes.clearance
+
+
+def _new_places(plan: Plan, plates: list[Plate], margin: float, along: complex) -> list[complex]:
+    free = shapely.intersection_all([plate.shape for plate in plates if plate.given]).buffer(-margin)
+    for plate in plates:
+        keep_off = margin + plan.sizes.clearance + 0.1
+        taken = [spot(hole.at).buffer(max(plate.reach(hole), hole.taken) + keep_off) for hole in plate.holes]
+        taken += [slot.shape().buffer(plate.overhang + keep_off) for slot in plate.slots]
+        if plate.given and (plate.given.bore or plate.options.bolt_circle) and not plate.bore:
+            taken.append(spot(0j).buffer(shaft_room(plate.options, plate.given.bore) + keep_off))
+        free = free.difference(shapely.union_all(taken))
+    level = affinity.rotate(free, -np.angle(along), origin=(0, 0), use_radians=True)
+    return [at * along for at in places_in(level, 1.2 * margin)]

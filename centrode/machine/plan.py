@@ -1,0 +1,100 @@
+"""The plates and pins of a machine, before any has a height."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+import numpy as np
+import shapely
+
+from centrode.geometry.jet import Array
+from centrode.machine.catalogue import Screw
+from centrode.machine.cycle import Cycle
+from centrode.machine.fits import hole_in, pin_of
+from centrode.machine.locating import round_hole_at
+from centrode.machine.plate import Hole, Pin, Plate
+from centrode.machine.sizes import Sizes
+from centrode.model import FRAME, Scheme
+
+
+@dataclass
+class Plan:
+    scheme: Scheme
+    cycle: Cycle
+    sizes: Sizes
+    plates: dict[str, Plate] = field(default_factory=dict)
+    """The base of the frame comes first."""
+    pins: dict[str, Pin] = field(default_factory=dict)
+    level: list[tuple[str, ...]] = field(default_factory=list)
+    """Groups of plates that lie in one plane."""
+
+    def copy(self) -> Plan:
+        return replace(self, plates=dict(self.plates), pins=dict(self.pins))
+
+    @property
+    def base(self) -> Plate:
+        return next(iter(self.plates.values()))
+
+    def put(self, *plates: Plate) -> None:
+        self.plates.update((plate.name, plate) for plate in plates)
+
+    def free_name(self, wanted: str) -> str:
+        points = (name for body in self.scheme.bodies for name in body.points)
+        taken = {name.casefold() for name in (*self.plates, *self.pins, *points)}
+        return next(name for n in count(1) if (name := f"{wanted}-{n}" if n > 1 else wanted).casefold() not in taken)
+
+    def plates_of(self, body: str) -> list[Plate]:
+        return [plate for plate in self.plates.values() if plate.link == body and plate.use != "spring"]
+
+    def link_of(self, body: str) -> Plate:
+        """The plate that the builder shapes for a body. One is added if there is none yet."""
+        link = next((plate for plate in self.plates_of(body) if not plate.given and not plate.block), None)
+        if link is None:
+            link = Plate(self.free_name(f"{body}-carrier") if body in self.plates else body, body, self.sizes)
+            self.put(link)
+        return link
+
+    def on(self, pin: str) -> list[tuple[Plate, Hole]]:
+        """The plates that a pin goes through, each with its hole."""
+        return [(plate, hole) for plate in self.plates.values() for hole in plate.holes if hole.pin == pin]
+
+    def holder(self, pin: str) -> tuple[Plate, Hole]:
+        """The plate that a pin travels with: one that is fast on it, or else one that moves."""
+        return min(self.on(pin), key=lambda found: (not found[1].fixed, found[0].link == FRAME))
+
+    def path(self, pin: str) -> Array:
+        plate, hole = self.holder(pin)
+        return self.cycle.path(plate.link, hole.at)
+
+    def join(self, pin: Pin, places: Mapping[str, complex], *, fixed: Collection[str] = ()) -> None:
+        """Puts a pin through some plates, in place of any holes that they have for it."""
+        self.pins[pin.name] = pin
+        for name, at in places.items():
+            plate = self.plates[name]
+            hole = hole_in(plate, pin, at, fixed=name in fixed)
+            if plate.given and (there := round_hole_at(plate.given.region, at)):
+                hole = hole._replace(diameter=there, cut=False)
+            holes = [hole if old.pin == pin.name else old for old in plate.holes]
+            self.put(replace(plate, holes=tuple(holes if hole in holes else [*holes, hole])))
+
+    def fasten(
+        self, one: str, other: str, places: Iterable[complex], *, post: bool = False, screw: Screw | None = None
+    ) -> None:
+        """Fixes two plates of one body to each other."""
+        for letter, at in zip("abcdef", places, strict=False):
+            name = self.free_name(f"{other}-{letter}")
+            pin = pin_of(self.sizes, name, "post" if post else "dowel", screw=screw)
+            self.join(pin, {one: at, other: at}, fixed=(one, other))
+
+    def clear_of(self, plates: Iterable[Plate], body: str, places: Array, *, radius: float | None = None) -> Array:
+        """Which places on a body could hold a pin that none of the plates ever reaches."""
+        reach = (self.sizes.width / 2 if radius is None else radius) + 2 * self.sizes.clearance
+        clear = np.ones(places.shape, dtype=bool)
+        for plate in plates:
+            covered = plate.shape.buffer(reach, quad_segs=4)
+            shapely.prepare(covered)
+            seen = self.cycle.path(body, places[clear], seen_from=plate.link, every=3)
+            clear[clear] = ~shapely.contains_xy(covered, seen.real, seen.imag).any(axis=-1)
+        return clear
