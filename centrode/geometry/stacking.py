@@ -25,6 +25,8 @@ class Post(NamedTuple):
 
     joins: Sequence[int]
     swept_by: Sequence[int]
+    weight: int = 1
+    """How much its length counts."""
 
 
 class Stack(NamedTuple):
@@ -68,9 +70,9 @@ def _costs(stacks: Array, posts: Sequence[Post]) -> Array:
     costs = np.zeros((3, len(stacks)), dtype=int)
     costs[1] = columns.max(axis=0)
     for post in posts:
-        ends, others = (columns[[plate for plate in plates if plate < len(columns)]] for plates in post)
+        ends, others = (columns[[plate for plate in plates if plate < len(columns)]] for plates in post[:2])
         if len(ends) > 1:
             low, high = ends.min(axis=0), ends.max(axis=0)
             costs[0] += ((low < others) & (others < high)).sum(axis=0)
-            costs[2] += high - low
+            costs[2] += post.weight * (high - low)
     return costs

@@ -19,6 +19,7 @@ from centrode.machine.order import Order
 from centrode.machine.plain_pins import dowels
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Bar, Plate
+from centrode.machine.remedies import with_raised_rails
 from centrode.machine.search import Search
 from centrode.machine.springs import springs_of
 from centrode.machine.trimming import side_mark, spoke_windows
@@ -51,7 +52,8 @@ def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanis
         scheme = replace(scheme, bodies=list(supplied))
     search = Search(scheme, mechanism.contacts, mechanism.inputs, order)
     levels, hooked = search.best
-    levels = driven(levels, search.sweeps) if order.kit else levels
+    if order.kit:
+        levels = driven(with_raised_rails(levels, search.sweeps), search.sweeps)
     plan, heights = levels.plan, heights_of(levels, search.sweeps)
     hardware, collars = hardware_of(plan, heights)
     if order.kit:

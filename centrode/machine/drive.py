@@ -107,6 +107,8 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
         direction = cmath.rect(1, cmath.phase(toward) + (third + (0 if axes[1:] else 1.5)) * math.tau / 3)
         start = max(axes, key=lambda at: (at / direction).real)
         plan.fasten(plan.base.name, plate.name, [_post_place(plan, plate.name, start, direction)], post=True)
+    for hole in plan.plates[plate.name].holes[-3:]:
+        plan.pins[hole.pin] = plan.pins[hole.pin]._replace(head_up=True)
     return plate.name
 
 

@@ -41,12 +41,15 @@ def carried(plan: Plan, wall: str | None, holes: Sequence[Hole] = (), slots: Seq
     )
     plan.put(replace(base, holes=kept[0], slots=kept[1]))
     plan.put(replace(target, holes=(*target.holes, *holes), slots=(*target.slots, *slots)))
-    for block in list(plan.plates.values()):
-        if block.block and block.runs_in == base.name:
-            center = spot(complex(plan.cycle.path(block.link, sum(block.block.corners()) / 4, seen_from=FRAME)[0]))
-            if any(slot.shape().contains(center) for slot in slots):
-                plan.put(replace(block, runs_in=target.name))
+    plan.put(*(replace(block, runs_in=target.name) for slot in slots for block in blocks_in(plan, slot)))
     return plan
+
+
+def blocks_in(plan: Plan, slot: Bar | Opening) -> list[Plate]:
+    """Those that run in a slot of the base."""
+    blocks = ((plate, plate.block) for plate in plan.plates.values() if plate.block and plate.runs_in == plan.base.name)
+    starts = ((plate, plan.cycle.path(plate.link, sum(bar.corners()) / 4, seen_from=FRAME)[0]) for plate, bar in blocks)
+    return [plate for plate, start in starts if slot.shape().contains(spot(start))]
 
 
 def on_posts(trial: Levels) -> Plan:

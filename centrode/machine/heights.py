@@ -13,13 +13,18 @@ from centrode.machine.hardware import items_on, rises
 from centrode.machine.levels import Layer, Levels, Sweeps, crossing, layers_of, solid
 from centrode.machine.plate import Plate
 from centrode.machine.seats import Item, seats_on
+from centrode.model import FRAME
 
 
 def heights_of(levels: Levels, sweeps: Sweeps) -> dict[str, float]:
     """Of each plate's underside, above that of the base."""
-    layers = sorted(layers_of(levels.plan), key=lambda layer: levels.of[layer[0].name])
+    layers = sorted(layers_of(levels.plan), key=lambda layer: (levels.of[layer[0].name], _has_rails(layer)))
     heights = _KitStack(levels, sweeps).heights(layers) if levels.plan.sizes.screw else _evenly(levels, layers)
     return {name: round(z - heights[levels.plan.base.name], 9) for name, z in heights.items()}
+
+
+def _has_rails(layer: Layer) -> bool:
+    return any(plate.use == "rails" and plate.link == FRAME for plate in layer)
 
 
 def _evenly(levels: Levels, layers: list[Layer]) -> dict[str, float]:
@@ -54,6 +59,8 @@ class _KitStack:
             pins = list(dict.fromkeys(h.pin for plate in layer for h in plate.holes if h.pin in self.plan.pins))
             rising = [pin for pin in pins if seats_on(self.plan, pin, self.placed)]
             z = max([*self._over_others(layer, pins), *self._over_ends(layer, set(pins) - set(rising))], default=0.0)
+            if _has_rails(layer):  # They are there to shorten the pin of their block.
+                z = max(z, *self.placed.values())
             z += max((self._rises(pin, layer, z)[0] for pin in rising), default=0.0)
             choices = sorted({z + self._rises(pin, layer, z)[1] for pin in rising} or {z})
             z = min(choices, key=lambda z: z / 2 + sum(len(self._items(pin, layer, z)) for pin in rising))

@@ -17,6 +17,7 @@ from centrode.geometry.stacking import Post, best_stack, cost_of, fouled
 from centrode.machine.cycle import Cycle
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Plate
+from centrode.model import FRAME
 
 Layer = tuple[Plate, ...]
 """Plates that take their height together: a block with its slot, or two that are in contact."""
@@ -112,7 +113,9 @@ def find_levels(plan: Plan, sweeps: Sweeps, *, thorough: bool = True) -> Levels:
         if plan.pins[pin].kind == "latch":  # Its last plate moves free of it in one mode, so must lie at its end.
             last = plan.on(pin)[-1][0].name
             sweeping[pin][numbers[last]] = last
-        posts[pin] = Post(joins, list(sweeping[pin]))
+        # A kit's posts stand rigid in the frame. Its pivots are overhung, so their length counts for more.
+        moves = plan.sizes.screw and any(plate.link != FRAME for plate, _ in plan.on(pin))
+        posts[pin] = Post(joins, list(sweeping[pin]), 3 if moves else 1)
     levels = _as_listed(plan, layers)
     if levels is None or cost_of(levels, list(posts.values()))[0]:
         levels = best_stack(

@@ -40,7 +40,7 @@ def truss_windows(skeleton: Skeleton) -> list[Contour]:
     hull, radius = _hull(skeleton), skeleton.radius
     if not hull.area:
         return []
-    bars = shapely.buffer([hull.exterior, *_braces(skeleton)], radius, join_style="mitre", cap_style="flat")
+    bars = [hull.exterior.buffer(radius, join_style="mitre"), *shapely.buffer(_braces(skeleton), 0.6 * radius)]
     return windows(hull.difference(shapely.union_all([*bars, *_kept(skeleton)])), radius / 2, least=0.7 * radius)
 
 

@@ -37,6 +37,8 @@ class Pin(NamedTuple):
     standout: float = 0.0
     """How far it goes on above its plates, or below them if negative, for a hand or a coupling to hold."""
     motor: Motor | None = None
+    head_up: bool = False
+    """Turns a screw over, since its head is lower than its nut."""
 
     @property
     def square(self) -> bool:
@@ -113,7 +115,7 @@ class Plate:
     """The outline of a plate that slides."""
     runs_in: str | None = None
     """The plate whose slot holds this one, at the same height."""
-    use: Literal["link", "arm", "wall", "lever", "bearing", "spring"] = "link"
+    use: Literal["link", "arm", "rails", "wall", "lever", "bearing", "spring"] = "link"
     """An arm is split off a link. A wall of the frame has a level to itself. A lever reaches out to a spring. A bearing
     plate only steadies shafts. A spring is no part: it stands for the room that one sweeps."""
     width: float | None = None

@@ -15,12 +15,13 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.shapes import rounded_hull
-from centrode.machine.frame_walls import MOST_WALLS, carried, on_posts, walls_of
+from centrode.machine.frame_walls import MOST_WALLS, blocks_in, carried, on_posts, walls_of
 from centrode.machine.levels import Levels, Obstruction, Sweeps, find_levels
 from centrode.machine.links import make_shaft
 from centrode.machine.outlines import corners_of
 from centrode.machine.plan import Plan
-from centrode.machine.plate import Hole, Opening, Plate
+from centrode.machine.plate import Bar, Hole, Opening, Plate
+from centrode.machine.slides import add_rails
 from centrode.model import FRAME
 
 _MOST_BRIDGES = 10
@@ -56,6 +57,25 @@ def remedied(plain: Levels, sweeps: Sweeps, *, walls: bool) -> Levels:
                 return standing
         branches = [trial for trial in trials if trial.obstructions][:_BRANCHES]
     return plain
+
+
+def with_raised_rails(levels: Levels, sweeps: Sweeps) -> Levels:
+    """A block that is driven through a tall pin would tilt and jam, so its slot is raised on posts where it can be."""
+    for slot in levels.plan.base.slots:
+        blocks = blocks_in(levels.plan, slot)
+        if isinstance(slot, Bar) and len(blocks) == 1 and (reach := _reach(levels, blocks[0])) > 1:
+            plan = levels.plan.copy()
+            plan.put(replace(plan.base, slots=tuple(each for each in plan.base.slots if each != slot)))
+            plan.put(replace(blocks[0], runs_in=add_rails(plan, plan.base, slot)))
+            raised = find_levels(plan, sweeps)
+            if not raised.obstructions and _reach(raised, blocks[0]) < reach:
+                levels = raised
+    return levels
+
+
+def _reach(levels: Levels, block: Plate) -> int:
+    """In levels, of the longest pin through a block."""
+    return max(high - low for low, high in (levels.span(hole.pin) for hole in block.holes))
 
 
 def _overhung(plan: Plan) -> list[Hole]:

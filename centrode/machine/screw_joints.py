@@ -101,6 +101,10 @@ def screw_joint(pin: Pin, seats: Sequence[Seat]) -> list[Item]:
         column.add("washer", screw.washer)
     # The thread must stand out of the nut's nylon ring.
     length, item = screw.of_length(column.z + screw.nut.length + 0.2 * screw.thread - column.bottom)
+    if pin.head_up:
+        head = Section(column.z, screw.head.length, screw.head.outer)
+        nut = Item("nut", column.bottom - screw.nut.length, screw.nut, fastened_to=[0])
+        return [Item("screw", column.z - length, Ring(0, screw.thread, length, item), [head]), *column.items, nut]
     head = Section(column.bottom - screw.head.length, screw.head.length, screw.head.outer)
     return [
         Item("screw", column.bottom, Ring(0, screw.thread, length, item), [head]),

@@ -22,7 +22,7 @@ from centrode.model import Section
 _COUPLING = 25.0
 # Of a motor: the depth of its tapped holes, or the thickness of its flange.
 _TAPPED, _FLANGE = 4.5, 5.0
-# Of each shaft in the coupling, and of a shaft's end beyond its last collar.
+# Of each shaft in the coupling, and the least space beside a part that needs no collar.
 _GRIP, _END = 11.0, 1.0
 
 
@@ -106,7 +106,7 @@ def shaft_joint(pin: Pin, seats: Sequence[Seat]) -> list[Item]:
     if pin.motor and seats[0].plate.use == "bearing":
         low = _coupling_floor(pin.motor, seats[0]) + _COUPLING - _GRIP
         items += _motor(pin.motor, shaft, seats[0], number=len(items) + 1)
-    length = bar_length(max([last.high, *(item.top for item in items)]) + _END - low, inch=shaft.inch)
+    length = bar_length(max([last.high, *(item.top for item in items)]) - low, inch=shaft.inch)
     across = pin.diameter * (math.sqrt(2) if pin.square else 1)
     driven = [seat.plate.name for seat in seats if seat.hole.fixed]
     return [Item("shaft", low, Ring(0, across, length, _stock(pin, shaft, length)), keyed_to=driven), *items]

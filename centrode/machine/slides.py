@@ -155,13 +155,19 @@ def _cut_slot(plan: Plan, guide: str, slot: Bar) -> str:
     if plate.room(slot.shape()) >= _margin(plate, sizes.wall / 2):
         plan.put(replace(plate, slots=(*plate.slots, slot)))
         return plate.name
+    return add_rails(plan, plate, slot)
+
+
+def add_rails(plan: Plan, plate: Plate, slot: Bar) -> str:
+    """A plate for the slot alone, fixed to another beyond the slot's ends. Returns its name."""
+    sizes = plan.sizes
 
     def beyond(end: float, way: int) -> Iterator[complex]:
         return (slot.place(end + way * step * sizes.width / 2) for step in count(2 if sizes.screw else 1))
 
     ends = (beyond(slot.start, -1), beyond(slot.end, 1))
     places = [next(at for at in end if plate.room(spot(at)) >= sizes.width / 2) for end in ends]
-    rails = Plate(plan.free_name(f"{plate.name}-rails"), plate.link, sizes, slots=(slot,))
+    rails = Plate(plan.free_name(f"{plate.name}-rails"), plate.link, sizes, slots=(slot,), use="rails")
     plan.put(rails)
     plan.fasten(plate.name, rails.name, places)
     return rails.name

@@ -19,7 +19,24 @@ from centrode.geometry.motion import path, relative
 from centrode.machine.blank import Blank, blank_part
 from centrode.machine.builder import construct
 from centrode.machine.holes import shaft_room
-from centrode.model import Analysis, Contact, Dimension, Figure, Mechanism, Part, Series, Sketch, cycle
+from centrode.machine.order import Order
+from centrode.model import (
+    FRAME,
+    Analysis,
+    Body,
+    Contact,
+    Dimension,
+    Figure,
+    Mechanism,
+    Part,
+    Pivot,
+    Preload,
+    Scheme,
+    Series,
+    Sketch,
+    Slide,
+    cycle,
+)
 from centrode.profiles.cams.cam_pair import CamPair, Reading
 from centrode.profiles.cams.contact_stress import contact_stresses
 from centrode.profiles.cams.follower_mass import follower_mass
@@ -27,7 +44,7 @@ from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_
 from centrode.profiles.cams.followers import Follower, Rocker, Roller
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import ContactLine, Load, Loading
-from centrode.settings import PartOptions
+from centrode.settings import PartOptions, Plates
 
 
 class FollowerDesign(Design):
@@ -47,7 +64,7 @@ class FollowerDesign(Design):
             return self._solved()[1]
         # The follower's own mass is then all that moves, so its parts are needed after all.
         try:
-            built = construct(replace(self.assemble(), output=self.output), self._order(self._process()))
+            built = construct(replace(self.assemble(), output=self.output), self._order())
         except MechanismError:
             return self._solved()[1]
         return self._weighed(built)._solved()[1]
@@ -91,13 +108,10 @@ class FollowerDesign(Design):
     def _options(self, part: str) -> PartOptions:
         return self.parts.get(part, PartOptions())
 
-    def _hub_length(self, part: str, bore: float, side: str) -> float:
-        hub = self._options(part).hub
-        return (hub.length or bore) if hub and hub.side == side else 0.0
-
-    def _floor(self, part: str, bore: float) -> float:
-        """The height of the lowest plate on the shaft."""
-        return self.thickness("frame") + self._gap + self._hub_length(part, bore, "bottom")
+    def _order(self) -> Order:
+        """Without a kit, the follower's holes are the size of its pins."""
+        order = super()._order()
+        return order if self.kit else replace(order, plates=Plates.model_validate({"fit": 0, "gap": self._gap}))
 
     def _loading(self, pair: CamPair) -> Loading | None:
         raise NotImplementedError
@@ -123,7 +137,7 @@ class FollowerDesign(Design):
         return max(cam.z + cam.thickness, tip_level(self, cam) + self.thickness(tip)) + self._gap
 
     def _mechanism(self, pair: CamPair, plates: Sequence[Part], analysis: Analysis) -> Mechanism:
-        """Adds the follower and frame to the cam's `plates`, and the curves that need no outline."""
+        """Adds the follower to the cam's `plates`, with the scheme and the curves that need no outline."""
         inputs, named = cycle(), {plate.name: plate for plate in plates}
         readings = [r for r in pair.readings if r.track.side == pair.tracks[0].side]
         cams = [named[reading.track.part] for reading in readings]
@@ -135,17 +149,33 @@ class FollowerDesign(Design):
         touches = not self.follower.rolls and len(cams) == 1
         level = cams[0].z if touches else max([self._follower_level(cams[0]), *walls])
         follower = FollowerParts(self, pair, readings, cams, reach, bore, shaft, level)
-        parts = [*plates, *follower.parts()]
         return Mechanism(
-            parts=parts,
+            parts=[*plates, *follower.parts],
             inputs=inputs,
+            scheme=self._scheme(pair, plates, follower),
             contacts=[Contact(cam.name, tip) for cam, tip in zip(cams, follower.tip_names, strict=True)],
             figures=analysis.figures,
-            checks=[*analysis.checks, *follower.checks(parts[-2], inputs)],
+            checks=[*analysis.checks, *follower.checks()],
             curves=self._curves(pair, inputs),
             sketches=_pitch_curves(pair, follower),
             dimensions=_dimensions(pair),
-            hardware=follower.hardware(parts),
+        )
+
+    def _scheme(self, pair: CamPair, plates: Sequence[Part], follower: FollowerParts) -> Scheme:
+        cam = plates[0].body or plates[0].name
+        frame, *driven = follower.bodies()
+        lever = self.follower.lever if self.follower.rocks else 1.0
+        loading = self._loading(pair)
+        force, rate = loading.spring if loading else (0.0, 0.0)
+        return Scheme(
+            bodies=[frame, Body(cam, pair.cam, plates), *driven],
+            joints=[Slide(cam) if pair.length else Pivot(cam, {FRAME: 0j, cam: 0j}), *follower.joints()],
+            input=cam,
+            output="follower",
+            asked=lambda at: values(pair.lift, at) / lever,
+            preloads=[] if pair.tracks[1:] else [Preload("follower", cam, force=force or None, rate=rate or None)],
+            level=[[plate.name for plate in plates if plate.z]] if plates[0].body else [],
+            supply="pins",
         )
 
     def _curves(self, pair: CamPair, inputs: Array) -> list[Series]:

@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Literal
 
 from centrode.geometry.contour import Region
-from centrode.geometry.motion import carried, fixed
 from centrode.machine.features import usual_bore
 from centrode.machine.holes import shaft_room
-from centrode.model import Analysis, Check, Hardware, Mechanism, Part
+from centrode.model import Analysis, Check, Mechanism, Part
 from centrode.profiles.cams import plates
 from centrode.profiles.cams.cam_geometry import CamGeometry
 from centrode.profiles.cams.cam_pair import CamPair
@@ -34,7 +33,6 @@ class Cam(CamGeometry):
         mechanism = replace(mechanism, checks=checks, design=self._worked_out(analysis))
         if self.form == "groove":
             back, top = parts[0], max(part.z + part.thickness for part in parts)
-            mechanism = replace(mechanism, hardware=[*mechanism.hardware, *_dowels(pair, shaped, back.z, top)])
             parts = [replace(back, thickness=top - back.z)]
         if pair.undercut:
             # The undercut is the cause; that the follower then leaves the surface is no news.
@@ -98,8 +96,6 @@ class Cam(CamGeometry):
 
     def _stacked(self, pair: CamPair, shaped: Plates) -> list[Part]:
         main, usual = self._main, None if pair.length else self._usual_bore(pair)
-        bore = self.bore(main, usual or 0.0)
-        floor = self._floor(main, bore)
 
         def plate(name: str, region: Region, z: float, thickness: float | None = None) -> Part:
             twin = main if name == "return-cam" else None
@@ -109,22 +105,14 @@ class Cam(CamGeometry):
 
         regions = shaped.regions
         if self.form == "groove":
-            z, depth = floor + self.thickness("back"), self._options("ring").thickness or self.thickness(main)
+            z, depth = self.thickness("back"), self._options("ring").thickness or self.thickness(main)
             return [
-                plate("back", regions["back"], floor),
+                plate("back", regions["back"], 0.0),
                 plate(main, regions[main], z),
                 plate("ring", regions["ring"], z, depth),
             ]
-        cam = plate(main, regions[main], floor)
+        cam = plate(main, regions[main], 0.0)
         if self.form != "conjugate":
             return [cam]
         over_follower = self._follower_level(cam) + self.thickness("follower") + self._gap
-        z = max(over_follower, floor + cam.thickness + self._hub_length(main, bore, "top"))
-        return [cam, plate("return-cam", regions["return-cam"], z)]
-
-
-def _dowels(pair: CamPair, shaped: Plates, bottom: float, top: float) -> list[Hardware]:
-    return [
-        Hardware(f"dowel-{i}", "pin", diameter, top - bottom, bottom, carried(fixed(center), pair.cam))
-        for i, (center, diameter) in enumerate(shaped.datums.items(), 1)
-    ]
+        return [cam, plate("return-cam", regions["return-cam"], over_follower)]

@@ -24,12 +24,12 @@ from centrode.geometry.shapes import circle
 from centrode.machine.blank import Blank, blank_part
 from centrode.machine.features import usual_bore
 from centrode.machine.holes import shaft_room
+from centrode.machine.locating import datum_holes, datum_walls
 from centrode.model import Check, Contact, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.cams import copy_motions
 from centrode.profiles.cams.copy_checks import Verdicts
 from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy
 from centrode.profiles.cams.copy_motions import Course, Machine
-from centrode.profiles.cams.datums import datum_holes, datum_walls
 from centrode.profiles.cams.limits import Limit
 from centrode.profiles.cams.template import plate
 from centrode.profiles.cams.workpiece import Workpiece, cutter_path

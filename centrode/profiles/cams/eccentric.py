@@ -26,7 +26,7 @@ from centrode.geometry.piecewise import Stretch
 from centrode.geometry.roots import roots
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
-from centrode.model import Analysis, Check, Dimension, Figure, Mechanism, Part, Series, Sketch
+from centrode.model import FRAME, Analysis, Check, Dimension, Figure, Mechanism, Part, Scheme, Series, Sketch, Slide
 from centrode.profiles.cams.base import FollowerDesign
 from centrode.profiles.cams.cam_pair import CamPair, Track
 from centrode.profiles.cams.followers import USUAL_ROLLER, Rocker
@@ -107,8 +107,7 @@ class Eccentric(FollowerDesign):
         if working <= disc.eccentricity:
             raise MechanismError("\n".join(str(check) for check in analysis.checks if check.status == "fail"))
         usual, region = usual_bore(working - disc.eccentricity), Region(circle(working, disc.eccentricity))
-        z = self._floor("eccentric", self.bore("eccentric", usual))
-        part = Part("eccentric", region, pair.cam, self.thickness("eccentric"), z, usual)
+        part = Part("eccentric", region, pair.cam, self.thickness("eccentric"), bore=usual)
         mechanism = self._with_blank(self._mechanism(pair, [part], analysis), part)
         coupler = _line_of_centres(pair, disc)
         center = complex(values(motion.path(coupler), 0.0))
@@ -268,14 +267,42 @@ class Eccentric(FollowerDesign):
             return replace(mechanism, joints=joints)
         own = {"roller": motion.carried(motion.fixed(disc.pitch_radius), coupler)} if self.fixed == "roller" else {}
         paths = [Sketch("path", points) for points in joints.values() if abs(points - points[0]).max() > 1e-6]
+        assert mechanism.scheme
+        bodies = [replace(body, motion=seen(own.get(body.name, body.motion))) for body in mechanism.scheme.bodies]
+        scheme = replace(mechanism.scheme, bodies=bodies, asked=None)
         return replace(
             mechanism,
             parts=[replace(p, motion=seen(own.get(p.name, p.motion))) if p.motion else p for p in mechanism.parts],
-            hardware=[replace(item, motion=seen(item.motion)) for item in mechanism.hardware],
+            scheme=_held(scheme, self.fixed, motion.fixed(position, angle)) if self.kit else scheme,
             joints=joints,
             curves=[*mechanism.curves, *self._inversion_curves(pair, disc, inputs)],
             sketches=[*mechanism.sketches, *paths],
         )
+
+
+def _held(scheme: Scheme, held: str, still: Motion) -> Scheme:
+    """A kit stands on the body that is held, and what was the frame becomes an arm."""
+    if held == "roller":
+        raise MechanismError(
+            "fixed = \"roller\" holds the line from the disc's centre to the roller's, and no part of a kit lies along "
+            'that line. Set fixed = "eccentric" or "follower", or leave out [kit].'
+        )
+    names = {body.name: body.name for body in scheme.bodies} | {FRAME: "arm", held: FRAME}
+    bodies = [
+        replace(body, name=names[body.name], motion=still if body.name == held else body.motion, width=None)
+        for body in scheme.bodies
+    ]
+    pivots = [replace(pivot, at={names[body]: at for body, at in pivot.at.items()}) for pivot in scheme.pivots]
+    (preload,), turned = scheme.preloads, held == "eccentric"
+    slides = [Slide("follower", "arm") if turned else Slide("arm") for _ in scheme.slides]
+    return replace(
+        scheme,
+        bodies=bodies,
+        joints=[*pivots, *slides],
+        input="arm" if turned else "eccentric",
+        output="follower" if turned else "arm",
+        preloads=[replace(preload, against=FRAME) if turned else replace(preload, body="arm", against="roller")],
+    )
 
 
 def _line_of_centres(pair: CamPair, disc: Disc) -> Motion:

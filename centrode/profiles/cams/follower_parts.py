@@ -1,7 +1,7 @@
-"""The follower, its rollers or shoes, the frame and the pins, as parts that can be made.
+"""The follower and its rollers or shoes: as ready-made plates, and as the bodies and joints of a scheme.
 
-From the bottom up the stack is the frame, the cam with its roller, the follower, and the second cam
-of a conjugate pair. A knife or a lone flat follower touches the cam itself, so it lies at the cam's height.
+The follower lies over the cam and its roller, and under the second cam of a conjugate pair. A knife or a lone flat
+follower touches the cam itself, so it lies at the cam's height.
 """
 
 from __future__ import annotations
@@ -12,16 +12,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 
 from centrode.design import Design
-from centrode.geometry.clipping import as_polygon, union
-from centrode.geometry.contour import Arc, Contour, Line, Region, coordinates
-from centrode.geometry.jet import Array, Jet
+from centrode.geometry.clipping import union
+from centrode.geometry.contour import Arc, Contour, Line, Region
 from centrode.geometry.motion import Motion, carried, fixed
 from centrode.geometry.shapes import circle, rounded_hull
 from centrode.machine.features import usual_bore
-from centrode.model import Check, Hardware, Part, Status
+from centrode.model import FRAME, Body, Check, Part, Pivot, Slide
 from centrode.profiles.cams.cam_pair import CamPair, Reading
 from centrode.profiles.cams.followers import Face, Rocker, Roller, Slider
 from centrode.wording import rounded_up
@@ -29,6 +27,8 @@ from centrode.wording import rounded_up
 AXIAL_GAP = 0.1
 """Between plates that move past each other, as a share of the stock's thickness."""
 _KNIFE_ANGLE = math.radians(30)
+# Half the width of a bar that has room for the screws of a kit.
+_SCREWED_HALF = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class FollowerParts:
     shaft: float
     """The radius of the shaft and its hub, where they pass the follower."""
     level: float
-    """The height of the follower."""
+    """The height of the follower over the lowest cam. It only gives their order."""
 
     @property
     def _roller(self) -> float:
@@ -80,18 +80,19 @@ class FollowerParts:
     @cached_property
     def tip_holes(self) -> list[list[complex]]:
         """For each tip, its roller's centre, or the two ends of a bar whose side is its face."""
-        holes = []
-        for reading in self.readings:
-            tip = reading.track.tip
-            if isinstance(tip, Roller):
-                holes.append([tip.center])
-                continue
-            along = ((reading.on_follower - tip.point) / tip.normal).imag
-            along = np.append(along, 0.0) if self.tip_names == ["follower"] else along
-            margin = self.half if isinstance(self.pair.guide, Slider) or len(self.readings) > 1 else 0.0
-            ends = [along.min() - margin, along.max() + self.half]
-            holes.append([tip.point + tip.normal * complex(self.half, end) for end in ends])
-        return holes
+        lone = self.tip_names == ["follower"]
+        return [
+            [tip.center]
+            if isinstance(tip := each.track.tip, Roller)
+            else self._bar(each, tip, self.half, to_origin=lone)
+            for each in self.readings
+        ]
+
+    def _bar(self, reading: Reading, face: Face, half: float, *, to_origin: bool) -> list[complex]:
+        along = ((reading.on_follower - face.point) / face.normal).imag
+        along = np.append(along, 0.0) if to_origin else along
+        margin = 0.0 if to_origin and isinstance(self.pair.guide, Rocker) else half
+        return [face.point + face.normal * complex(half, end) for end in (along.min() - margin, along.max() + half)]
 
     @cached_property
     def guide_pins(self) -> list[complex]:
@@ -99,18 +100,17 @@ class FollowerParts:
         guide, stroke = self.pair.guide, self.pair.lift.stroke
         if isinstance(guide, Rocker):
             return [guide.pivot]
-        above_tip = max(3 * self.half, self._roller + self.half, *(corner.imag for corner in self._blade))
+        above_tip = max(3 * self.half, self._roller + self.half, *(corner.imag for corner in self._blade(self.half)))
         first = max(self.reach + 1.5 * self.half, guide.low + stroke + above_tip)
         heights = rounded_up(first) + np.array([0, rounded_up(max(1.5 * stroke, 4 * self.half), 2)])
         return (guide.offset + 1j * heights).tolist()
 
-    @cached_property
-    def _blade(self) -> list[complex]:
+    def _blade(self, half: float) -> list[complex]:
         """A knife's corners from its left shoulder round the edge to its right one. Any other tip has none.
 
         Over a step it is a chisel, whose upright side slides down past the step.
         """
-        guide, half = self.pair.guide, self.half
+        guide = self.pair.guide
         if self._roller or not isinstance(self.readings[0].track.tip, Roller) or not isinstance(guide, Slider):
             return []
         if not self.pair.lift.has_steps:
@@ -120,28 +120,48 @@ class FollowerParts:
         chisel = [complex(-half, upright + half), 1j * upright, 0j, complex(half, half / math.tan(_KNIFE_ANGLE))]
         return chisel if self.pair.sense > 0 else [-corner.conjugate() for corner in reversed(chisel)]
 
-    @property
-    def _pivot_room(self) -> float:
-        pivot = self.guide_pins[0]
-        past_cam = (pivot.imag if self.pair.length else abs(pivot)) - self.reach
-        tip = self.readings[0].track.tip
-        return min(past_cam, abs(tip.center) - tip.radius if isinstance(tip, Roller) else math.inf) - self.pin / 2
-
+    @cached_property
     def parts(self) -> list[Part]:
         bore = self.pin if isinstance(self.pair.guide, Rocker) else None
-        thickness = self.design.thickness("follower")
-        follower = Part("follower", self._follower_region(), self.pair.follower, thickness, self.level, bore)
+        thickness, region = self.design.thickness("follower"), self._follower_region()
+        follower = Part("follower", region, self.pair.follower, thickness, self.level, bore, link="follower")
         tips = [] if self.tip_names == ["follower"] else list(map(self._tip, range(len(self.readings))))
-        return [*tips, follower, self._frame()]
+        return [*tips, follower]
+
+    def bodies(self) -> list[Body]:
+        """The frame, the follower with only its working edges, and the rollers."""
+        width = 2 * max(self.half, 0.9 * self.design.bore("frame", self.bore))
+        edges = [] if self._roller else list(map(self._edge, self.tip_names, self.readings))
+        rollers = [
+            Body(part.name, part.motion, [part]) for part in self.parts if part.link != "follower" and part.motion
+        ]
+        return [Body(FRAME, fixed(), width=width), Body("follower", self.pair.follower, edges), *rollers]
+
+    def joints(self) -> list[Pivot | Slide]:
+        guide = self.pair.guide
+        joints: list[Pivot | Slide] = [Slide("follower", pins=dict.fromkeys(self.guide_pins, self.pin))]
+        if isinstance(guide, Rocker):
+            joints = [Pivot("pivot", {FRAME: guide.pivot, "follower": 0j})]
+        rollers = zip(self.tip_names, self.tip_holes, strict=True) if self._roller else ()
+        return [*joints, *(Pivot(name, {"follower": center, name: 0j}) for name, (center,) in rollers)]
+
+    def _edge(self, name: str, reading: Reading) -> Part:
+        tip, half = reading.track.tip, max(self.half, _SCREWED_HALF)
+        if isinstance(tip, Face):
+            outline = rounded_hull(self._bar(reading, tip, half, to_origin=False), half)
+        else:
+            blade = self._blade(half)
+            outline = _knife(blade, 1j * (max(corner.imag for corner in blade) + 3 * half), half)
+        return Part(name, Region(outline), self.pair.follower, self.design.thickness(name))
 
     def _tip(self, index: int) -> Part:
         name, tip, holes = self.tip_names[index], self.readings[index].track.tip, self.tip_holes[index]
         z, thickness = tip_level(self.design, self.cams[index]), self.design.thickness(name)
         if isinstance(tip, Face):
             region = Region(rounded_hull(holes, self.half), self._pin_holes(holes))
-            return Part(name, region, self.pair.follower, thickness, z)
+            return Part(name, region, self.pair.follower, thickness, z, link="follower")
         region, twin = Region(circle(tip.radius)), "roller" if index else None
-        return Part(name, region, self._riding(tip.center), thickness, z, self.tip_pin, blank_of=twin)
+        return Part(name, region, self._riding(tip.center), thickness, z, self.tip_pin, blank_of=twin, link=name)
 
     def _riding(self, point: complex) -> Motion:
         return carried(fixed(point), self.pair.follower)
@@ -164,9 +184,8 @@ class FollowerParts:
         holes = [rounded_hull(slot, self.pin / 2)]
         if self.tip_names == ["roller"]:
             return [rounded_hull([0j, slot[1]], self.half)], holes
-        if self._blade:
-            corners = [slot[1] - self.half, *self._blade, slot[1] + self.half]
-            return [Contour([*map(Line, corners, corners[1:]), Arc(slot[1], self.half, 0, math.pi)])], holes
+        if blade := self._blade(self.half):
+            return [_knife(blade, slot[1], self.half)], holes
         stem = rounded_hull([(-0.1j if self._roller else 1.1j) * self.half, slot[1]], 0.9 * self.half)
         points = [center for centers in self.tip_holes for center in centers]
         if len(self.readings) > 1:
@@ -189,51 +208,26 @@ class FollowerParts:
         holes = [circle(0.3 * self.pin, lug)] if abs(lug) > 2 * self.half else []
         return [boss, bar, rounded_hull([0j, near], 0.8 * self.half)], holes
 
-    def _frame(self) -> Part:
-        pins, thickness = self.guide_pins, self.design.thickness("frame")
-        outline = rounded_hull([0j, *pins], max(self.half, 0.9 * self.design.bore("frame", self.bore)))
-        region = Region(outline, [circle(self.pin / 2, pin) for pin in pins])
-        return Part("frame", region, fixed(), thickness, bore=self.bore or None)
+    def checks(self) -> list[Check]:
+        """A rocker's pivot pin usually passes beside the cam."""
+        guide, tip = self.pair.guide, self.readings[0].track.tip
+        if not isinstance(guide, Rocker):
+            return []
+        past_cam = (guide.pivot.imag if self.pair.length else abs(guide.pivot)) - self.reach
+        room = min(past_cam, abs(tip.center) - tip.radius if isinstance(tip, Roller) else math.inf) - self.pin / 2
+        if room > 0:
+            return []
+        message = (
+            f"The cam or the roller sweeps {-room:.3g} mm over the rocker's pivot pin, so that the pin cannot pass "
+            "beside the cam and must be carried from the follower's side."
+        )
+        remedy = "Use a longer follower.pivot_distance and follower.arm."
+        return [Check("pivot", "warn", message, room, 0, remedy, part="follower", place=0j, unit="mm")]
 
-    def hardware(self, parts: Sequence[Part]) -> list[Hardware]:
-        placed = {part.name: part for part in parts}
 
-        def pin(name: str, diameter: float, motion: Motion, *through: str) -> Hardware:
-            low = min(placed[part].z for part in through)
-            high = max(placed[part].z + placed[part].thickness for part in through)
-            return Hardware(name, "pin", diameter, high - low, low, motion)
-
-        names = ["pivot-pin"] if len(self.guide_pins) == 1 else ["guide-pin-1", "guide-pin-2"]
-        reaches_frame = isinstance(self.pair.guide, Slider) or self._pivot_room > 0
-        carriers = ["frame", "follower"] if reaches_frame else ["follower"]
-        pins = [pin(name, self.pin, fixed(at), *carriers) for name, at in zip(names, self.guide_pins, strict=True)]
-        for tip, centers in zip(self.tip_names, self.tip_holes, strict=True):
-            for i, center in enumerate(centers if tip != "follower" else [], 1):
-                name = f"{tip}-pin-{i}" if len(centers) > 1 else f"{tip}-pin"
-                pins.append(pin(name, self.tip_pin, self._riding(center), tip, "follower"))
-        return pins
-
-    def checks(self, follower: Part, inputs: Array) -> list[Check]:
-        """The pivot pin passes the cam's height, and the shaft of a conjugate pair passes the follower's."""
-        checks = []
-        if isinstance(self.pair.guide, Rocker) and (room := self._pivot_room) <= 0:
-            message = f"The cam or the roller sweeps {-room:.3g} mm over the rocker's pivot pin, which so cannot pass."
-            remedy = "Use a longer follower.pivot_distance and follower.arm"
-            # A conjugate pair has a cam on each side of its follower.
-            trapped = len(self.readings) > 1
-            remedy += "." if trapped else ", or carry the pin from the side away from the frame."
-            status: Status = "fail" if trapped else "warn"
-            checks.append(Check("pivot", status, message, room, 0, remedy, part="follower", place=0j, unit="mm"))
-        if len(self.readings) > 1 and self.shaft:
-            shaft = self.pair.follower(Jet.variable(inputs)).locate(0j).value
-            shape = as_polygon(follower.region, self.design.tolerance)
-            gaps = shapely.distance(shape, shapely.points(coordinates(shaft))) - self.shaft
-            if (gap := float(gaps.min())) < 0:
-                at = float(inputs[gaps.argmin()])
-                message = f"The follower strikes the shaft or its hub at {self.pair.where(at)}."
-                remedy = "Use a larger base_radius or a smaller bore."
-                checks.append(Check("shaft", "fail", message, gap, 0, remedy, math.degrees(at), "follower", unit="mm"))
-        return checks
+def _knife(blade: Sequence[complex], top: complex, half: float) -> Contour:
+    corners = [top - half, *blade, top + half]
+    return Contour([*map(Line, corners, corners[1:]), Arc(top, half, 0, math.pi)])
 
 
 def tip_level(design: Design, cam: Part) -> float:

@@ -13,8 +13,8 @@ from centrode.geometry.jet import values
 from centrode.geometry.piecewise import NUDGE
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
+from centrode.machine.locating import datum_holes
 from centrode.profiles.cams.cam_pair import CamPair, Track
-from centrode.profiles.cams.datums import datum_holes
 from centrode.wording import rounded_up
 
 
