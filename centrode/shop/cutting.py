@@ -87,8 +87,7 @@ def _width_of_cut(mechanism: Mechanism, process: Process | None) -> tuple[float,
 
 def _reach_checks(mechanism: Mechanism, process: Process | None) -> Iterator[Check]:
     width, key = _width_of_cut(mechanism, process)
-    # Parts that collide as they are drawn would be blamed on the cutter.
-    if width and not any(check.code == "collision" for check in mechanism.failures):
+    if width:
         allowed = max(process.accuracy if process else 0.0, _UNNOTICED, 3 * mechanism.tolerance)
         yield from corner_checks(mechanism, width / 2, allowed, key)
 
