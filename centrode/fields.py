@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import ast
+import inspect
 import reprlib
+import textwrap
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar, get_args
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetJsonSchemaHandler, ValidationError
+from pydantic_core import CoreSchema
 
 from centrode.errors import InputError
 from centrode.wording import listing, nearest
@@ -63,8 +68,18 @@ class Table(BaseModel, metaclass=_TableType):
         allow_inf_nan=False,
         validate_default=True,
         defer_build=True,
-        use_attribute_docstrings=True,
     )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: CoreSchema, handler: GetJsonSchemaHandler, /) -> dict[str, Any]:
+        # Pydantic's own option reads the source as each class is made, which is a tenth of a whole command.
+        schema = handler(core_schema)
+        described = {name: text for base in reversed(cls.__mro__) for name, text in _field_docstrings(base).items()}
+        properties = handler.resolve_ref_schema(schema).get("properties", {})
+        for name, field in cls.model_fields.items():
+            if name in described and (key := field.alias or name) in properties:
+                properties[key].setdefault("description", described[name])
+        return schema
 
     def __init__(self, /, **fields: Any) -> None:
         validated(type(self), fields, lambda: super(Table, self).__init__(**fields))
@@ -79,6 +94,22 @@ class Table(BaseModel, metaclass=_TableType):
             found = f"not {listing(given, 'and')} together" if given else "but none is there"
             raise ValueError(f"needs one of {listing(keys, 'or')}, {found}")
         return given[0]
+
+
+@cache
+def _field_docstrings(table: type) -> dict[str, str]:
+    if not issubclass(table, Table):
+        return {}
+    try:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(table))).body
+    except (OSError, TypeError, SyntaxError):  # A class typed at the prompt has no source.
+        return {}
+    found = {}
+    for pair in pairwise(getattr(definition, "body", ())):
+        match pair:
+            case ast.AnnAssign(target=ast.Name(id=name)), ast.Expr(value=ast.Constant(value=str(text))):
+                found[name] = inspect.cleandoc(text)
+    return found
 
 
 def usual(table: type[Table]) -> Any:

@@ -62,9 +62,7 @@ def interference_checks(assembly: Assembly) -> list[Check]:
         struck = [b if a is hub else a for a, b, _ in found if hub in (a, b)]
         checks.append(hub_check(assembly, hub, struck))
     swept = [_sweep_check(strike) for strike in found if _is_sweep(strike)]
-    if any(check.code == "pin-sweep" for check in assembly.mechanism.checks):
-        pass
-    elif assembly.items:
+    if assembly.items:
         checks += swept[:MOST_LISTED] or [Check("pin-sweep", "pass", "No plate strikes a pin or any other item.", 0, 0)]
     others = [strike for strike in found if "hub" not in (strike.first.kind, strike.second.kind)]
     collisions = [_collision_check(strike) for strike in others if not _is_sweep(strike)]

@@ -80,3 +80,16 @@ def test_the_least_gap_agrees_with_dense_sampling(seed):
     sweeper = Sweeper(TURN[::4])
     assert sweeper.first_touch(a, SPIN, b, wander, clearance=gap + 1e-4)
     assert not sweeper.first_touch(a, SPIN, b, wander, clearance=gap - 0.01)
+
+
+@pytest.mark.parametrize("swap", [False, True])
+@pytest.mark.parametrize(("wall", "meets"), [(99.999, True), (100.001, False)])
+def test_a_tip_that_bows_into_a_flat_wall_meets_it_whichever_is_first(wall, meets, swap):
+    pair = [(NEEDLE, SPIN), (outline(wall - 90j, 150, wall + 90j), fixed(0j, 1.0))]
+    first, second = pair[::-1] if swap else pair
+    assert bool(Sweeper(TURN).first_touch(*first, *second)) == meets
+
+
+def test_a_grain_that_bulges_from_its_chord_meets_a_fine_outline():
+    orbit = sliding(lambda t: 100 * cis(t))
+    assert Sweeper(TURN[::6]).first_touch(outline(*(102.9 * np.exp(0.8j) + ring(3))), fixed(), Disc(0.01), orbit)

@@ -8,8 +8,9 @@ import pytest
 from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed, turning
 from centrode.geometry.shapes import circle, polygon, rectangle, rounded_hull
-from centrode.model import Boss, Hardware, Mechanism, Part, Section, cycle
+from centrode.model import Anchor, Boss, Hardware, Mechanism, Part, Section, Spring, cycle
 from centrode.shop.corners import corner_checks
+from centrode.verify.solids import Assembly
 from centrode.verify.verdict import inspect
 from tests.firing import fires
 
@@ -83,3 +84,17 @@ def test_what_a_cutter_leaves_in_a_corner_strikes_a_pin():
     cut = replace(mechanism, checks=list(corner_checks(mechanism, 3, 2, "output.kerf")))
     check = fires(cut, "inside-radius", "fail")
     assert 1 < check.change["output.kerf"] / 2 < 1.4  # A radius over 1 + 0.1·√2/(√2 − 1) = 1.34 reaches the pin.
+
+
+def test_a_narrow_section_that_is_clear_does_not_clear_a_wider_one():
+    assembly = Assembly(Mechanism(parts=[ARM], inputs=cycle(), hardware=[pin(60, head=[Section(5, 2, 12)])]))
+    plate, shank, head = assembly.solids
+    assert (assembly.touch(plate, shank), bool(assembly.touch(plate, head))) == (None, True)
+
+
+@pytest.mark.parametrize(("at", "strikes"), [(-40 + 3.4j, True), (-52 + 39j, False)])
+def test_a_spring_is_swept_along_its_whole_length_however_far_it_stretches(at, strikes):
+    base = Part("base", Region(circle(90)), fixed(), 5, -6)
+    spring = Spring("spring", (Anchor("base", 70, "a"), Anchor("arm", 50, "b")), 12, 5, 1, 10, "")
+    mechanism = Mechanism(parts=[ARM, base], inputs=cycle()[::4], hardware=[pin(at, z=10)])
+    assert bool(inspect(replace(mechanism, springs=[spring])).failures) == strikes

@@ -213,3 +213,20 @@ def test_only_friction_holds_a_round_wheel(rolls):
     kit = replace(BARE, parts=[KIT.parts[0], *wheels])
     mechanism = inspect(replace(kit, contacts=[Contact("disc", "lever", rolls=rolls)]))
     assert [check.code for check in mechanism.failures] == (["preload"] if rolls else ["preload", "mobility"])
+
+
+def test_a_keeper_that_covers_a_plate_for_only_part_of_the_cycle_does_not_hold_it():
+    kit = without("nut-O", "over-O", kit=with_item("screw-O", BARE, fastened_to=["base"], diameter=4.3))
+    keeper = replace(item("keeper", "screw", 4.3, 0, 12, "base", 40 - 50j), head=[Section(11.5, 2, 90)])
+    mechanism = inspect(replace(kit, hardware=[*kit.hardware, replace(keeper, fastened_to=["base"])]))
+    assert "disc" in fires(mechanism, "retention", "fail").message
+
+
+def test_a_washer_whose_bore_passes_over_its_nut_is_not_held():
+    assert fires(inspect(with_item("over-P", BARE, inner_diameter=8.2)), "retention", "fail")
+
+
+def test_a_head_that_falls_through_a_washer_holds_nothing():
+    kit = with_item("screw-P", BARE, z=-1, length=17.2, head=[Section(-5, 4, 7)])
+    washer = item("wide-P", "washer", 12, -1, 1, "base", PIVOT, 7.2)
+    assert "wide-P" in fires(inspect(replace(kit, hardware=[*kit.hardware, washer])), "retention", "fail").message

@@ -120,3 +120,21 @@ def test_a_law_that_was_scaled_to_close_only_warns_if_the_kind_said_so():
     assert fires(output(turning(lambda t: t / 3), lambda t: 0.333 * t, said), "motion", "warn")
     assert fires(output(turning(lambda t: t / 3), lambda t: 0.333 * t), "motion", "fail")
     assert fires(output(turning(lambda t: t / 3), lambda t: 0.3 * t, said), "motion", "fail")
+
+
+def test_the_slack_grows_with_the_error_that_was_measured():
+    def ovals(overlap):
+        oval = Region(Contour([Trace(polar(lambda t: 20 + np.cos(2 * t)), 0, 2 * np.pi)]))
+        parts = [Part(name, oval, fixed(at), 5, tolerance=0.05) for name, at in (("a", 0), ("b", 42 - overlap))]
+        return inspect(Mechanism(parts=parts, inputs=cycle()[::90]))
+
+    error = ovals(0).figures["outline_error_mm"]
+    assert error > 0.01
+    assert not ovals(0.02 + error / 2).failures
+    assert fires(ovals(0.02 + 4.1 * error), "collision", "fail")
+
+
+def test_teeth_that_drive_on_one_flank_only_fail():
+    mechanism = tongue_in_groove(3.8, 0.2)
+    narrow = replace(mechanism.parts[1], region=Region(rectangle(-1.9 + 5j, 1.5 + 15j)))
+    assert fires(inspect(replace(mechanism, parts=[mechanism.parts[0], narrow], checks=[])), "drive", "fail")

@@ -1,0 +1,53 @@
+"""Random Geneva drives and trains."""
+
+import numpy as np
+
+from tests.robustness.luck import between, pick, sometimes
+
+
+def geneva(rng):
+    design = {"slots": int(rng.integers(3, 19)), "center_distance": between(rng, 80, 400)}
+    return design | sometimes(rng, 0.3, pin=between(rng, 8, 20)) | sometimes(rng, 0.3, clearance=between(rng, 0.05, 0.4))
+
+
+def _turning(rng):
+    ratio = f"1 + {between(rng, 0, 0.3)}*cos({pick(rng, 1, 1, 2)}*phi)"
+    gears = {"kind": "gear-pair", "pitch": {"ratio": ratio}, "teeth": {"count": pick(rng, 24, 30), "module": 3}}
+    return pick(rng, gears, gears, {"kind": "geneva", "slots": pick(rng, 3, 4), "center_distance": between(rng, 90, 150)})
+
+
+def _last(rng):
+    crank = between(rng, 20, 40)
+    lift = [{"rise": between(rng, 5, 15), "over": 120}, {"dwell": 120}]
+    return pick(
+        rng,
+        {"kind": "slider-crank", "crank": crank, "rod": between(rng, 90, 160)},
+        {"kind": "four-bar", "frame": 110, "crank": crank, "coupler": 110, "rocker": between(rng, 70, 100)},
+        {"kind": "cam", "segments": [*lift, {"fall": lift[0]["rise"], "over": 120}]},
+    )
+
+
+def train(rng):
+    last = _last(rng) | sometimes(rng, 0.5, phase=between(rng, 0, 360))
+    return {"stages": [{"name": "first", **_turning(rng)}, {"name": "last", **last}]}
+
+
+def inspect_geneva(design, files):
+    assert np.isclose(np.ptp(files.columns["driven.angle_deg"]), 360 / design["slots"])
+
+
+DRAWS, INSPECT = {"geneva": geneva, "train": train}, {"geneva": inspect_geneva}
+
+PLATES = {"plates.width": 16, "plates.pin": 5, "plates.fit": 0.3, "plates.gap": 2}
+GEARS = {"name": "gears", "kind": "gear-pair", "teeth": {"count": 24, "module": 3}}
+PRESS = {"name": "press", "kind": "slider-crank", "crank": 25, "rod": 100}
+ROCKER = {"name": "rocker", "kind": "four-bar", "frame": 100, "crank": 30, "coupler": 100, "rocker": 70}
+
+CHANGES = {
+    "geneva": [
+        (
+            {"slots": 4, "center_distance": 100, "rpm": 10},
+            {"slots": 5, "center_distance": 90, "pin": 9, "clearance": 0.2, "rpm": 20, **PLATES},
+        )
+    ],
+}
