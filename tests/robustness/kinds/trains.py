@@ -7,13 +7,17 @@ from tests.robustness.luck import between, pick, sometimes
 
 def geneva(rng):
     design = {"slots": int(rng.integers(3, 19)), "center_distance": between(rng, 80, 400)}
-    return design | sometimes(rng, 0.3, pin=between(rng, 8, 20)) | sometimes(rng, 0.3, clearance=between(rng, 0.05, 0.4))
+    return (
+        design | sometimes(rng, 0.3, pin=between(rng, 8, 20)) | sometimes(rng, 0.3, clearance=between(rng, 0.05, 0.4))
+    )
 
 
 def _turning(rng):
     ratio = f"1 + {between(rng, 0, 0.3)}*cos({pick(rng, 1, 1, 2)}*phi)"
     gears = {"kind": "gear-pair", "pitch": {"ratio": ratio}, "teeth": {"count": pick(rng, 24, 30), "module": 3}}
-    return pick(rng, gears, gears, {"kind": "geneva", "slots": pick(rng, 3, 4), "center_distance": between(rng, 90, 150)})
+    return pick(
+        rng, gears, gears, {"kind": "geneva", "slots": pick(rng, 3, 4), "center_distance": between(rng, 90, 150)}
+    )
 
 
 def _last(rng):
