@@ -18,6 +18,7 @@ from centrode.profiles.linkages.slotted_link import SlottedLink
 from centrode.profiles.linkages.variable_structure import VariableStructure
 from centrode.synthesis.dwell.dwell_linkage import DwellLinkage
 from centrode.synthesis.kind import Synthesis
+from centrode.trains.train import Train
 
 __all__ = [
     "Cam",
@@ -41,6 +42,7 @@ __all__ = [
     "SliderCrank",
     "SlottedLink",
     "Synthesis",
+    "Train",
     "VariableStructure",
     "export",
     "load",

@@ -15,8 +15,8 @@ from centrode.profiles.guides.motions import Guide, Link, Pole
 from centrode.profiles.guides.motions import Segment as GuidedSegment
 from centrode.profiles.linkages.joints import Joint, Line
 from centrode.profiles.linkages.tables import Load as LinkageLoad
-from centrode.profiles.linkages.tables import Plates
 from centrode.profiles.teeth.form import ToothForm
+from centrode.settings import Plates
 from centrode.settings.kit import KitOptions
 from centrode.settings.output import Gcode, Layer, Layers, Output, Sheet
 from centrode.settings.parts import BoltCircle, Flat, Hub, Keyway, PartOptions, Square

@@ -19,7 +19,7 @@ from centrode.geometry.roots import maximum
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.model import FRAME, Analysis, Body, Figure, Mechanism, Part, Pivot, Scheme, Series, cycle
-from centrode.profiles.linkages.tables import Plates
+from centrode.settings import Plates
 from centrode.wording import rounded_down
 
 # In radii of the pin: the width of a horn at its tip, and the least material between the slots and the wheel's axis.

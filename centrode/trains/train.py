@@ -17,7 +17,7 @@ from centrode.errors import InputError
 from centrode.fields import as_typed, usual
 from centrode.geometry.jet import Array, Law, values
 from centrode.model import Figure, Mechanism, Series
-from centrode.profiles.linkages.tables import Plates
+from centrode.settings import Plates
 from centrode.trains.chain import Chain, drivers_of
 from centrode.trains.loads import TrainLoad, with_loads
 from centrode.trains.merging import merged
