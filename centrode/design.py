@@ -16,6 +16,8 @@ from centrode import plugins
 from centrode.errors import InputError, MechanismError
 from centrode.fields import MM_PER_INCH, FileName, Table, as_typed, leaves, rescaled, usual
 from centrode.inputs.design_file import changed, read_design
+from centrode.inputs.formula_slips import formula_checks
+from centrode.inputs.notes import collected_notes, note
 from centrode.machine.builder import construct
 from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
@@ -78,9 +80,11 @@ class Design(Table):
 
     def build(self, *, force: bool = False) -> Mechanism:
         """The checked mechanism. A failed check raises `MechanismError`, unless `force` is set."""
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), collected_notes() as notes:
+            note(*formula_checks(self))
             mechanism = self.in_mm().checked()
-        mechanism = replace(mechanism, design=changed(self.as_dict(), mechanism.design))
+        design = changed(self.as_dict(), mechanism.design)
+        mechanism = replace(mechanism, checks=[*notes, *mechanism.checks], design=design)
         if mechanism.failures and not force:
             raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
         return mechanism

@@ -17,6 +17,8 @@ from centrode.errors import CentrodeError, InputError, MechanismError
 from centrode.fields import Degrees, Table
 from centrode.geometry.jet import Jet, Law, values
 from centrode.geometry.motion import poses
+from centrode.inputs.formula_slips import formula_checks
+from centrode.inputs.notes import collected_notes, note
 from centrode.machine.inference import inferred_scheme
 from centrode.model import FRAME, Mechanism, Pivot, Scheme
 
@@ -85,12 +87,15 @@ class Assembled:
 
     @staticmethod
     def of(table: Stage, number: int, design: Design) -> Assembled:
-        with naming_the_stage(number, table.name):
+        with naming_the_stage(number, table.name), collected_notes() as notes:
+            note(*formula_checks(design))
             mechanism = design.assemble()
         scheme = mechanism.scheme or inferred_scheme(mechanism)
         moving = [body.name for body in scheme.bodies if body.name != FRAME]
         scheme = replace(scheme, output=scheme.output or (moving[-1] if moving else FRAME))
-        mechanism = replace(mechanism, scheme=scheme, output=design.output, units=design.units)
+        mechanism = replace(
+            mechanism, scheme=scheme, checks=[*notes, *mechanism.checks], output=design.output, units=design.units
+        )
         return Assembled(table, number, design, mechanism)
 
     @property
