@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from centrode.geometry.jet import Array
-from centrode.model import Check, Figure, Series, Sketch
+from centrode.model import Check, Figure, Mechanism, Series, Sketch
 from centrode.profiles.linkages.linkage import Linkage
+from centrode.synthesis.limits import Limits
 from centrode.synthesis.tasks import Task
 from centrode.synthesis.topologies import Linkages
 from centrode.wording import rounded_up
@@ -93,6 +94,21 @@ class Job:
 
     def curves(self, design: Linkage, found: Linkages, inputs: Array) -> list[Series]:
         return []
+
+
+class Solution(Protocol):
+    """What a search has settled on."""
+
+    @property
+    def limits(self) -> Limits: ...
+
+    @property
+    def works(self) -> bool:
+        """Whether it has been built, and has passed every check and met the accuracy."""
+
+    def assembled(self) -> Mechanism: ...
+
+    def measured(self, built: Mechanism) -> Mechanism: ...
 
 
 def error_figures(name: str, errors: Array) -> dict[str, Figure]:

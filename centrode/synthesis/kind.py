@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -13,30 +14,34 @@ from pydantic import ConfigDict, Field, model_validator
 from centrode.advice import advised, first_that_works
 from centrode.design import Design
 from centrode.errors import InputError
-from centrode.fields import Length, Number, rescaled, usual
-from centrode.machine.builder import Order
+from centrode.fields import Length, Number, as_typed, rescaled, usual
+from centrode.machine.order import Order
 from centrode.model import Check, Mechanism, Sketch
-from centrode.profiles.linkages.tables import Load, Plates
-from centrode.settings import Process
+from centrode.profiles.gears.sizes import Teeth
+from centrode.profiles.linkages.tables import Load
+from centrode.settings import Plates
 from centrode.synthesis.function_job import function_job
-from centrode.synthesis.jobs import Job
+from centrode.synthesis.jobs import Job, Solution
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.memory import remembered
 from centrode.synthesis.path_job import PathJob
 from centrode.synthesis.positions_job import PositionsJob
-from centrode.synthesis.regions import corners, keep_out_check
-from centrode.synthesis.selection import Offer, Selection
+from centrode.synthesis.regions import corners
+from centrode.synthesis.selection import Selection
 from centrode.synthesis.tables import Area, Function, PathTable, Positions
 from centrode.synthesis.topologies import topologies
 from centrode.synthesis.wanted_path import wanted_path
 from centrode.wording import listing, rounded_up
 
-By = Literal["four-bar", "slider-crank", "six-bar"]
+By = Literal["four-bar", "slider-crank", "six-bar", "gears", "cams"]
+_EXACT: tuple[By, By] = ("gears", "cams")
 _SHARED = {"units", "stock", "parts", "kit", "output", "plates", "load"}
 # In sizes of the task: the longest link, the shortest, and a link's width beside a region to keep out of.
 _USUAL_LONGEST, _USUAL_SHORTEST, _USUAL_WIDTH = 5, 1 / 12, 1 / 8
 # In mm: the heads of two of a kit's smallest screws fit side by side.
 _SHORTEST_IN_A_KIT = 12.0
+# In mm. Gears and cams cannot shrink with a smaller path, and so neither can their links.
+_LEAST_EXACT_SIZE = 60.0
 # In degrees. A limit of 0 still allows no dead point.
 _LEAST_TRANSMISSION = 1.0
 
@@ -73,6 +78,10 @@ class Synthesis(Design):
     """Multiplies the number of starts, and about so the time."""
     seed: Annotated[int, Field(ge=0, lt=2**32, strict=True)] = 0
     """Picks the starts. The same seed gives the same result."""
+    teeth: Teeth | None = None
+    """Of the gears. Without a count or a module, 48, or as many more as it takes."""
+    roller_radius: Length | None = None
+    """Of the cams' rollers. Without it, 8 mm."""
     plates: Plates = usual(Plates)
     load: Load | None = None
 
@@ -89,9 +98,17 @@ class Synthesis(Design):
         function = self.function
         if self.min_link and self.max_link and self.min_link >= self.max_link:
             yield f"has min_link = {self.min_link:g}, which must be less than max_link, {self.max_link:g}"
-        if function and self.by not in self._kinds():
-            key, kinds = "stroke" if function.stroke else "output_swing", [f'"{by}"' for by in self._kinds()]
-            yield f'has function.{key}, which by = "{self.by}" cannot give. Set by = {listing(kinds, "or")}'
+        if self.by not in self._kinds():
+            task = "[positions]" if not function else "function.stroke" if function.stroke else "function.output_swing"
+            kinds = listing((f'"{by}"' for by in self._kinds()), "or")
+            yield f'has {task}, which by = "{self.by}" cannot give. Set by = {kinds}'
+        if self.by == "gears" and self.path_table and (self.path_table.step or self.path_table.timed):
+            yield 'has a timed path, but with gears the cranks set the timing. Leave it untimed, or set by = "cams"'
+        if self.by in _EXACT and (self.load or self.full_turn is False):
+            yield f'has {"load" if self.load else "full_turn = false"}, which by = "{self.by}" does not take'
+        for key, by in (("teeth", "gears"), ("roller_radius", "cams")):
+            if getattr(self, key) and self.by != by:
+                yield f'has {key}, which is for by = "{by}"'
         if function and function.time_ratio and self.accuracy:
             yield "has accuracy, but a time ratio is met exactly. Leave it out"
 
@@ -99,28 +116,30 @@ class Synthesis(Design):
         """Those that can do such a job, the simplest first."""
         if self.function:
             return ["slider-crank" if self.function.stroke else "four-bar", "six-bar"]
-        return ["four-bar", "slider-crank", "six-bar"]
+        return ["four-bar", "slider-crank", "six-bar", *(_EXACT if self.path_table else ())]
 
     def assemble(self) -> Mechanism:
-        selection, offers = self._offers()
-        mechanism = selection.presented(offers)
-        limits, regions = selection.limits, [selection.limits.pivots, selection.limits.keep_out]
+        solution = self._solution()
+        mechanism, limits = solution.assembled(), solution.limits
+        regions = [
+            Sketch("wanted", np.append(each, each[0])) for each in (limits.pivots, limits.keep_out) if each is not None
+        ]
         lengths = {"max_link": limits.longest / self.unit, "min_link": limits.shortest / self.unit}
         return replace(
             mechanism,
             checks=self._advised(mechanism.checks),
-            sketches=[*mechanism.sketches, *(Sketch("wanted", np.append(r, r[0])) for r in regions if r is not None)],
+            sketches=[*mechanism.sketches, *regions],
             design={**mechanism.design, **lengths, "full_turn": limits.full_turn},
         )
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
-        mechanism, region = self._offers()[1][0].design.measured(mechanism), corners(self.keep_out)
-        if region is None:
-            return mechanism
-        return replace(mechanism, checks=[*mechanism.checks, keep_out_check(mechanism, region)])
+        return self._solution().measured(mechanism)
 
-    def _order(self, process: Process | None) -> Order:
-        return self._offers()[1][0].design._order(process)
+    def _order(self) -> Order:
+        order = super()._order()
+        if not self.keep_out:
+            return order
+        return replace(order, plates=self.plates.model_copy(update={"width": 2 * self._limits(self._job()).clearance}))
 
     def _advised(self, checks: Sequence[Check]) -> list[Check]:
         """A failed accuracy names another kind of mechanism, if one is tried and meets it."""
@@ -130,8 +149,7 @@ class Synthesis(Design):
         return [advised(check, {"by": by}, check.change) if by and check in failed else check for check in checks]
 
     def _is_met_by(self, by: By) -> bool:
-        best = self.model_copy(update={"by": by, "runners_up": 0})._offers()[1][0]
-        return not (best.result.fails or best.trial.failures)
+        return self.with_changes({"by": by, "runners_up": 0}).in_mm()._solution().works
 
     def _job(self) -> Job:
         accuracy = self.accuracy and self.accuracy * self.unit
@@ -148,8 +166,9 @@ class Synthesis(Design):
             raise InputError(
                 "full_turn = false: the task comes back to its start, which takes a full turn. Leave it out."
             )
-        longest = self.max_link or max(_USUAL_LONGEST * size, 5 * (self.min_link or 0))
-        room = max(3 * (self.plates.pin or 0), _SHORTEST_IN_A_KIT if self.kit else 0)
+        reach = max(size, _LEAST_EXACT_SIZE) * (2 if self.by == "cams" else 1) if self.by in _EXACT else size
+        longest = self.max_link or max(_USUAL_LONGEST * reach, 5 * (self.min_link or 0))
+        room = max(3 * (self.plates.pin or 0), _SHORTEST_IN_A_KIT if self.kit or self.by in _EXACT else 0)
         width = self.plates.width or rounded_up(max(_USUAL_WIDTH * size, room), 2)
         shortest = self.min_link or min(max(_USUAL_SHORTEST * size, room), longest / 5)
         if self.function and not self.function.stroke and not shortest <= size <= longest:
@@ -166,17 +185,29 @@ class Synthesis(Design):
             width / 2,
         )
 
-    def _offers(self) -> tuple[Selection, list[Offer]]:
+    def _solution(self) -> Solution:
         job = self._job()
+        return remembered(partial(self._solved, job), self.model_dump_json(), self._file, job.task)
+
+    def _solved(self, job: Job) -> Solution:
         limits = self._limits(job)
         typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)
         shared = typed.model_dump(mode="json", include=_SHARED, exclude_unset=True, exclude_none=True)
+        if self.by in _EXACT:
+            assert isinstance(job, PathJob)
+            return self._traced(job, limits)
         if self.keep_out:
             shared["plates"] = {**shared.get("plates", {}), "width": 2 * limits.clearance / self.unit}
-        selection = Selection(self, shared, job, limits)
         kinds = topologies(self.by, traces=not self.function, slides=bool(self.function and self.function.stroke))
+        return Selection(self, shared, job, limits).searched(
+            kinds, 1 + self.runners_up, seed=self.seed, effort=self.effort
+        )
 
-        def work() -> list[Offer]:
-            return selection.searched(kinds, 1 + self.runners_up, seed=self.seed, effort=self.effort)
+    def _traced(self, job: PathJob, limits: Limits) -> Solution:
+        from centrode.synthesis.exact.tracing import Tracing
 
-        return selection, remembered(work, self.model_dump_json(), self._file, job.task)
+        assert self.path_table
+        tracing = Tracing(self, job, limits, self.path_table.closed, self.accuracy and self.accuracy * self.unit)
+        if self.by == "gears":
+            return tracing.by_gears(as_typed(self.teeth) if self.teeth else {}, seed=self.seed, effort=self.effort)
+        return tracing.by_cams(self.roller_radius, seed=self.seed, effort=self.effort)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -25,7 +26,12 @@ def corners(area: Sequence[tuple[float, float]] | None) -> Array | None:
     return shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j])
 
 
-def keep_out_check(mechanism: Mechanism, region: Array) -> Check:
+def kept_out(mechanism: Mechanism, region: Array | None) -> Mechanism:
+    """With the check, if there is a region."""
+    return mechanism if region is None else replace(mechanism, checks=[*mechanism.checks, _check(mechanism, region)])
+
+
+def _check(mechanism: Mechanism, region: Array) -> Check:
     """Only what moves counts. The frame lies behind, and may be cut to any shape."""
     sweeper, edge, still = Sweeper(mechanism.inputs), Boundary([region], 0.0), fixed()
     for part in mechanism.assembled:

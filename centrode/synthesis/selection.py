@@ -21,7 +21,7 @@ from centrode.synthesis.limits import Limits
 from centrode.synthesis.linkage_file import linkage_keys, stick_figure
 from centrode.synthesis.linkage_search import SEARCH_SHARE, Candidate, LinkageSearch
 from centrode.synthesis.memory import remembered
-from centrode.synthesis.regions import keep_out_check
+from centrode.synthesis.regions import kept_out
 from centrode.synthesis.thumbnail import thumbnail
 from centrode.synthesis.topologies import Linkages, Topology
 from centrode.wording import label_and_unit, listing
@@ -49,7 +49,7 @@ class Selection:
     limits: Limits
     """In millimetres."""
 
-    def searched(self, kinds: Sequence[Topology], count: int, *, seed: int, effort: float) -> list[Offer]:
+    def searched(self, kinds: Sequence[Topology], count: int, *, seed: int, effort: float) -> Offers:
         """How wide a link is, only the builder knows. If the best enters its region, the search leaves more room."""
         task, limits = self.job.task, self.limits.scaled(1 / self.job.task.size)
         search, within = LinkageSearch(task, limits, seed, effort), self.job.within
@@ -59,7 +59,7 @@ class Selection:
                 break
             limits = replace(limits, clearance=_MORE_ROOM * limits.clearance)
             candidates = replace(search, limits=limits).refitted(candidates, within=within)
-        return self._offers(candidates, count)
+        return Offers(self.job, self.limits, self.owner.unit, self._offers(candidates, count))
 
     def _intrudes(self, candidates: Sequence[Candidate]) -> bool:
         return any(check.code == "keep-out" for check in self._offers(candidates[:1], 1)[0].trial.failures)
@@ -91,21 +91,35 @@ class Selection:
         design = Linkage(**tomllib.loads(text))
         design._file = self.owner._file
         with deferred():
-            trial = design.build(force=True)
-        if self.limits.keep_out is not None:
-            trial = replace(trial, checks=[*trial.checks, keep_out_check(trial, self.limits.keep_out)])
+            trial = kept_out(design.build(force=True), self.limits.keep_out)
         return Offer(found, text, design.in_mm(), self.job.measure(design, found), trial)
 
-    def presented(self, offers: Sequence[Offer]) -> Mechanism:
-        """The first, not yet built, with the task laid over it and the others beside it."""
-        best, mechanism, files = offers[0], offers[0].design.assemble(), {}
-        for place, offer in enumerate(offers):
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    job: Job
+    limits: Limits
+    unit: float
+    offers: Sequence[Offer]
+    """The best first."""
+
+    @property
+    def works(self) -> bool:
+        return not (self.offers[0].result.fails or self.offers[0].trial.failures)
+
+    def measured(self, built: Mechanism) -> Mechanism:
+        return kept_out(self.offers[0].design.measured(built), self.limits.keep_out)
+
+    def assembled(self) -> Mechanism:
+        """The best, not yet built, with the task laid over it and the others beside it."""
+        best, mechanism, files = self.offers[0], self.offers[0].design.assemble(), {}
+        for place, offer in enumerate(self.offers):
             name = f"runner-up-{place}" if place else "linkage"
             figure = stick_figure(offer.found, self.job.task.size, full_turn=self.limits.full_turn)
             files[f"{name}.toml"] = f"# {self._caption(offer, place)}\n{offer.text}"
             files[f"{name}.svg"] = thumbnail([*figure, *self.job.sketches()])
         own = {"linkage": best.found.topology.name, **best.result.figures, "link_max_mm": self._longest(best)}
-        checks = [deviation.check(self.owner.unit) for deviation in best.result.deviations]
+        checks = [deviation.check(self.unit) for deviation in best.result.deviations]
         return replace(
             mechanism,
             figures={**own, **mechanism.figures},

@@ -1,7 +1,6 @@
 """Linkages that a synthesis finds, measured again from the design files that it writes."""
 
 import tomllib
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +10,9 @@ import centrode
 from centrode import FourBar, InputError, Linkage, MechanismError, Synthesis
 from centrode.progress import watched
 from centrode.synthesis import memory
-from centrode.synthesis.regions import corners, keep_out_check
+from centrode.synthesis.regions import corners, kept_out
 from tests.firing import fires
-from tests.reading import as_points, distances, exported
+from tests.reading import as_points, check_of, distances, exported
 
 KNOWN = FourBar(frame=100, crank=35, coupler=90, rocker=70, point=(50, 40))
 QUICK = {"effort": 0.06, "runners_up": 0}
@@ -117,9 +116,9 @@ def test_a_straight_stretch_keeps_its_line_and_the_linkage_its_regions(tmp_path)
 
 def test_a_part_that_enters_the_region_fails():
     mechanism = KNOWN.build()
-    inside, outside = (keep_out_check(mechanism, corners([[0, low], [50, 200]])) for low in (60, 150))
-    assert "coupler" in fires(replace(mechanism, checks=[inside]), "keep-out", "fail").message
-    assert outside.status == "pass"
+    inside, outside = (kept_out(mechanism, corners([[0, low], [50, 200]])) for low in (60, 150))
+    assert "coupler" in fires(inside, "keep-out", "fail").message
+    assert check_of(outside, "keep-out").status == "pass"
 
 
 def test_the_strokes_of_a_drawing_are_joined_with_a_warning(tmp_path):
