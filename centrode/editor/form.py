@@ -34,6 +34,7 @@ _UNITS = {
     **dict.fromkeys(("modulus", "root_limit", "flank_limit"), "MPa"),
 }
 _WORDS = {"material": list(MATERIALS), "process": list(PROCESSES)}
+_DATA = ("table", "outline")  # Each is a file or its rows.
 _ANGLE = re.compile(r"(.*_)?(angle|swing)|step")
 _DEGREES_BOUND = 36000
 _DEEPEST = 8
@@ -71,7 +72,7 @@ def without_defaults(data: Mapping[str, Any]) -> dict[str, Any]:
                 del result[name]
         return result
 
-    return kept(form(data), data)
+    return kept(form(data), {key: value for key, value in data.items() if key != "format"})
 
 
 @dataclass(frozen=True)
@@ -161,7 +162,7 @@ class _Form:
             "closed": all("enum" in one or "const" in one or one.get("type") == "boolean" for one in branches),
             "textual": types == {"string"},
             "listed": bool(arrays),
-            "file": any(branch.get("file") for branch in branches),
+            "file": any(branch.get("file") for branch in branches) or (name in _DATA and "string" in types),
             "unit": self._unit(name, number) if number and not is_formula else "",
             "range": _range(number) | {"count": len(items)} if number and not is_formula else None,
         }

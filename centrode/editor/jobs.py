@@ -25,7 +25,7 @@ from centrode.editor.workspace import Workspace
 from centrode.errors import CentrodeError, MechanismError
 from centrode.exporters.folder import write_folder
 from centrode.exporters.html.animation import animation
-from centrode.exporters.html.live import environment, live_contents
+from centrode.exporters.html.live import environment, findings, image_address, live_contents
 from centrode.exporters.scene import bodies, clear_row
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import changed, parse_design
@@ -70,36 +70,50 @@ class _Draft:
 
 
 def build(job: Mapping[str, Any], send: Send) -> None:
-    """Sends the verdict and the picture, and then the advice that takes trials to find."""
+    """Sends the verdict, then the picture, and last the advice that takes trials to find."""
     draft = _Draft.of(job)
     with deferred() as later, watched(lambda share: send({"progress": share})):
-        send(_outcome(draft) | {"advising": later.pending, "files": list(draft.read)})
+        mechanism, verdict = _judged(draft)
+    send(verdict | {"files": list(draft.read)})
+    if mechanism:
+        send(_picture(mechanism))
+    send({"advising": later.pending})
     if later.pending:
-        advised = _outcome(draft)
-        send({"advice": {key: advised[key] for key in ("checks", "faults", "change") if key in advised}})
+        send({"advice": _judged(draft)[1]})
 
 
-def _outcome(draft: _Draft) -> dict[str, Any]:
+def _judged(draft: _Draft) -> tuple[Mechanism | None, dict[str, Any]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         try:
             mechanism = draft.build()
         except CentrodeError as error:
-            return {"faults": faults(str(error)), "change": dict(getattr(error, "change", {}))}
-    drawn = bodies(mechanism)
-    with np.errstate(all="ignore"):
-        live = live_contents(mechanism, drawn, clear_row(drawn))
-    pieces: Any = environment().get_template("pieces.html.jinja").module
-    return {
-        "data": live["data"],
-        "verdict": live["verdict"],
-        "checks": pieces.checks(live, editing=True),
-        "others": pieces.designs(live, editing=True),
-        **{name: getattr(pieces, name)(live) for name in ("legend", "charts", "figures", "steps")},
-        "parts": [part.name for part in mechanism.parts],
-        "filled": mechanism.design,
+            drawing = image_address(getattr(error, "picture", ""))
+            return None, {"faults": faults(str(error)), "change": error.change, "drawing": drawing}
+    found = findings(mechanism)
+    return mechanism, {
+        "verdict": found["verdict"],
+        "checks": _pieces().checks(found, editing=True),
+        "figures": _pieces().figures(found),
         "warnings": list(dict.fromkeys(str(warning.message) for warning in caught)),
     }
+
+
+def _picture(mechanism: Mechanism) -> dict[str, Any]:
+    with np.errstate(all="ignore"):
+        drawn = bodies(mechanism)
+        live = live_contents(mechanism, drawn, clear_row(drawn))
+    return {
+        "data": live["data"],
+        "others": _pieces().designs(live, editing=True),
+        **{name: getattr(_pieces(), name)(live) for name in ("legend", "charts", "steps")},
+        "parts": [part.name for part in mechanism.parts],
+        "filled": mechanism.design,
+    }
+
+
+def _pieces() -> Any:
+    return environment().get_template("pieces.html.jinja").module
 
 
 def download(job: Mapping[str, Any], send: Send) -> None:

@@ -14,15 +14,21 @@ from tomlkit.items import AoT, InlineTable
 from centrode.errors import InputError
 from centrode.exporters.html.text import toml_value
 from centrode.inputs.design_file import changed, parse_design
+from centrode.inputs.file_keys import FileKeys
 
 # Keys of one table that say the same thing in different ways. Giving one takes the others away.
 _RIVALS = (
     {"radius", "ratio", "motion", "lift", "ellipse", "eccentric_circle", "segments", "table", "outline"},
     {"path", "positions", "function"},
+    {"points", "outline", "x"},
     {"rise", "fall", "dwell", "drop"},
 )
-_FILES = {"table", "outline"}
-_FILE_OPTIONS = {"quantity", "pivot", "smooth", "layer", "period", "sheet", "columns"}
+# The keys that go with one that is taken away.
+_COMPANIONS = {
+    **dict.fromkeys(("table", "outline"), frozenset({*FileKeys.model_fields, "quantity", "timed"})),
+    "points": frozenset({"closed", "step", "stretches"}),
+    "x": frozenset({"y", "over", "timed"}),
+}
 
 
 def rewritten(text: str, changes: Mapping[str, Any]) -> str:
@@ -63,8 +69,9 @@ def _drop_rivals(old: Any, new: Any, *, given: set[str]) -> None:
         _drop_rivals(old[key], new[key], given=given)
     for rivals in _RIVALS:
         added, beaten = rivals & new.keys() - old.keys(), rivals & old.keys()
-        idle = _FILE_OPTIONS - given if beaten & _FILES else {"over", "law"} if "dwell" in added else set()
-        for key in beaten | idle if added else ():
+        idle = {companion for key in beaten for companion in _COMPANIONS.get(key, ())}
+        idle |= {"over", "law", "points"} if added & {"dwell", "drop"} else set()
+        for key in (beaten | idle) - given if added else ():
             new.pop(key, None)
 
 

@@ -14,7 +14,7 @@ function forgetMechanism() {
 
 // A new build takes the place of one that is running. During a drag it waits, or nothing would ever be shown.
 function build({ again = false } = {}) {
-  if ((building.text === design.text && !again) || (design.isHeld && building.job && !building.job.hasVerdict)) return;
+  if ((building.text === design.text && !again) || (design.isHeld && building.job && !building.job.isShown)) return;
   building.job?.abort();
   const job = (building.job = new AbortController()), { name, text } = design;
   building.text = text;
@@ -31,7 +31,7 @@ function build({ again = false } = {}) {
 function finishBuild(job) {
   building.job = null;
   showWork(null);
-  if (job.hasVerdict) return;
+  if (job.isShown) return;
   building.text = null;
   showFaults({ faults: [] }, "Stopped");
   byId("faults").append(button("Build again", () => build(), { className: "apply" }));
@@ -39,13 +39,13 @@ function finishBuild(job) {
 
 function receive(answer, job) {
   if ("progress" in answer) return showWork("Searching…", answer.progress);
-  if (answer.advice?.checks) return showChecks(answer.advice.checks);
-  if (answer.advice) return showFaults(answer.advice);
-  job.hasVerdict = true;
-  disk.files = answer.files ?? [];
+  if (answer.advice) return answer.advice.faults ? showFaults(answer.advice) : showChecks(answer.advice.checks);
+  if (answer.files) disk.files = answer.files;
+  if (answer.verdict) return showFindings(answer);
+  if (answer.data) return showMechanism(answer);
   if (answer.faults) showFaults(answer);
-  else showMechanism(answer);
-  showWork(answer.advising ? "Looking for advice…" : null);
+  job.isShown = true;
+  showWork(answer.advising ? "Looking for advice…" : answer.faults ? "Building…" : null);
   if (design.isHeld) build();
 }
 
@@ -72,9 +72,10 @@ function markFaults(faults) {
   showFaultsInText();
 }
 
-function showFaults({ faults, change: remedy = {} }, headline = "Does not build") {
+function showFaults({ faults, change: remedy = {}, drawing }, headline = "Does not build") {
   const apply = Object.keys(remedy).length > 0 && button("Apply", () => change(remedy), { className: "apply" });
-  byId("faults").replaceChildren(...faults.map(({ message }) => element("p", {}, message)), apply || "");
+  const picture = drawing && element("img", { src: drawing, alt: "The drawing, with its loops numbered" });
+  byId("faults").replaceChildren(...faults.map(({ message }) => element("p", {}, message)), picture || "", apply || "");
   byId("bench").classList.add("stale");
   byId("checks").inert = true;
   showVerdict("fail", headline);
@@ -89,10 +90,9 @@ function showChecks(html) {
   for (const list of all("#checks details")) list.open = open.has(title(list));
 }
 
-function showMechanism(answer) {
+function showFindings(answer) {
   const before = new Map(all("[data-figure]").map((figure) => [figure.dataset.figure, figure.textContent]));
-  const focused = document.activeElement, hasNewParts = answer.parts.join() !== design.parts.join();
-  for (const id of ["legend", "charts", "figures", "others", "steps"]) byId(id).innerHTML = answer[id];
+  byId("figures").innerHTML = answer.figures;
   for (const figure of all("[data-figure]")) {
     figure.classList.toggle("changed", before.size > 0 && before.get(figure.dataset.figure) !== figure.textContent);
   }
@@ -101,9 +101,14 @@ function showMechanism(answer) {
   byId("faults").replaceChildren(...answer.warnings.map((text) => element("p", { className: "caution" }, text)));
   byId("bench").classList.remove("stale");
   byId("checks").inert = false;
+  markFaults([]);
+}
+
+function showMechanism(answer) {
+  const focused = document.activeElement, hasNewParts = answer.parts.join() !== design.parts.join();
+  for (const id of ["legend", "charts", "others", "steps"]) byId(id).innerHTML = answer[id];
   Object.assign(design, { parts: answer.parts, filled: answer.filled });
   load(answer.data, { keepView: design.isHeld });
-  markFaults([]);
   showHandles();
   if (focused.matches(".grip")) focused.focus({ preventScroll: true });
   if (hasNewParts) change();

@@ -97,7 +97,7 @@ function sendFile(route, file) {
 // An outline's own origin is seldom its pivot, and its own bumps seldom take teeth.
 async function useDataFile(file, key, pivot = "centroid") {
   const { name } = await sendFile("upload", file), beside = (other) => key.replace(/\w+$/, other);
-  const extras = Object.entries(key.endsWith("outline") ? { pivot, smooth: "auto", layer: null } : {});
+  const extras = Object.entries(key.endsWith("outline") ? { pivot, smooth: "auto", layer: null, inside: null } : {});
   const offered = extras.filter(([other]) => controls.has(beside(other)));
   await change({ [key]: name, ...Object.fromEntries(offered.map(([other, value]) => [beside(other), value])) });
 }

@@ -2,13 +2,14 @@
 
 const PATH_POINTS = 16, CURVE_POINTS = 180;
 const HARMONICS = 4; // More would keep the hand's tremor, which no teeth can follow.
+const OUTLINES = { "pitch.outline": "pitch curve", "workpiece.outline": "workpiece", outline: "outline" };
 
 // The field that a drawn line goes into, if the design has one.
 function drawingTarget() {
   const keys = new Set(formNodes().map((node) => node.key));
   if (keys.has("path.points") || keys.has("path")) return { noun: "path", take: takePath };
-  const key = ["pitch.outline", "workpiece.outline"].find((key) => keys.has(key));
-  return key && { noun: key === "pitch.outline" ? "pitch curve" : "workpiece", take: (points) => takeOutline(key, points) };
+  const key = Object.keys(OUTLINES).find((key) => keys.has(key));
+  return key && { noun: OUTLINES[key], take: (points) => takeOutline(key, points) };
 }
 
 function offerDrawing() {
@@ -73,7 +74,7 @@ function takePath(stroke) {
   const loop = withoutOverlap(stroke), isLoop = lengthsAlong([loop[0], loop.at(-1)])[1] < 0.08 * lengthsAlong(loop).at(-1);
   const perPixel = 0.2 / stage.view.scale / millimetres();
   const points = resampled(isLoop ? loop : stroke, PATH_POINTS, isLoop).map((point) => point.map((x) => snapped(x, perPixel)));
-  return change({ path: { points } });
+  return change({ "path.points": points, "path.closed": isLoop || null, "path.step": null, "path.stretches": null });
 }
 
 // Keeps the first harmonics of a loop.

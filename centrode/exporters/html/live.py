@@ -33,6 +33,15 @@ _LAYERS = {
 }
 
 
+def findings(mechanism: Mechanism) -> dict[str, Any]:
+    """The share of `live_contents` that takes no time to make."""
+    return {
+        "verdict": tables.verdict(mechanism),
+        "groups": tables.check_groups(mechanism),
+        "figures": tables.figures(mechanism),
+    }
+
+
 def live_contents(mechanism: Mechanism, drawn: list[Body], opening: int) -> dict[str, Any]:
     """The `live` of the macros in pieces.html.jinja. Its `data` is for the player, which starts at row `opening`."""
     plots, colours, units = charts(mechanism), fills(mechanism), Units.of(mechanism)
@@ -43,12 +52,10 @@ def live_contents(mechanism: Mechanism, drawn: list[Body], opening: int) -> dict
         "unit": [units.name, MM_PER_INCH if units.name == "in" else 1],
     }
     return {
-        "verdict": tables.verdict(mechanism),
-        "groups": tables.check_groups(mechanism),
+        **findings(mechanism),
         "plates": [(part.name, colours[part.name]) for part in mechanism.assembled],
         "layers": [(layer, label, LINE_COLOURS[layer]) for layer, label in _LAYERS.items() if layer in layers],
         "charts": plots,
-        "figures": tables.figures(mechanism),
         "steps": [units.text(step.text) for step in mechanism.kit.steps] if mechanism.kit else [],
         "designs": _other_designs(mechanism.attachments, units),
         "data": data,
@@ -62,14 +69,14 @@ def _other_designs(attachments: Mapping[str, str], units: Units) -> list[tables.
             "file": tables.link(name),
             "text": text,
             "caption": units.text(text.partition("\n")[0].lstrip("# ")) if text.startswith("#") else "",
-            "picture": _picture(attachments.get(name.removesuffix(".toml") + ".svg", "")),
+            "picture": image_address(attachments.get(name.removesuffix(".toml") + ".svg", "")),
         }
         for name, text in attachments.items()
         if name.endswith(".toml")
     ]
 
 
-def _picture(svg: str) -> str:
+def image_address(svg: str) -> str:
     """As the address of an image, in which no script of the drawing can run."""
     encoded = base64.b64encode(svg.encode("utf-8", "replace")).decode("ascii")
     return f"data:image/svg+xml;base64,{encoded}" if 0 < len(encoded) <= _PICTURE_ROOM else ""

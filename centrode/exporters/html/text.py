@@ -35,7 +35,7 @@ def as_toml(design: Mapping[str, Any]) -> list[str]:
 def _blocks(table: Mapping[str, Any], path: str, heading: str) -> Iterator[str]:
     nested = {key: value for key, value in table.items() if isinstance(value, Mapping) or _is_table_list(value)}
     lines = [_line(key, value) for key, value in table.items() if key not in nested and value is not None]
-    if lines or heading.startswith("[["):
+    if lines or not nested or heading.startswith("[["):  # An empty table, such as [kit], says something too.
         yield "\n".join([heading, *lines]).lstrip()
     for key, value in nested.items():
         inner = f"{path}.{_key(key)}".lstrip(".")

@@ -159,6 +159,7 @@ def test_the_design_reads_back_as_toml():
         "kind": "cam",
         "name": 'A "cam" <é>\n\x7f',
         "parts": {"left arm": {"hub": {"length": 1e-7}}},
+        "kit": {},
         "segments": [{"rise": 2.5, "law": {"name": "x"}}, {}],
         "points": [[0, 1.5], [2, {"a": True}]],
     }
