@@ -109,7 +109,7 @@ class Workspace:
 
 def plain_name(name: str) -> str:
     """One that any system takes, and that leads nowhere else."""
-    return re.sub(r"[^\w .+()-]", "-", name)[-60:].strip(" .") or "design"
+    return re.sub(r"[^\w .+()-]", "-", name)[-60:].strip(" .-") or "design"
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -4,13 +4,13 @@ import asyncio
 import json
 import random
 import re
-import socket
 from urllib.parse import quote, urlsplit
 
 import pytest
 
 from centrode.editor import supervisor, workspace
-from centrode.errors import ExportError
+from centrode.editor.server import serve
+from centrode.errors import ExportError, InputError
 from tests.editor.serving import FOUR_BAR, GEARS, unruly
 
 SAVE = {"name": "a.toml", "text": FOUR_BAR}
@@ -22,10 +22,17 @@ def from_table(name):
     return f'kind = "friction-pair"\n[pitch]\ntable = {json.dumps(str(name))}\n'
 
 
-def test_it_listens_on_the_loopback_address_alone(server):
+def test_it_listens_on_the_loopback_address_alone_and_says_when_a_port_is_taken(server, monkeypatch):
+    async def note(self, sockets):
+        bound.extend(listener.getsockname()[0] for listener in sockets)
+
+    bound = []
+    monkeypatch.setattr("uvicorn.Server.serve", note)
+    serve(None, port=0, announce=print)
+    assert bound == ["127.0.0.1"]
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/[\w-]{24}/", server.address)
-    with pytest.raises(OSError, match=r"refused|timed out"):  # A server on all addresses would answer at this one too.
-        socket.create_connection(("127.0.0.2", urlsplit(server.address).port), timeout=1)
+    with pytest.raises(InputError, match="cannot be used"):
+        serve(None, port=urlsplit(server.address).port, announce=print)
 
 
 def test_each_request_needs_the_token(server):

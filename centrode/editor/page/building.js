@@ -54,11 +54,15 @@ function showWork(text, share) {
   if (share === undefined) progress.removeAttribute("value");
   else progress.value = share;
   byId("work").textContent = text;
-  byId("bench").ariaBusy = text !== null;
+  showBusy();
   if (text !== null) return void (building.timer ??= setTimeout(() => (bar.hidden = false), QUIET_WORK));
   clearTimeout(building.timer);
   building.timer = null;
   bar.hidden = true;
+}
+
+function showBusy() {
+  byId("bench").ariaBusy = Boolean(edits.running || building.job);
 }
 
 function showVerdict(status, headline) {

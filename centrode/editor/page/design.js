@@ -62,7 +62,13 @@ function change(changes = {}, { typed = {}, overwrites = false } = {}) {
   const before = edits.waiting ?? { changes: {}, typed: {} };
   for (const key of Object.keys(changes)) delete before.typed[key];
   edits.waiting = { changes: { ...before.changes, ...changes }, typed: { ...before.typed, ...typed }, overwrites };
-  return (edits.running ??= attempt(sendEdits)().finally(() => (edits.running = null)));
+  byId("bench").ariaBusy = true;
+  return (edits.running ??= attempt(sendEdits)().finally(endEdits));
+}
+
+function endEdits() {
+  edits.running = null;
+  showBusy();
 }
 
 // One at a time, since each works on the text that the one before it gave.
