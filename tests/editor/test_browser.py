@@ -32,7 +32,7 @@ D = { on = ["A", "B"], at = [2, 2] }
 
 
 def radii(folder, part):
-    return abs(as_points(folder.polygon(part).exterior))
+    return abs(as_points(folder.placed(part, 0).exterior))
 
 
 def test_from_the_gallery_to_the_dxf_of_a_gear_pair(page, server, tmp_path):
@@ -40,12 +40,12 @@ def test_from_the_gallery_to_the_dxf_of_a_gear_pair(page, server, tmp_path):
     choose(page, "elliptical-gears")
     if page.is_checked('input[name="kit"]'):
         page.click('input[name="kit"]')
-    page.get_by_label("Count, slider").click(position={"x": 85, "y": 8})
+    page.get_by_label("Count, slider").click(position={"x": 65, "y": 8})
     teeth, mate = design(settled(page))["teeth"]["count"]
     assert teeth == mate == figure(page, "driver_teeth") < 31
     folder = downloaded(page, tmp_path, ["dxf", "gcode"])
     assert "gcode" in page.text_content("#packing")
-    outline = as_points(folder.polygon("driver").exterior)
+    outline = as_points(folder.placed("driver", 0).exterior)
     teeth_found = abs(np.fft.rfft(abs(np.interp(np.linspace(0, 1, 2048), *_by_length(outline)))))[10:].argmax() + 10
     assert teeth_found == teeth
     assert (tmp_path / "design/elliptical-gears.toml").read_text() == page.input_value("#text")
