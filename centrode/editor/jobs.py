@@ -83,8 +83,7 @@ def build(job: Mapping[str, Any], send: Send) -> None:
 
 
 def _judged(draft: _Draft) -> tuple[Mechanism | None, dict[str, Any]]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
+    with _noted_warnings() as notes:
         try:
             mechanism = draft.build()
         except CentrodeError as error:
@@ -95,8 +94,17 @@ def _judged(draft: _Draft) -> tuple[Mechanism | None, dict[str, Any]]:
         "verdict": found["verdict"],
         "checks": _pieces().checks(found, editing=True),
         "figures": _pieces().figures(found),
-        "warnings": list(dict.fromkeys(str(warning.message) for warning in caught)),
+        "warnings": notes,
     }
+
+
+@contextmanager
+def _noted_warnings() -> Iterator[list[str]]:
+    """The list is filled as the block ends, with each warning once."""
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught)
 
 
 def _picture(mechanism: Mechanism) -> dict[str, Any]:
@@ -122,22 +130,31 @@ def download(job: Mapping[str, Any], send: Send) -> None:
     mechanism = draft.build()
     if mechanism.failures:
         raise MechanismError("Nothing is written for a design that fails a check. Mend it first.")
-    refusals: list[str] = []
     formats = plugins.working(plugins.FORMATS)
     names = sorted(job["formats"] or formats, key=lambda name: name == "html")  # The page links to the others.
-    writers = [_tolerant(name, plugins.find(plugins.FORMATS, name), refusals, send) for name in names]
+    writers = [_tolerant(name, plugins.find(plugins.FORMATS, name), send) for name in names]
     packed = io.BytesIO()
-    with tempfile.TemporaryDirectory(prefix="centrode-") as scratch, zipfile.ZipFile(packed, "w", 8) as archive:
-        for file in write_folder(mechanism, Path(scratch), writers):
+    with (
+        tempfile.TemporaryDirectory(prefix="centrode-") as scratch,
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        with _noted_warnings() as notes:
+            files = write_folder(mechanism, Path(scratch), writers)
+        for file in files:
             archive.write(file, file.relative_to(scratch))
         archive.writestr(f"design/{draft.name}", draft.text)
         for name, data in draft.read.items():
             archive.writestr(f"design/{name}", draft.workspace.inside(name).read_bytes() if data is None else data)
-    send({"zip": base64.b64encode(packed.getvalue()).decode("ascii"), "refusals": refusals})
+    send(
+        {
+            "zip": base64.b64encode(packed.getvalue()).decode("ascii"),
+            "notes": list(map(Units.of(mechanism).text, notes)),
+        }
+    )
 
 
-def _tolerant(name: str, write: Writer, refusals: list[str], send: Send) -> Writer:
-    """A format that refuses, as G-code does without a tool, leaves no file and does not hold up the others."""
+def _tolerant(name: str, write: Writer, send: Send) -> Writer:
+    """A format that refuses, as G-code does for wire EDM, leaves no file and does not hold up the others."""
 
     def attempt(mechanism: Mechanism, folder: Path) -> None:
         send({"writing": name})
@@ -145,7 +162,7 @@ def _tolerant(name: str, write: Writer, refusals: list[str], send: Send) -> Writ
         try:
             write(mechanism, folder)
         except CentrodeError as error:
-            refusals.append(f"{name}: {Units.of(mechanism).text(error)}")
+            warnings.warn(f"{name.upper()} is left out. {error}", stacklevel=1)
             for file in filter(os.path.isfile, set(folder.rglob("*")) - before):
                 file.unlink()
 

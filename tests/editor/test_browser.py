@@ -44,7 +44,7 @@ def test_from_the_gallery_to_the_dxf_of_a_gear_pair(page, server, tmp_path):
     teeth, mate = design(settled(page))["teeth"]["count"]
     assert teeth == mate == figure(page, "driver_teeth") < 31
     folder = downloaded(page, tmp_path, ["dxf", "gcode"])
-    assert "gcode" in page.text_content("#packing")
+    assert "output.gcode.tool" in page.text_content("#packing")
     outline = as_points(folder.placed("driver", 0).exterior)
     teeth_found = abs(np.fft.rfft(abs(np.interp(np.linspace(0, 1, 2048), *_by_length(outline)))))[10:].argmax() + 10
     assert teeth_found == teeth

@@ -1,9 +1,12 @@
 """The rules of safety, against a running editor."""
 
 import asyncio
+import base64
+import io
 import json
 import random
 import re
+import zipfile
 from urllib.parse import quote, urlsplit
 
 import pytest
@@ -147,6 +150,14 @@ def test_a_design_that_fails_a_check_is_not_downloaded(server):
     text = GEARS + "[parts.driver]\nbore = 60\n"
     answer = server.ask("download", {"name": "a.toml", "text": text, "formats": ["dxf"]})[1]
     assert ("zip" in answer, "fails a check" in answer["faults"][0]["message"]) == (False, True)
+
+
+def test_a_format_that_refuses_is_left_out_of_the_zip_and_named(server):
+    text = GEARS + '[output]\nprocess = "wire-edm"\n'
+    answer = server.ask("download", {"name": "a.toml", "text": text, "formats": ["gcode", "svg"]})[1]
+    names = zipfile.ZipFile(io.BytesIO(base64.b64decode(answer["zip"]))).namelist()
+    assert {name.partition("/")[0] for name in names if "/" in name} == {"svg", "design"}
+    assert answer["notes"][0].startswith("GCODE is left out.")
 
 
 def odd_requests(luck, count):

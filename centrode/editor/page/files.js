@@ -138,14 +138,14 @@ async function download() {
   byId("pack").disabled = true;
   say("Building…");
   try {
-    for await (const { writing, zip, refusals, faults } of answers("download", { name, text, formats }, packing.signal)) {
+    for await (const { writing, zip, notes, faults } of answers("download", { name, text, formats }, packing.signal)) {
       if (writing) say(`Writing ${writing.toUpperCase()}…`);
       if (faults) say(faults.map((fault) => fault.message).join("\n"));
       if (!zip) continue;
       const href = URL.createObjectURL(new Blob([Uint8Array.from(atob(zip), (letter) => letter.charCodeAt(0))]));
       element("a", { href, download: name.replace(/toml$/i, "zip") }).click();
       setTimeout(() => URL.revokeObjectURL(href), 60_000);
-      say(["The zip is in your downloads.", ...refusals.map((refusal) => `Left out, ${refusal}`)].join("\n"));
+      say(["The zip is in your downloads.", ...notes].join("\n"));
     }
   } catch (error) {
     say(packing.signal.aborted ? "" : error.message);
