@@ -16,7 +16,7 @@ import threading
 import traceback
 from dataclasses import dataclass, field
 from types import FrameType
-from typing import Any, TextIO
+from typing import IO, Any
 
 from centrode.editor.jobs import JOBS
 from centrode.editor.rewriting import faults
@@ -36,7 +36,7 @@ class _Job:
 
 
 class _Process:
-    def __init__(self, requests: TextIO, answers: TextIO) -> None:
+    def __init__(self, requests: IO[str], answers: IO[str]) -> None:
         self.requests, self.answers = requests, answers
         self.jobs: queue.SimpleQueue[_Job] = queue.SimpleQueue()
         self.job = _Job({})

@@ -55,10 +55,16 @@ function showWork(text, share) {
   else progress.value = share;
   byId("work").textContent = text;
   showBusy();
-  if (text !== null) return void (building.timer ??= setTimeout(() => (bar.hidden = false), QUIET_WORK));
+  if (share > 0) return showLongWork();
   clearTimeout(building.timer);
-  building.timer = null;
-  bar.hidden = true;
+  if (text === null) bar.hidden = true;
+  else building.timer = setTimeout(showLongWork, QUIET_WORK);
+}
+
+// What is in view is then no longer the design's, and its verdict must not be taken for that.
+function showLongWork() {
+  byId("working").hidden = false;
+  if (!building.job?.isShown && !design.isHeld) byId("bench").classList.add("stale");
 }
 
 function showBusy() {
@@ -103,7 +109,6 @@ function showFindings(answer) {
   showChecks(answer.checks);
   showVerdict(answer.verdict.status, answer.verdict.headline);
   byId("faults").replaceChildren(...answer.warnings.map((text) => element("p", { className: "caution" }, text)));
-  byId("bench").classList.remove("stale");
   byId("checks").inert = false;
   markFaults([]);
 }
@@ -112,6 +117,7 @@ function showMechanism(answer) {
   const focused = document.activeElement, hasNewParts = answer.parts.join() !== design.parts.join();
   for (const id of ["legend", "charts", "others", "steps"]) byId(id).innerHTML = answer[id];
   Object.assign(design, { parts: answer.parts, filled: answer.filled });
+  byId("bench").classList.remove("stale");
   load(answer.data, { keepView: design.isHeld });
   showHandles();
   if (focused.matches(".grip")) focused.focus({ preventScroll: true });

@@ -9,6 +9,7 @@ const design = {
   saved: null, // The text that the file is known to hold, or null if there is none.
   form: [],
   handles: [],
+  inches: false,
   parts: [],
   filled: {}, // The last good design, with what was left out filled in.
   lastKey: null,
@@ -83,7 +84,7 @@ async function sendEdits() {
     setText(reply.text, keys.join());
     build();
     byId("form").inert = !reply.form;
-    Object.assign(design, { form: reply.form ?? design.form, handles: reply.handles ?? [], kind: reply.kind });
+    Object.assign(design, { form: reply.form ?? design.form, handles: reply.handles ?? [], inches: reply.inches });
     if (edits.waiting && !design.isHeld) continue;
     showForm({ overwrites });
     showHandles();

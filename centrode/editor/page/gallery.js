@@ -58,8 +58,7 @@ function drawMechanism(svg, scene) {
 // A sample that needs a search shows what it asks for: a point that visits its points, or else one that goes round.
 function drawTask(svg, asked) {
   const points = asked.length > 1 ? asked : Array.from({ length: 12 }, (_, i) => carried([0, 0, (-i * Math.PI) / 6], [1, 0]));
-  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
-  const view = cardView([Math.min(...xs), Math.min(...ys), Math.max(...xs), Math.max(...ys)]);
+  const view = cardView(boxOf(points));
   const project = projection({ ...view, scale: 0.6 * view.scale }, STILL), pixels = points.map(([x, y]) => [project.x(x, y), project.y(x, y) - 8]);
   addShape(svg, "path", { class: "dots", stroke: "#aab4be", d: pixels.map((pixel) => `M${pixel}h0`).join("") });
   addShape(svg, "text", { x: CARD.width / 2, y: CARD.height - 12, "text-anchor": "middle", "font-size": 11, fill: "#5d6b78" }).textContent = "Searches when it is opened";

@@ -8,7 +8,22 @@ function chartOf({ curves }) {
   return curves.map((name) => charts?.find((chart) => chart.name === name)).find(Boolean);
 }
 
+// The points of a task can be moved before any mechanism has been found for them.
+function showBareTask() {
+  const places = design.handles.filter((handle) => handle.place).map(({ place }) => place.map((x) => x * millimetres()));
+  if (scene || !places.length) return;
+  const [left, bottom, right, top] = boxOf(places), room = Math.hypot(right - left, top - bottom) / 2 || 1;
+  const nothing = Object.fromEntries(["bodies", "sketches", "joints", "contacts", "charts", "springs", "steps"].map((key) => [key, []]));
+  const box = [left - room, bottom - room, right + room, top + room], unit = [design.inches ? "in" : "mm", millimetres()];
+  load({ ...nothing, box, unit, first: 0, last: 360, opening: 0, tolerance: 0.005 });
+}
+
+function boxOf(points) {
+  return [Math.min, Math.max].flatMap((extreme) => [0, 1].map((axis) => extreme(...points.map((point) => point[axis]))));
+}
+
 function showHandles() {
+  showBareTask();
   const old = new Map(grips.map((grip) => [grip.handle.label, grip])), focused = document.activeElement;
   grips = design.handles.map((handle) => Object.assign(old.get(handle.label) ?? makeGrip(handle), { handle }));
   for (const grip of old.values()) if (!grips.includes(grip)) grip.element.remove();
@@ -63,7 +78,7 @@ function pixelOf({ joint, place, heading }) {
 }
 
 function millimetres() {
-  return scene?.unit[1] ?? 1;
+  return design.inches ? 25.4 : 1;
 }
 
 function placeHandles() {
