@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 from pathlib import Path
 from typing import Annotated
@@ -129,4 +130,9 @@ def schema() -> None:
 def run() -> None:
     # The arrays are small, so a pool of linear-algebra threads would only cost its start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app()
+    # Importing makes many objects that all stay alive; collecting among them costs a tenth of a build's time.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        app()
+    finally:
+        gc.freeze()  # Spares the last collection, as the interpreter exits.
