@@ -173,25 +173,21 @@ class _Searching(Exception):
     pass
 
 
-@contextmanager
-def _without_searches() -> Iterator[None]:
-    def give_up(share: float) -> None:
-        raise _Searching
-
-    with deferred(), watched(give_up), warnings.catch_warnings(action="ignore"):
-        yield
+def _give_up(share: float) -> None:
+    raise _Searching
 
 
 def preview(job: Mapping[str, Any], send: Send) -> None:
-    """Sends a sample's bare mechanism, coarsely. Of one that needs a search, it sends the points that are asked for."""
+    """Sends a sample's bare mechanism, coarse and unchecked. Of one that needs a search, only the points asked for."""
     path = Path(job["path"])
     data = parse_design(path.read_text("utf-8"))
     bare = {key: value for key, value in data.items() if key not in ("kit", "blank", "load")}
     if data.get("units", "mm") == "mm":
         bare = changed(bare, {"output.tolerance": _PREVIEW_TOLERANCE})
     try:
-        with _without_searches():
-            mechanism = from_data(bare, path).build(force=True)
+        with deferred(), watched(_give_up), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            design = from_data(bare, path).in_mm()
+            mechanism = design.constructed(design.assemble())
     except _Searching:
         send({"points": [handle["place"] for handle in handles(data) if "number" in handle]})
     else:

@@ -155,7 +155,12 @@ def _edited(edit: _Edit) -> dict[str, Any]:
     text = rewritten(edit.text, changes) if changes else edit.text
     try:
         data = parse_design(text)
-        return {"text": text, "form": form(data, edit.parts), "handles": handles(data), "inches": data.get("units") == "in"}
+        return {
+            "text": text,
+            "form": form(data, edit.parts),
+            "handles": handles(data),
+            "inches": data.get("units") == "in",
+        }
     except InputError:
         return {"text": text}
 

@@ -71,6 +71,7 @@ function sweptDiameter() {
 function lookOf(thing, colour) {
   if (thing.cut && state.hidden.has(thing.name)) return null;
   if (stack.step === null) return { thing, colour };
+  if (stack.isBeforeAny) return thing.cut ? { thing, colour } : null;
   const step = stack.stepOf.get(thing.name) ?? scene.steps.length - 1, isMarked = step === stack.step;
   const [other, share] = isMarked ? [MARKED, 0.7] : [[245, 247, 249], 0.5];
   const mixed = colour.map((level, i) => level + share * (other[i] - level));
@@ -135,7 +136,12 @@ function paintStack() {
   stack.sharpening = setTimeout(paintStack, 200);
 }
 
+// A step that comes before anything is put together is about the plates, and shows those.
 function showStep() {
+  const names = scene.steps[stack.step] ?? [], isBuilt = (figure) => JSON.parse(figure.dataset.shafts).some((name) => names.includes(name));
+  stack.isBeforeAny = !scene.steps.slice(0, stack.step + 1).flat().length;
+  for (const copy of all(".steps svg")) copy.remove();
+  all(".step")[stack.step]?.after(...all(".section").filter(isBuilt).map((figure) => figure.querySelector("svg").cloneNode(true)));
   all(".step").forEach((button, i) => button.setAttribute("aria-pressed", i === stack.step));
   byId("step-number").textContent = stack.step === null ? "" : `Step ${stack.step + 1} of ${scene.steps.length}`;
 }
@@ -144,7 +150,9 @@ function showStep() {
 function chooseStep(step) {
   stack.step = step >= 0 && step < scene.steps.length ? step : null;
   showStep();
-  all(".step")[step]?.focus();
+  const button = all(".step")[step];
+  button?.focus({ preventScroll: true });
+  if (button) button.closest("ol").scrollTop = button.parentElement.offsetTop - 60;
   if (stack.step === null) draw();
   else goTo(scene.first);
 }

@@ -13,6 +13,7 @@ import shapely
 from centrode.exporters.html.tables import hardware, length_text
 from centrode.exporters.scene import Body
 from centrode.exporters.units import Units
+from centrode.geometry.contour import coordinates
 from centrode.model import Mechanism
 
 # Of the mechanism's size: the air between two things in the exploded view.
@@ -71,36 +72,46 @@ def joint_sections(mechanism: Mechanism, drawn: Sequence[Body]) -> list[dict[str
     texts = {name: line.item for line in hardware(mechanism) for name in line.names}
     alike: dict[object, dict[str, Any]] = {}
     for items in joints.values():
-        reach = 1.25 * max(body.radius for body in items) + 3
-        cuts = [cut for plate in plates for cut in _plate_cuts(plate, items[0].position[0], reach)]
-        build = frozenset((b.item and b.item.item, round(b.z, 3), round(b.height, 3), b.radius) for b in items)
-        key = build, frozenset(cut.body.name for cut in cuts)
-        if key not in alike:
-            cuts += [cut for body in sorted(items, key=lambda body: -body.radius) for cut in _item_cuts(body)]
-            alike[key] = _drawing(cuts, reach, texts, Units(mechanism.units)) | {"names": []}
         longest = max(items, key=lambda body: body.height)
+        cuts, reach = _cuts(items, plates, complex(longest.position[0]))
+        key = frozenset((texts[b.name] if b.item else b.name, round(b.z, 3), round(b.height, 3)) for *_, b in cuts)
+        if key not in alike:
+            alike[key] = _drawing(cuts, reach, texts, Units(mechanism.units)) | {"names": [], "shafts": []}
         alike[key]["names"].append((longest.item and longest.item.joint) or longest.name)
+        alike[key]["shafts"].append(longest.name)
     return list(alike.values())[:_MOST_SECTIONS]
 
 
-def _plate_cuts(plate: Body, axis: complex, reach: float) -> Iterator[Cut]:
+def _cuts(items: Sequence[Body], plates: Sequence[Body], axis: complex) -> tuple[list[Cut], float]:
+    """In the order of drawing, with the section's half-width. The plane goes through a key, if there is one."""
+    aside = max((complex(body.position[0]) - axis for body in items), key=abs)
+    along = aside / abs(aside) if abs(aside) > 1e-6 else 1
+    reach = 1.25 * max(abs(body.position[0] - axis) + body.radius for body in items) + 3
+    bottom, top = min(body.z for body in items), max(body.z + body.height for body in items)
+    pierced = [plate for plate in plates if plate.z < top and plate.z + plate.height > bottom]
+    cuts = [cut for plate in pierced for cut in _plate_cuts(plate, axis, along, reach)]
+    for body in sorted(items, key=lambda body: -body.radius):
+        middle, outer = ((body.position[0] - axis) / along).real, body.radius
+        bore = float(abs(body.paths[1].vertices[0])) if len(body.paths) > 1 else 0.0
+        edges = [(-outer, -bore), (bore, outer)] if bore else [(-outer, outer)]
+        cuts += [Cut(middle + left, middle + right, body) for left, right in edges]
+    return cuts, reach
+
+
+def _plate_cuts(plate: Body, axis: complex, along: complex, reach: float) -> Iterator[Cut]:
     """A plate that only passes near the joint is left out."""
-    centre = (axis - plate.position[0]) * cmath.exp(-1j * plate.angle[0])
+    back = cmath.exp(-1j * plate.angle[0])
+    centre, along = (axis - plate.position[0]) * back, along * back
     if not (plate.part and cmath.isfinite(centre)):
         return
     polygon = plate.part.polygon()
     if not shapely.dwithin(shapely.Polygon(polygon.exterior), shapely.Point(centre.real, centre.imag), reach - 3):
         return
-    line = shapely.LineString([(centre.real - reach, centre.imag), (centre.real + reach, centre.imag)])
+    line = shapely.LineString(coordinates(centre + along * np.array([-reach, reach])))
     for piece in shapely.get_parts(polygon.intersection(line)):
         if piece.length:
-            yield Cut(piece.bounds[0] - centre.real, piece.bounds[2] - centre.real, plate)
-
-
-def _item_cuts(body: Body) -> list[Cut]:
-    bore = float(abs(body.paths[1].vertices[0])) if len(body.paths) > 1 else 0.0
-    outer = body.radius
-    return [Cut(-outer, -bore, body), Cut(bore, outer, body)] if bore else [Cut(-outer, outer, body)]
+            ends = ((shapely.get_coordinates(piece) @ [1, 1j] - centre) / along).real
+            yield Cut(ends.min(), ends.max(), plate)
 
 
 def _drawing(cuts: Sequence[Cut], reach: float, texts: Mapping[str, str], units: Units) -> dict[str, Any]:

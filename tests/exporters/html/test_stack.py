@@ -108,6 +108,7 @@ def test_a_step_shows_the_machine_as_far_as_that_step_with_the_new_things_marked
         assert set(painted(page)) == names
         red, _, blue, _ = np.moveaxis(picture(page), 2, 0)
         marked.append((red - blue > 60).sum())
+        assert ("Nut M4" in page.text_content(".steps")) == (step == 1)  # The section of the screw's joint.
     assert page.inner_text("#step-number") == "Step 3 of 4"
     assert 0 < 3 * marked[0] < marked[1]
 
