@@ -29,7 +29,7 @@ _LENGTHS = {
 
 def handles(data: Data) -> list[Handle]:
     """The design is as it was typed, and what is malformed in it has no handles. The build says what is wrong."""
-    finders: list[Callable[[Data], Iterator[Handle]]] = [_named_joints, _listed_joints, _task, _lift, _ratio]
+    finders: list[Callable[[Data], Iterator[Handle]]] = [_named_joints, _listed_joints, _task, _areas, _lift, _ratio]
     found: list[Handle] = []
     for finder in finders:
         with suppress(TypeError, ValueError, LookupError, AttributeError, ArithmeticError):
@@ -85,6 +85,12 @@ def _task(data: Data) -> Iterator[Handle]:
             if noun == "Pose":
                 rule = {"key": f"{key}[{i}][3]", "measure": "heading"}
                 yield {"label": f"Angle of pose {i}", "place": place, "heading": float(entry[2]), "rules": [rule]}
+
+
+def _areas(data: Data) -> Iterator[Handle]:
+    for key in ("pivots", "keep_out"):
+        for i, (x, y) in enumerate(data.get(key, ()), 1):
+            yield {"label": f"Corner {i} of {key}", "place": [float(x), float(y)], "rules": _place(f"{key}[{i}]")}
 
 
 def _shift(key: str, value: float, sign: int = 1, *, least: float | None = 0) -> Handle:

@@ -39,7 +39,7 @@ function showHandles() {
 
 function makeGrip({ label, number, heading }) {
   const grip = { element: element("button", { type: "button", title: label, ariaLabel: label }, number && String(number)) };
-  grip.element.className = heading === undefined ? "grip" : "grip small";
+  grip.element.className = heading === undefined ? "grip" : "grip arm";
   grip.element.onpointerdown = (event) => event.button || dragGrip(grip, event);
   // A joint that runs cannot be caught, so the mechanism waits while the pointer is on one.
   grip.element.onpointerenter = () => (grip.resume ??= grip.handle.joint ? waitAMoment() : null);
