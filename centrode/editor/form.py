@@ -22,7 +22,7 @@ Node = dict[str, Any]
 
 _NOT_SHOWN = ("kind", "format")
 _SHARED = ("kit", "stock", "parts", "output", "name", "units")  # They follow the kind's own fields.
-_ALWAYS_OFFERED = ("kit", "stock", "thickness", "material")
+_ALWAYS_OFFERED = ("kit", "kit.drive", "stock", "stock.thickness", "stock.material", "by")
 # What the schema cannot tell: the units that are no lengths, and the words that a text may be.
 _UNITS = {
     "rpm": "rpm",
@@ -30,6 +30,7 @@ _UNITS = {
     "force": "N",
     "torque": "N·m",
     "spring_rate": "N/mm",
+    "inertia": "kg·mm²",
     "density": "kg/m³",
     **dict.fromkeys(("modulus", "root_limit", "flank_limit"), "MPa"),
 }
@@ -106,7 +107,7 @@ class _Form:
             fields = dict.fromkeys([*data, *(self.parts if key == "parts" else ())], entry) | fields
         return [
             self._node(f"{key}.{name}".lstrip("."), name, fields[name], data.get(name))
-            | {"common": name in data or name in required or (name in _ALWAYS_OFFERED and key in ("", "stock"))}
+            | {"common": name in data or name in required or f"{key}.{name}".lstrip(".") in _ALWAYS_OFFERED}
             | ({} if name in table.get("properties", {}) else {"label": name})
             for name in dict.fromkeys([*(name for name in data if name in fields), *fields])
         ]
@@ -127,8 +128,9 @@ class _Form:
             return node | {"type": "table", "optional": optional, "children": children}
         entries = [branch["items"] for branch in branches if isinstance(branch.get("items"), dict)]
         if entries and isinstance(value, list | None) and self._branches(entries[0])[0].get("type") == "object":
+            one = re.sub("(?<=ch)es$|s$", "", str(node["label"]))
             items = [
-                self._node(f"{key}[{i}]", str(i), entries[0], item) | {"common": True, "help": "", "entry": True}
+                self._node(f"{key}[{i}]", str(i), entries[0], item) | {"common": True, "help": "", "label": f"{one} {i}"}
                 for i, item in enumerate(value or (), 1)
             ]
             return node | {

@@ -67,7 +67,7 @@ function clearButton({ key, label }) {
 }
 
 function makeTable(node, wrong) {
-  const { key } = node, label = node.entry ? `${stepsOf(key).at(-2).replace(/s$/, "").replace(/^./, (c) => c.toUpperCase())} ${node.name}` : node.label;
+  const { key, label } = node;
   const toggle = node.optional && element("input", { type: "checkbox", name: key });
   const clear = !toggle && clearButton(node), group = makeGroup();
   const heading = element("div", { className: "heading" }, element("label", {}, toggle, label), clear);
