@@ -130,7 +130,8 @@ class _Form:
         if entries and isinstance(value, list | None) and self._branches(entries[0])[0].get("type") == "object":
             one = re.sub("(?<=ch)es$|s$", "", str(node["label"]))
             items = [
-                self._node(f"{key}[{i}]", str(i), entries[0], item) | {"common": True, "help": "", "label": f"{one} {i}"}
+                self._node(f"{key}[{i}]", str(i), entries[0], item)
+                | {"common": True, "help": "", "label": f"{one} {i}"}
                 for i, item in enumerate(value or (), 1)
             ]
             return node | {
@@ -141,9 +142,13 @@ class _Form:
         return node | self._field(name, schema, branches, value) | {"expands": bool(tables)}
 
     def _table(self, key: str, tables: Sequence[Schema], data: Mapping[str, Any]) -> list[Node]:
-        if isinstance(data.get("kind"), str) and data["kind"] in plugins.registered(plugins.KINDS):
-            return self.of_design(key, data)  # A stage of a train.
-        return self._children(key, max(tables, key=lambda t: len(data.keys() & t.get("properties", {}).keys())), data)
+        table = max(tables, key=lambda table: len(data.keys() & table.get("properties", {}).keys()))
+        own = self._children(key, table, data)
+        if not (isinstance(data.get("kind"), str) and data["kind"] in plugins.registered(plugins.KINDS)):
+            return own
+        # A stage of a train also has the keys of its kind, but takes the shared tables from the train.
+        of_kind = [node for node in self.of_design(key, data) if node["given"] or node["name"] not in _SHARED]
+        return own + [node for node in of_kind if node["name"] not in table.get("properties", {})]
 
     def _field(self, name: str, schema: Schema, branches: Sequence[Schema], value: Any) -> Node:
         types = {branch.get("type") for branch in branches} - {"object"}
@@ -165,7 +170,7 @@ class _Form:
             "textual": types == {"string"},
             "listed": bool(arrays),
             "file": any(branch.get("file") for branch in branches) or (name in _DATA and "string" in types),
-            "unit": self._unit(name, number) if number and not is_formula else "",
+            "unit": self._unit(name, number) if number and not is_formula else _UNITS.get(name, ""),
             "range": _range(number) | {"count": len(items)} if number and not is_formula else None,
         }
 

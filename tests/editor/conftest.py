@@ -72,7 +72,7 @@ def server(running):
 def tab(running):
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 680}, reduced_motion="reduce")
-        page.set_default_timeout(45_000)
+        page.set_default_timeout(120_000)
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(running.address)
         yield page

@@ -69,6 +69,20 @@ def test_from_the_gallery_to_the_dxf_of_a_cam_whose_join_is_dragged(page, tmp_pa
     assert np.ptp(np.sqrt(centres**2 - offset**2)) == pytest.approx(after[0]["rise"], abs=0.01)
 
 
+def test_from_the_gallery_to_the_dxf_of_a_synthesis_whose_pose_is_dragged(page, tmp_path):
+    choose(page, "lid-hinge", wait=False)
+    pose = page.get_by_label("Pose 2", exact=True)  # It can be moved while the first search runs.
+    x, y, _ = design(drag(page, pose, 5 + 4j))["positions"]["poses"][1]
+    assert (50 < x < 60, 35 < y < 45) == (True, True)
+    page.locator(".pick").nth(1).click()
+    assert design(settled(page))["kind"] != "synthesis"
+    folder = downloaded(page, tmp_path)
+    path = folder.columns["D.x_mm"] + 1j * folder.columns["D.y_mm"]
+    row = abs(path - complex(x, y)).argmin()
+    holes = [as_points(ring.centroid)[0] for ring in folder.placed("coupler", row).interiors]
+    assert min(abs(hole - complex(x, y)) for hole in holes) < 0.6
+
+
 def test_the_form_and_the_text_follow_each_other_and_the_view_stays(page):
     start(page, FOUR_BAR)
     assert page.evaluate("[document.documentElement.scrollWidth, document.documentElement.scrollHeight]") == [1280, 680]

@@ -102,6 +102,7 @@ def test_a_sample_has_a_field_for_each_key_and_is_the_same_when_opened_from_a_re
     data = tomllib.loads(samples()[name].read_text("utf-8"))
     fields = flat(form(data))
     assert data.keys() - {"kind"} <= fields.keys()
+    assert {f"stages[{i}].{key}" for i, stage in enumerate(data.get("stages", ()), 1) for key in stage} <= fields.keys()
     for handle in handles(data):
         for rule in [*handle.get("rules", ()), *handle.get("across", ()), *handle.get("up", ())]:
             assert rule["key"] in fields or rule["key"].partition("[")[0] in fields

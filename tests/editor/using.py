@@ -18,13 +18,13 @@ def _leaving(page, action):
     page.locator("#bench[aria-busy], #notice :text('Discard them')").first.wait_for(state="attached")
     if page.is_visible("text=Discard them"):
         page.click("text=Discard them")
-    return settled(page)
 
 
-def choose(page, sample):
+def choose(page, sample, *, wait=True):
     if page.is_visible("#to-gallery"):
         page.click("#to-gallery")
-    return _leaving(page, lambda: page.click(f'[data-sample="{sample}"]'))
+    _leaving(page, lambda: page.click(f'[data-sample="{sample}"]'))
+    return settled(page) if wait else page
 
 
 def drop(page, name, text):
@@ -39,7 +39,8 @@ def drop(page, name, text):
 
 
 def start(page, text, name="design.toml"):
-    return _leaving(page, lambda: drop(page, name, text))
+    _leaving(page, lambda: drop(page, name, text))
+    return settled(page)
 
 
 def field(page, key):
