@@ -5,6 +5,8 @@ The outline is taken as radii at even angles about a pivot. Two steps follow, an
 1. The *slant*, which is the angle between the normal and the ray, is limited. A stretch that is too steep, or that a
    ray meets twice, is bridged by a logarithmic spiral: over it, under it or between, whichever stays nearest.
 2. A disc is rolled round the outside, which fills sharp hollows, and another round the inside, which rounds corners.
+   Each corner is pushed out a little beforehand, and each hollow in, so that the curve errs to both sides and by less.
+   Where the size is free, scaling the whole curve may do that as well.
 """
 
 from __future__ import annotations
@@ -18,8 +20,10 @@ import numpy as np
 import shapely
 
 from centrode.geometry.contour import coordinates, ragged
-from centrode.geometry.jet import Array
+from centrode.geometry.curves import polar
+from centrode.geometry.jet import Array, Law, values
 from centrode.geometry.polylines import extent
+from centrode.geometry.routes import distances_to_polyline
 from centrode.geometry.smoothing import Basis
 from centrode.geometry.spline import Spline
 
@@ -27,6 +31,14 @@ from centrode.geometry.spline import Spline
 _FILLS = (1.0, 0.75, 0.5, 0.25, 0.0)
 # A disc must keep this far inside the least radius, or it would roll over the pivot.
 _LARGEST_DISC = 0.9
+# A corner is first pushed out by this share of what rounding takes off it. With more, the change beside the corner
+# would be the greater. The push is whole up to the first of these multiples of the radius, and ends at the second.
+_REGAINED, _HILL = 0.5, (0.5, 2.5)
+_MOST_PEAKS = 100
+# Scaling spoils no straight side, so it is preferred to pushing up to this many times the change.
+_PLAIN_PREFERRED = 1.15
+# A disc over this share of the mean radius takes long to roll, and needs only every other ray.
+_LARGE_DISC = 0.12
 
 
 class Rounding(NamedTuple):
@@ -44,7 +56,9 @@ class Silhouette:
 
     points: Array
     rays: int = 1440
-    _limited: dict[float, Array] = field(default_factory=dict, repr=False)
+    may_scale: bool = False
+    """Whether its size is free, as it is where something else sets the size of the part."""
+    _known: dict[float | Rounding, Array] = field(default_factory=dict, repr=False)
 
     @cached_property
     def _directions(self) -> Array:
@@ -75,9 +89,15 @@ class Silhouette:
         """The root mean square of the slant's tangent."""
         return float(np.std(np.diff(np.log(self._hits[1]), append=np.log(self._hits[1][0]))) * self.rays / math.tau)
 
+    def slant_change(self, slant: float) -> float:
+        """Roughly how far limiting the slant moves the outline."""
+        radii, (near, far) = self.limited(slant), self._hits
+        moved = abs(radii - near) + abs(radii - far) > 1e-6 * radii
+        return float(self.changes(radii)[moved].max()) if moved.any() else 0.0
+
     def limited(self, slant: float) -> Array:
         """The radii with the slant limited. Each stretch that needs it gets the bridge that changes it least."""
-        if slant not in self._limited:
+        if slant not in self._known:
             rise = math.tan(slant) * math.tau / self.rays
             under, over = -_envelope(-np.log(self._hits[0]), rise), _envelope(np.log(self._hits[1]), rise)
             bridged = over - under > 1e-9
@@ -90,8 +110,8 @@ class Silhouette:
                 np.maximum.at(cost, stretch, changes)
                 # Where one deep notch sets the greatest change, the mean one still counts.
                 cost += 0.3 * np.bincount(stretch, changes) / np.maximum(np.bincount(stretch, bridged), 1)
-            self._limited[slant] = choices[costs.argmin(axis=0)[stretch], np.arange(self.rays)]
-        return self._limited[slant]
+            self._known[slant] = choices[costs.argmin(axis=0)[stretch], np.arange(self.rays)]
+        return self._known[slant]
 
     def changes(self, radii: Array) -> Array:
         """Roughly how far apart the outline and a curve of these radii lie, about each ray."""
@@ -103,6 +123,12 @@ class Silhouette:
         np.maximum.at(found, ray, KDTree(curve).query(drawn)[0])
         return np.asarray(found)
 
+    def distance(self, radius: Law, points: Array) -> float:
+        """The greatest distance between the outline and a curve, either way, and of more `points` from the curve."""
+        curve = values(polar(radius), np.linspace(0, math.tau, 2 * self.rays + 1))
+        to_curve = distances_to_polyline(np.append(self.even_points, points), curve)[0]
+        return float(max(to_curve.max(), distances_to_polyline(curve[::2], self.even_points)[0].max()))
+
     @cached_property
     def _tree(self) -> Any:
         from scipy.spatial import KDTree
@@ -110,15 +136,48 @@ class Silhouette:
         return KDTree(coordinates(self.even_points))
 
     def rounded(self, rounding: Rounding) -> Array:
+        if rounding not in self._known:
+            self._known[rounding] = self._rounded(rounding)
+        return self._known[rounding]
+
+    def _rounded(self, rounding: Rounding) -> Array:
         radii = self.limited(rounding.slant)
-        concave = min(rounding.concave, _LARGEST_DISC * radii.min())
-        radii = _offset(_offset(radii, concave), -concave)
-        convex = min(rounding.convex, _LARGEST_DISC * radii.min())
-        radii = _offset(_offset(radii, -convex), convex)
-        # The curvature must not jump. Blurring the inverse radius leaves a straight line straight.
-        width = max(min(convex, concave) / 5 / radii.max(), 1.5 * math.tau / self.rays)
-        waves = np.fft.rfft(1 / radii)
+        if max(rounding.convex, rounding.concave) > _LARGE_DISC * radii.mean():
+            radii = radii[::2]
+        rise = math.tan(rounding.slant) * math.tau / len(radii)
+        plain = _rolled(radii, rounding)
+        lost = radii - plain
+        regained = _spread(lost, rounding.convex / radii) - _spread(-lost, rounding.concave / radii)
+        heights = np.log(np.maximum(radii + _REGAINED * regained, radii / 2))
+        pushed = _rolled(np.exp((_envelope(heights, rise) - _envelope(-heights, rise)) / 2), rounding)
+        pushed = self._blurred(pushed, rounding)
+        if not self.may_scale:
+            return pushed
+        growth = (lost / radii).max() + (lost / radii).min()
+        scaled = self._blurred(plain, rounding) * (1 + _REGAINED * growth)
+        return scaled if self.changes(scaled).max() < _PLAIN_PREFERRED * self.changes(pushed).max() else pushed
+
+    def _blurred(self, radii: Array, rounding: Rounding) -> Array:
+        """On every ray, with no jump of curvature. Blurring the inverse radius leaves a straight line straight."""
+        width = max(min(rounding.convex, rounding.concave) / 5 / radii.max(), 1.5 * math.tau / len(radii))
+        waves = np.fft.rfft(1 / radii) * self.rays / len(radii)
         return 1 / np.fft.irfft(waves * np.exp(-((np.arange(len(waves)) * width) ** 2) / 2), self.rays)
+
+
+def _rolled(radii: Array, rounding: Rounding) -> Array:
+    concave = min(rounding.concave, _LARGEST_DISC * radii.min())
+    radii = _offset(_offset(radii, concave), -concave)
+    convex = min(rounding.convex, _LARGEST_DISC * radii.min())
+    return _offset(_offset(radii, -convex), convex)
+
+
+def _spread(depths: Array, discs: Array) -> Array:
+    """A smooth hill over each peak of the depths. `discs` is the angle that the disc's radius takes up on each ray."""
+    is_peak = (depths > np.roll(depths, 1)) & (depths >= np.roll(depths, -1)) & (depths > 0.02 * abs(depths).max())
+    peaks = np.flatnonzero(is_peak)[np.argsort(-depths[is_peak])[:_MOST_PEAKS], None]
+    apart = abs(np.remainder((np.arange(len(depths)) - peaks) * math.tau / len(depths) + math.pi, math.tau) - math.pi)
+    share = np.clip((apart / discs[peaks] - _HILL[0]) / (_HILL[1] - _HILL[0]), 0, 1)
+    return np.asarray((depths[peaks] * np.cos(share * math.pi / 2) ** 2).max(axis=0, initial=0))
 
 
 def law_of_radii(radii: Array) -> Spline:
@@ -159,11 +218,7 @@ def best_pivot(points: Array, slant: float) -> complex:
         if not shapely.contains_xy(core, pivot.real, pivot.imag):
             return math.inf
         silhouette = Silhouette(points - pivot, 180)
-        radii = silhouette.limited(slant)
-        change = silhouette.changes(radii)[
-            abs(radii / silhouette._hits[1] - 1) + abs(radii / silhouette._hits[0] - 1) > 1e-6
-        ]
-        return float(change.max(initial=0) + 0.01 * size * min(silhouette.steepness(), 1))
+        return silhouette.slant_change(slant) + 0.01 * size * min(silhouette.steepness(), 1)
 
     left, bottom, right, top = core.bounds
     grid = np.linspace(left, right, 9)[1:-1, None] + 1j * np.linspace(bottom, top, 9)[1:-1]

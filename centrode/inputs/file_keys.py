@@ -43,6 +43,9 @@ Data = Annotated[
 ]
 """The name of a data file, or the rows that it would hold: a list of lists, or an array."""
 
+PivotKey: TypeAlias = Point | Literal["centroid", "best"] | None
+Smooth = Annotated[Length | Literal["auto"], PlainSerializer(lambda value: value if value == "auto" else float(value))]
+
 Place = Annotated[str | Count, Field(union_mode="left_to_right")]
 """A name, or a place that counts from 1."""
 
@@ -60,9 +63,9 @@ class FileKeys(Table):
     """A file of values against the angle, or those rows."""
     outline: Data | None = None
     """A drawing (DXF or SVG) or a file of x, y points, or those points."""
-    pivot: Point | Literal["centroid", "best"] | None = None
+    pivot: PivotKey = None
     """Where the outline turns, in its own coordinates. Without it, at their origin."""
-    smooth: Length | Literal["auto"] | None = None
+    smooth: Smooth | None = None
     """How far the curve may pass from the data; or "auto", the least that lets the design work."""
     layer: Annotated[str, Field(min_length=1, coerce_numbers_to_str=True)] | None = None
     """The DXF layer, or the SVG layer or id, to read."""

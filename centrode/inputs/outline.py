@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Literal, NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import shapely
@@ -18,6 +18,7 @@ from centrode.geometry.polylines import extent, find_breaks, first_crossing, swi
 from centrode.geometry.silhouette import Silhouette, best_pivot
 from centrode.geometry.tracing import smooth_chain, smooth_polar
 from centrode.inputs.choice import Label
+from centrode.inputs.file_keys import PivotKey
 from centrode.inputs.joining import spot
 from centrode.inputs.noise import estimate_noise, noise_bound, noise_check
 from centrode.inputs.notes import note
@@ -26,12 +27,13 @@ from centrode.inputs.table import Fit
 from centrode.model import Check
 from centrode.wording import listing
 
-STEEPEST_SLANT = math.radians(55)
-"""What a silhouette may keep. With the usual rack, teeth then work at up to 75°."""
-
+# The best pivot is the one about which the outline is most nearly within this slant, as usual teeth need it.
+_USUAL_SLANT = math.radians(55)
 # Shares of the outline's size: the closest that any fit is asked to come, and how closely a law follows a drawing.
 _FINEST_SHARE, _DRAWING_SHARE = 1e-8, 1e-5
 _DRAWING_SAMPLES = 1500
+# A change by more than this share of its size makes an outline look different.
+_NOTICEABLE_CHANGE = 0.05
 # Scatter is noise only up to this share of the size; and unless the design says so, up to this one of a step.
 _MOST_NOISE, _MOST_UNSAID_NOISE = 0.005, 0.1
 
@@ -86,7 +88,7 @@ class Outline:
         self._note_noise(within, error)
         return chain, error
 
-    def pivot(self, point: tuple[float, float] | complex | Literal["centroid", "best"] | None) -> complex:
+    def pivot(self, point: PivotKey | complex) -> complex:
         """The value of the key `pivot` as a point of the outline. Without one it is the file's origin."""
         if point == "centroid":
             points = self._drawn.points(1e-8 * self.size) if self._drawn else self.points
@@ -100,16 +102,21 @@ class Outline:
             note(Check("drawing", "warn", message, abs(self.hole), remedy=remedy, unit="mm", change={key: typed}))
         return self.axes.upright(complex(*point) if isinstance(point, tuple | list) else complex(point or 0))
 
+    def holds(self, point: complex) -> bool:
+        """Whether a point lies well inside."""
+        around = shapely.Point(point.real, point.imag).buffer(0.01 * self.size)
+        return bool(shapely.make_valid(shapely.Polygon(coordinates(self.polyline))).contains(around))
+
     def polar(self, pivot: complex, *, within: float | None = None) -> Fit:
         """The radius against the angle counter-clockwise from +x. The error is measured across the curve."""
         fit = _polar(self, pivot, within)
         self._note_noise(within, fit.error)
         return fit
 
-    def silhouette(self, pivot: complex) -> Silhouette:
+    def silhouette(self, pivot: complex, *, may_scale: bool = False) -> Silhouette:
         """About the pivot, to be rounded. It may have corners, and a ray may meet it many times."""
         self._require_pivot_inside(self.polyline[:-1], pivot, 1e-3 * self.size)
-        return Silhouette(self._smoothed - pivot)
+        return Silhouette(self._smoothed - pivot, may_scale=may_scale)
 
     @cached_property
     def polyline(self) -> Array:
@@ -117,6 +124,26 @@ class Outline:
         if self._drawn:
             return self._drawn.points(_DRAWING_SHARE * self.size)
         return np.append(self.points, self.points[: self.closed])
+
+    @cached_property
+    def marks(self) -> Array:
+        """The points that were listed, or points all along a drawing."""
+        if not self._drawn:
+            return self.points
+        line = shapely.LineString(coordinates(self.polyline)).segmentize(self.size / 100)
+        return np.asarray(shapely.get_coordinates(line) @ np.array([1, 1j]))
+
+    def change_check(self, change: float, place: complex, *, scale: float = 1.0, pivot: complex | None = None) -> Check:
+        """Says how far the part leaves the outline, most of all at `place`. It is `scale` times as large."""
+        limit, precision = _NOTICEABLE_CHANGE * self.size * scale, 1e-3 * self.size
+        message = (
+            f"{self.label}: the part leaves the outline by up to {change:.2g} mm, "
+            f"near {self.axes.typed(place, 10 * precision)} in its file."
+        )
+        if pivot is not None:
+            message += f" It turns about {self.axes.typed(pivot, precision)}."
+        remedy = "Round that place in the drawing as you would like it."
+        return Check("smoothing", "warn" if change > limit else "pass", message, change, limit, remedy, unit="mm")
 
     @cached_property
     def size(self) -> float:
@@ -135,7 +162,7 @@ class Outline:
 
     @cached_property
     def _best_pivot(self) -> complex:
-        return best_pivot(self.polyline, STEEPEST_SLANT)
+        return best_pivot(self.polyline, _USUAL_SLANT)
 
     @property
     def _is_polygon(self) -> bool:

@@ -1,8 +1,10 @@
+import math
+
 import numpy as np
 import pytest
 import shapely
 
-from centrode.geometry.arcs import fit_arcs
+from centrode.geometry.arcs import bulged, fit_arcs
 from centrode.geometry.clipping import as_polygon, difference, intersection, offset, union
 from centrode.geometry.contour import Arc, Contour, Line, Region, traces
 from centrode.geometry.curves import polar
@@ -60,3 +62,14 @@ def test_offsets_agree_with_a_fine_buffer(name, distance, turn):
 
 def test_shrinking_past_the_middle_leaves_nothing():
     assert offset(Region(circle(3)), -4, tolerance=TOLERANCE) == []
+
+
+@pytest.mark.parametrize("distance", [1.5, -6])
+@pytest.mark.parametrize("kink", [-3, -0.2, 0.2, 3])
+def test_an_offset_has_no_loop_at_a_slight_kink(kink, distance):
+    bulge = math.tan(math.radians(90 + kink) / 4)
+    shape = Region(Contour(bulged(30 * 1j**k, 30 * 1j ** (k + 1), bulge) for k in range(4)))
+    (moved,) = offset(shape, distance, tolerance=0.005)
+    assert as_polygon(moved, 0.005).is_valid
+    assert abs(moved.outer.corners).max() < math.radians(1.5 * abs(kink))
+    assert moved.outer.gaps.max() < 1e-4

@@ -1,7 +1,7 @@
 import pytest
 
 from centrode.errors import InputError
-from centrode.inputs.design_file import changed, read_design, typed_value
+from centrode.inputs.design_file import changed, parse_design, read_design, typed_value
 
 TEXT = 'name = "Größe"  # 30°\n\n[pitch]\nradius = "2·x"\n'
 DATA = {"name": "Größe", "pitch": {"radius": "2·x"}}
@@ -92,3 +92,8 @@ def test_changes_reach_into_tables_and_lists_of_a_copy():
 def test_typed_values():
     texts = ["3", ".5", "[1, 2]", "true", "laser", "1 + cos(x)", "1\nb = 2"]
     assert [typed_value(text) for text in texts] == [3, 0.5, [1, 2], True, *texts[-3:]]
+
+
+@pytest.mark.parametrize("path", [r'"\\server\share\lift.csv"', r'"\\\\server\\share\\lift.csv"'])
+def test_a_pasted_path_to_a_server_keeps_both_its_slashes(path):
+    assert parse_design(f"table = {path}") == {"table": "//server/share/lift.csv"}

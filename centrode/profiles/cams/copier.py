@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
@@ -12,6 +11,7 @@ import numpy as np
 import shapely
 from pydantic import Field, model_validator
 
+from centrode.advice import Change, advised, first_that_works, refusal
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.fields import DataFile, Degrees, Length, LengthOrZero, Number, Point
@@ -27,18 +27,20 @@ from centrode.machine.holes import shaft_room
 from centrode.machine.locating import datum_holes, datum_walls
 from centrode.model import Check, Contact, Figure, Mechanism, Part, Series, Sketch
 from centrode.profiles.cams import copy_motions
-from centrode.profiles.cams.copy_checks import Verdicts
+from centrode.profiles.cams.copy_checks import CopierChecks, general_remedy
 from centrode.profiles.cams.copy_errors import NOTICEABLE, Copy
-from centrode.profiles.cams.copy_motions import Course, Machine
+from centrode.profiles.cams.copy_motions import CopyingMachine, Toolpath
 from centrode.profiles.cams.limits import Limit
 from centrode.profiles.cams.template import plate
-from centrode.profiles.cams.workpiece import Workpiece, cutter_path
+from centrode.profiles.cams.workpiece import Profile, Workpiece, cutter_centres, rounded
 from centrode.settings import PartOptions
 from centrode.wording import rounded_down, rounded_up
 
 _USUAL_PRESSURE_ANGLE = 45.0
 # A stylus of a smaller radius, in mm, is a pin and has no bore.
 _LEAST_ROLLER = 1.0
+# The bends to try for the cutter's path, in stylus radii. A moving copier may squeeze a bend, and so need a wider one.
+_GROWTHS = (1, 1.2, 1.5, 2, 2.5, 4, 8)
 
 
 class Copier(Design):
@@ -75,9 +77,8 @@ class Copier(Design):
         compound = self.motion == "compound"
         if compound and not (self.linkage and self.link):
             raise ValueError('has motion = "compound", which needs linkage, a design file, and link, a name in it')
-        closed = not self.workpiece.length and self.workpiece.closed is not False
         unused = dict.fromkeys(["linkage", "link", "point"], not compound)
-        unused["travel"] = self.motion != "sliding" and (self.motion != "rotating" or closed)
+        unused["travel"] = self.motion != "sliding" and (self.motion != "rotating" or self.workpiece.is_closed)
         unused["max_pressure_angle"] = self.motion == "fixed"
         for key, is_unused in unused.items():
             if is_unused and getattr(self, key) is not None:
@@ -91,8 +92,8 @@ class Copier(Design):
         machine, region = copy.machine, self._region(copy)
         edge = self._edge(region)
         sinking = copy.sinking(edge)
-        by_feed = self.motion != "fixed" and machine.course.feeds_steadily
-        timing = machine.course.timing(machine.inputs, by_feed=by_feed, backward=machine.backward)
+        by_feed = self.motion != "fixed" and machine.toolpath.feeds_steadily
+        timing = machine.toolpath.timing(machine.inputs, by_feed=by_feed, backward=machine.backward)
         rows = values(timing, machine.inputs)
         carrier, tracer = machine.motions(timing)
         parts, datum_checks, blank_figures = self._plates(region, carrier, machine.inputs, edge)
@@ -108,8 +109,21 @@ class Copier(Design):
         )
 
     def _copy(self) -> Copy:
-        profile = self.workpiece.profile(self)
-        machine = self._machine(Course(cutter_path(profile, self.cutter_radius, self), self.tolerance))
+        profile = self.workpiece.profile(self, turns=self.workpiece.is_closed and self.motion != "fixed")
+        copy = self._copy_of(profile)
+        if self.workpiece.smooth != "auto" or profile.outline is None or self._works(copy):
+            return copy
+        for growth in _GROWTHS:
+            radius = growth * self.stylus_radius / self.scale - self.cutter_radius + self.tolerance
+            if radius > self.tolerance and (found := rounded(profile, radius, self.tolerance)):
+                shape, place = found
+                check = profile.outline.change_check(shape.fit_error or 0.0, place + profile.pivot)
+                if self._works(trial := self._copy_of(shape._replace(checks=[*shape.checks, check]))):
+                    return trial
+        return copy
+
+    def _copy_of(self, profile: Profile) -> Copy:
+        machine = self._machine(Toolpath(cutter_centres(profile, self.cutter_radius, self), self.tolerance))
         return Copy(machine, profile, self.cutter_radius, self.stylus_radius)
 
     def _follows(self, sinking: Array) -> bool:
@@ -123,34 +137,34 @@ class Copier(Design):
     def _pressure_limit(self) -> Limit:
         return Limit(self.max_pressure_angle or _USUAL_PRESSURE_ANGLE, self.max_pressure_angle is not None)
 
-    def _machine(self, course: Course) -> Machine:
+    def _machine(self, toolpath: Toolpath) -> CopyingMachine:
         if self.motion == "fixed":
-            return copy_motions.standing(course, self.scale)
-        if abs(course.span) < 1e-3 or (course.closed and abs(course.points).min() < self.tolerance):
+            return copy_motions.standing(toolpath, self.scale)
+        if abs(toolpath.span) < 1e-3 or (toolpath.closed and abs(toolpath.points).min() < self.tolerance):
             raise MechanismError(
                 f'motion = "{self.motion}": the cutter does not go round the origin, about which the workpiece turns. '
                 'Set workpiece.pivot = "centroid", or use motion = "fixed".'
             )
         if self.motion != "compound":
             return (copy_motions.sliding if self.motion == "sliding" else copy_motions.rotating)(
-                course, self.scale, self.travel
+                toolpath, self.scale, self.travel
             )
-        return self._riding(course)
+        return self._riding(toolpath)
 
-    def _riding(self, course: Course) -> Machine:
+    def _riding(self, toolpath: Toolpath) -> CopyingMachine:
         # Loading the linkages takes time that the other motions need not spend.
         from centrode.profiles.linkages.link_motion import link_motion
 
         found, origin = link_motion(self.path(self.linkage or ""), self.link or ""), complex(*self.point or (0, 0))
         link = carried(fixed(origin), found.motion)
         turns = abs(copy_motions.turns_of(link, found.start, found.end))
-        if course.closed and not found.closed:
+        if toolpath.closed and not found.closed:
             fault = "does not come back to its start, so the copier of a closed workpiece would not close"
-        elif turns > course.closed:
-            fault = f"turns fully {'twice or more' if course.closed else 'round'}, so the copier would overlap itself"
+        elif turns > toolpath.closed:
+            fault = f"turns fully {'twice or more' if toolpath.closed else 'round'}, so the copier would overlap itself"
         else:
             joints = {name: point - origin for name, point in found.points.items()}
-            return replace(copy_motions.riding(course, self.scale, link, found.start, found.end), link_joints=joints)
+            return replace(copy_motions.riding(toolpath, self.scale, link, found.start, found.end), link_joints=joints)
         raise MechanismError(f"link = {self.link!r}: this link {fault}. Choose another link or linkage.")
 
     def _plate(self, copy: Copy, stylus: float) -> Region | None:
@@ -162,14 +176,16 @@ class Copier(Design):
         if region := self._plate(copy, self.stylus_radius):
             return region
         if self._plate(copy, 10 * self.tolerance):
-            raise MechanismError(
+            fault = (
                 f"stylus_radius = {self.stylus_radius / self.unit:g}: the stylus cannot follow, because its "
-                f"undercut leaves nothing of the copier. {self._stylus_remedy(copy)}"
+                "undercut leaves nothing of the copier."
             )
-        slowest = copy.machine.course.points[copy.gain.argmin()]
+            cures = self._cures(copy)
+            raise refusal(fault, cures[0]) if cures else MechanismError(f"{fault} {general_remedy(copy)}")
+        place = copy.tangle()
         raise MechanismError(
             f'motion = "{self.motion}": the stylus\'s path doubles back or crosses itself on the copier, as for the '
-            f"workpiece near ({slowest.real:.4g}, {slowest.imag:.4g}) mm. Use a larger scale or a calmer motion."
+            f"workpiece near ({place.real:.4g}, {place.imag:.4g}) mm. Use a larger scale or a calmer motion."
         )
 
     def _edge(self, region: Region) -> ArcPath:
@@ -216,7 +232,7 @@ class Copier(Design):
                     f"datums[{number}] = [{center.real / self.unit:g}, {center.imag / self.unit:g}]: a hole of "
                     f"{diameter:g} mm there breaks out of the copier, or into another hole, by {abs(wall):.3g} mm."
                 )
-                checks.append(Check("datums", "fail", message, wall, 0, remedy, part="copier", place=center))
+                checks.append(Check("datums", "fail", message, wall, 0, remedy, part="copier", place=center, unit="mm"))
         return [center for center, wall in zip(centers, walls, strict=True) if wall > self.tolerance], checks
 
     def _figures(self, copy: Copy, sinking: Array) -> dict[str, Figure]:
@@ -224,10 +240,10 @@ class Copier(Design):
         figures: dict[str, Figure] = {
             "gouge_max_mm": copy.gouge(sinking).deepest,
             "stock_max_mm": max(copy.stock.deepest, proud),
-            "path_length_mm": machine.course.length,
+            "path_length_mm": machine.toolpath.length,
         }
         if self.motion != "fixed":
-            reach = abs(machine.course.points) if machine.course.closed else machine.course.points.imag
+            reach = abs(machine.toolpath.points) if machine.toolpath.closed else machine.toolpath.points.imag
             figures["stroke_mm"] = self.scale * float(np.ptp(reach))
             figures["pressure_angle_max_deg"] = float(copy.pressure_angle.max())
         if machine.travel is not None:
@@ -237,39 +253,42 @@ class Copier(Design):
         return figures | ({} if copy.profile.fit_error is None else {"fit_error_mm": copy.profile.fit_error})
 
     def _checks(self, copy: Copy, sinking: Array, rows: Array) -> Iterator[Check]:
-        verdicts, follows = Verdicts(copy, rows, self.unit), self._follows(sinking)
-        yield verdicts.undercut(copy.gouge(sinking), lambda: self._stylus_remedy(copy), follows=follows)
-        yield verdicts.stock()
+        checks, follows = CopierChecks(copy, rows, self.unit), self._follows(sinking)
+        undercut = checks.undercut(copy.gouge(sinking), follows=follows)
+        yield undercut if follows else advised(undercut, *self._cures(copy))
+        yield checks.stock()
         if follows:
-            yield verdicts.magnification(sinking, tolerance_given="tolerance" in self.output.model_fields_set)
+            yield checks.magnification(sinking)
         if self.motion != "fixed":
-            yield verdicts.pressure(self._pressure_limit)
+            yield checks.pressure(self._pressure_limit)
 
-    def _stylus_remedy(self, copy: Copy) -> str:
-        """The tightest bend bounds the stylus, and a narrow neck may bound it further, so each value is tried."""
+    def _cures(self, copy: Copy) -> list[Change]:
+        """For a stylus that cannot follow. The tightest bend bounds it, and a narrow neck may bound it further."""
         largest = min(tightest_bend(copy.machine.stylus_path, 1, self.tolerance), 0.99 * self.stylus_radius)
-        for radius in largest * 0.75 ** np.arange(10 if largest > self.tolerance else 0):
-            typed = rounded_down(radius * (1 + 1e-9) / self.unit)
-            if self._works(replace(copy, stylus=typed * self.unit)):
-                return f"Set stylus_radius = {typed:g} or less, or use a larger cutter_radius or scale."
-        for growth in (1, 1.5, 2.5, 4, 8):
-            typed = rounded_up(growth * self.stylus_radius / self.scale / self.unit)
-            with suppress(MechanismError):
-                if self._works(self.model_copy(update={"cutter_radius": typed * self.unit})._copy()):
-                    return f"No stylus can follow so sharp a corner. Set cutter_radius = {typed:g} to round its path."
-        return f"Use a smaller stylus_radius and a {'longer travel' if copy.machine.travel else 'larger scale'}."
+        radii = largest * (1 + 1e-9) * 0.75 ** np.arange(10 if largest > self.tolerance else 0)
+        smaller = ({"stylus_radius": rounded_down(float(radius) / self.unit)} for radius in radii)
+        larger = ({"cutter_radius": rounded_up(k * self.stylus_radius / self.scale / self.unit)} for k in _GROWTHS)
+
+        def works(change: Change) -> bool:
+            design = self.with_changes(change).in_mm()
+            return design._works(design._copy())
+
+        cures = [first_that_works(smaller, works) or first_that_works(larger, works)]
+        if copy.profile.outline and self.workpiece.smooth is None:
+            cures.append(first_that_works([{"workpiece.smooth": "auto"}], works))
+        return [change for change in cures if change]
 
     def _works(self, copy: Copy) -> bool:
         region = self._plate(copy, copy.stylus)
         return region is not None and self._follows(copy.sinking(self._edge(region)))
 
     def _curves(self, copy: Copy, sinking: Array, rows: Array) -> list[Series]:
-        course = copy.machine.course
-        cutter = values(route(course.chain), rows)
+        toolpath = copy.machine.toolpath
+        cutter = values(route(toolpath.chain), rows)
         curves = [Series("cutter_x_mm", cutter.real), Series("cutter_y_mm", cutter.imag)]
         curves += [Series("gouge_mm", copy.gouge(sinking).by_row(rows)), Series("stock_mm", copy.stock.by_row(rows))]
         if self.motion != "fixed":
-            angles = np.interp(rows, course.stations, copy.pressure_angle)
+            angles = np.interp(rows, toolpath.stations, copy.pressure_angle)
             curves.append(Series("pressure_angle_deg", angles, (self._pressure_limit.value,)))
         return curves
 
@@ -279,6 +298,8 @@ def _sketches(copy: Copy, tolerance: float) -> list[Sketch]:
     found = [Sketch("pitch", machine.stylus_path.points(tolerance), "copier")]
     if machine.similar:
         found.append(Sketch("construction", machine.scale * copy.profile.chain.points(tolerance), "copier"))
+    if machine.similar and (outline := copy.profile.outline) and (copy.profile.fit_error or 0) > tolerance:
+        found.append(Sketch("wanted", machine.scale * (outline.polyline - copy.profile.pivot), "copier"))
     if len(joints := list(machine.link_joints.values())) > 1:
         found.append(Sketch("construction", np.array([*joints, joints[0]]), "copier"))
     return found

@@ -37,12 +37,12 @@ class Place(NamedTuple):
     """The feed's share of its whole range."""
 
 
-Rig: TypeAlias = Callable[[Place], tuple[Pose, Jet]]
+Kinematics: TypeAlias = Callable[[Place], tuple[Pose, Jet]]
 """From the cutter's place to the copier's pose and the stylus's centre."""
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Toolpath:
     """The cutter's path, with stations close enough to stand for all of it."""
 
     chain: Chain
@@ -111,9 +111,9 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Machine:
-    course: Course
-    rig: Rig
+class CopyingMachine:
+    toolpath: Toolpath
+    kinematics: Kinematics
     scale: float
     similar: bool
     """Whether the stylus's path on the copier is the cutter's path, scaled."""
@@ -129,69 +129,79 @@ class Machine:
 
     def seen(self, station: Jet, point: Jet | None = None) -> Jet:
         """The stylus's centre in the copier's axes."""
-        copier, stylus = self.rig(self.course.place(station, point))
+        copier, stylus = self.kinematics(self.toolpath.place(station, point))
         return copier.locate(stylus)
 
     @cached_property
     def stylus_path(self) -> Chain:
-        chain = self.course.chain
+        chain = self.toolpath.chain
         if self.similar:
             return type(chain)(Contour(chain.pieces).moved(turn=self.scale).pieces)
         curve = self.seen
         pieces = [Trace(curve, i + 1e-10, i + 1 - 1e-10) for i in range(len(chain))]
         ends = values(curve, [0, len(chain)])
         return (
-            Contour(pieces) if self.course.closed and abs(ends[1] - ends[0]) < self.course.tolerance else Chain(pieces)
+            Contour(pieces)
+            if self.toolpath.closed and abs(ends[1] - ends[0]) < self.toolpath.tolerance
+            else Chain(pieces)
         )
 
     def response(self, station: Array, direction: Array) -> Array:
         """How the stylus moves on the copier when the cutter is pushed a unit in a direction."""
-        point = values(route(self.course.chain), station)
+        point = values(route(self.toolpath.chain), station)
         return self.seen(Jet.variable(station), Jet([point, direction])).d(1)
 
     def motions(self, timing: Law) -> tuple[Motion, Motion]:
         """Of the copier and of the stylus."""
 
         def copier(t: Jet) -> Pose:
-            return self.rig(self.course.place(timing(t)))[0]
+            return self.kinematics(self.toolpath.place(timing(t)))[0]
 
-        return copier, lambda t: Pose(self.rig(self.course.place(timing(t)))[1], t.constant(0.0))
+        return copier, lambda t: Pose(self.kinematics(self.toolpath.place(timing(t)))[1], t.constant(0.0))
 
 
 def _still(like: Jet) -> Pose:
     return Pose(like.constant(0j), like.constant(0.0))
 
 
-def standing(course: Course, scale: float) -> Machine:
+def standing(toolpath: Toolpath, scale: float) -> CopyingMachine:
     """The stylus goes round the copier as the cutter goes round the workpiece."""
-    return Machine(course, lambda place: (_still(place.feed), place.point * scale), scale, True, cycle())
+    return CopyingMachine(toolpath, lambda place: (_still(place.feed), place.point * scale), scale, True, cycle())
 
 
-def sliding(course: Course, scale: float, travel: float | None) -> Machine:
+def sliding(toolpath: Toolpath, scale: float, travel: float | None) -> CopyingMachine:
     """The copier slides along x under a stylus that moves along y. A closed profile is unrolled onto it."""
-    usual = scale * (course.length if course.closed else abs(course.span))
-    gearing = (travel or usual) / abs(course.span)
+    usual = scale * (toolpath.length if toolpath.closed else abs(toolpath.span))
+    gearing = (travel or usual) / abs(toolpath.span)
 
-    def rig(place: Place) -> tuple[Pose, Jet]:
+    def kinematics(place: Place) -> tuple[Pose, Jet]:
         return Pose(place.feed * gearing + 0j, place.feed.constant(0.0)), 1j * scale * place.reach
 
-    return Machine(course, rig, scale, not course.closed and travel is None, cycle(), travel=travel or usual)
+    return CopyingMachine(
+        toolpath, kinematics, scale, not toolpath.closed and travel is None, cycle(), travel=travel or usual
+    )
 
 
-def rotating(course: Course, scale: float, travel: float | None) -> Machine:
+def rotating(toolpath: Toolpath, scale: float, travel: float | None) -> CopyingMachine:
     """The copier turns about the origin, and the stylus moves along +x. An open profile is wrapped round it."""
     gearing, start, lowest, radius = 1.0, 0.0, 0.0, 0.0
-    if not course.closed:
-        height = course.points.imag
-        radius = travel / WRAP if travel else scale * max(abs(course.span) / WRAP, 2 * float(np.ptp(height)))
-        gearing, start, lowest = WRAP / abs(course.span), float(course.feeds[0]), radius - scale * float(height.min())
+    if not toolpath.closed:
+        height = toolpath.points.imag
+        radius = travel / WRAP if travel else scale * max(abs(toolpath.span) / WRAP, 2 * float(np.ptp(height)))
+        gearing, start, lowest = (
+            WRAP / abs(toolpath.span),
+            float(toolpath.feeds[0]),
+            radius - scale * float(height.min()),
+        )
 
-    def rig(place: Place) -> tuple[Pose, Jet]:
+    def kinematics(place: Place) -> tuple[Pose, Jet]:
         return Pose(place.feed.constant(0j), (start - place.feed) * gearing), place.reach * scale + lowest + 0j
 
-    if course.closed:
-        return Machine(course, rig, scale, True, cycle())
-    return Machine(course, rig, scale, False, cycle(0, WRAP), travel=radius * WRAP, origin=complex(lowest))
+    if toolpath.closed:
+        return CopyingMachine(toolpath, kinematics, scale, True, cycle())
+    return CopyingMachine(
+        toolpath, kinematics, scale, False, cycle(0, WRAP), travel=radius * WRAP, origin=complex(lowest)
+    )
 
 
 def turns_of(link: Motion, start: float, end: float) -> int:
@@ -200,7 +210,7 @@ def turns_of(link: Motion, start: float, end: float) -> int:
     return int((angle[-1] - angle[0]) / math.tau * (1 + 1e-6))
 
 
-def riding(course: Course, scale: float, link: Motion, start: float, end: float) -> Machine:
+def riding(toolpath: Toolpath, scale: float, link: Motion, start: float, end: float) -> CopyingMachine:
     """The copier rides on a link, whose linkage runs from input `start` to `end` while the feed goes through its range.
 
     The stylus has to go once round a closed copier. So on a link that turns fully, the workpiece turns
@@ -208,10 +218,10 @@ def riding(course: Course, scale: float, link: Motion, start: float, end: float)
     """
     turns = turns_of(link, start, end)
     middle = complex(poses(link, cycle(start, end))[0][:-1].mean())
-    backward = turns * course.span > 0
+    backward = turns * toolpath.span > 0
     first, last = (end, start) if backward else (start, end)
 
-    def rig(place: Place) -> tuple[Pose, Jet]:
+    def kinematics(place: Place) -> tuple[Pose, Jet]:
         return link(place.progress * (last - first) + first), (place.reach if turns else place.point) * scale + middle
 
-    return Machine(course, rig, scale, False, cycle(start, end), backward, origin=middle)
+    return CopyingMachine(toolpath, kinematics, scale, False, cycle(start, end), backward, origin=middle)

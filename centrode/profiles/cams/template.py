@@ -10,18 +10,18 @@ from centrode.geometry.contour import Chain, Contour, Region, Trace
 from centrode.geometry.jet import Jet, cis
 from centrode.geometry.routes import lines_through
 from centrode.geometry.shapes import circle, rectangle
-from centrode.profiles.cams.copy_motions import Machine
+from centrode.profiles.cams.copy_motions import CopyingMachine
 from centrode.profiles.cams.workpiece import backed
 from centrode.wording import rounded_up
 
 
-def plate(machine: Machine, stylus: float, *, sense: int, turning: bool, along: complex | None) -> Region | None:
+def plate(machine: CopyingMachine, stylus: float, *, sense: int, turning: bool, along: complex | None) -> Region | None:
     """The plate without its holes; None if the path crosses itself, or the stylus leaves nothing of it.
 
     An open path is closed behind: round the pivot of a `turning` copier, or else into a bar that lies
     `along` a direction, which is from end to end if none is given.
     """
-    path, tolerance = machine.stylus_path, machine.course.tolerance
+    path, tolerance = machine.stylus_path, machine.toolpath.tolerance
     margin = rounded_up(max(2 * stylus, float(path.lengths.sum()) / 12), 2)
     if isinstance(path, Contour):
         contour: Contour | None = path

@@ -15,9 +15,10 @@ import numpy as np
 import shapely
 from pydantic import model_validator
 
+from centrode.advice import refusal
 from centrode.design import Design
 from centrode.errors import InputError, MechanismError
-from centrode.fields import LONGEST_LENGTH, Length, Point
+from centrode.fields import LONGEST_LENGTH, Length
 from centrode.geometry.clipping import as_polygon, offset
 from centrode.geometry.contour import Chain, Contour, Piece, Region, backward, coordinates, traces
 from centrode.geometry.curves import polar
@@ -25,7 +26,7 @@ from centrode.geometry.jet import Array, values
 from centrode.geometry.roots import maximum, minimum, roots
 from centrode.geometry.routes import between, distances_to_polyline, lines_through, nearest_station, route
 from centrode.geometry.shapes import circle
-from centrode.inputs.file_keys import Data, FileKeys
+from centrode.inputs.file_keys import Data, FileKeys, PivotKey
 from centrode.inputs.formula import Formula
 from centrode.inputs.laws import read_law
 from centrode.inputs.outline import Outline
@@ -43,6 +44,9 @@ class Profile(NamedTuple):
     """1 for an outside, -1 for an inside."""
     fit_error: float | None = None
     checks: Sequence[Check] = ()
+    outline: Outline | None = None
+    pivot: complex = 0j
+    """Where the origin lies in the outline."""
 
     @property
     def closed(self) -> bool:
@@ -60,7 +64,7 @@ class Workpiece(FileKeys):
     """Makes `radius` or `table` an open, turned profile along x, over which phi runs from 0 to 2π."""
     closed: bool | None = None
     """`false` for an outline that is open and runs along x, like a lathe profile."""
-    pivot: Point | Literal["centroid", "best"] | None = None
+    pivot: PivotKey = None
     """The point of the outline's file that becomes the origin, about which the workpiece turns."""
     straight: bool | None = None
     """`true` joins a file's points by straight lines. Otherwise a smooth curve runs through them between corners."""
@@ -82,8 +86,13 @@ class Workpiece(FileKeys):
             raise ValueError(f'has pivot = "{self.pivot}", but an open outline has no inside')
         return self
 
-    def profile(self, design: Design) -> Profile:
-        found = self._drawn(design) if self.outline else self._of_radius(design)
+    @property
+    def is_closed(self) -> bool:
+        return not self.length and self.closed is not False
+
+    def profile(self, design: Design, *, turns: bool) -> Profile:
+        """`turns` is whether the machine turns it about its origin, which then matters."""
+        found = self._drawn(design, turns) if self.outline else self._of_radius(design)
         chain, sense = found.chain, 1 if self.side == "outside" else -1
         if isinstance(chain, Contour):
             chain = chain if chain.counter_clockwise == (sense > 0) else chain.reversed()
@@ -91,7 +100,7 @@ class Workpiece(FileKeys):
             chain = Chain(backward(chain.pieces))
         return found._replace(chain=chain, sense=sense)
 
-    def _drawn(self, design: Design) -> Profile:
+    def _drawn(self, design: Design, turns: bool) -> Profile:
         outline = self.read_outline(design, "workpiece.", closed=self.closed is not False)
         points, listed = np.append(outline.points, outline.points[: outline.closed]), not outline.is_drawing
         if self.straight is not None and not listed:
@@ -102,9 +111,10 @@ class Workpiece(FileKeys):
             chain, error = outline.chain(within=self.within)
         unsure = listed and self.straight is None and self.within is None
         checks = list(_bent_lines(points, chain, error + 2 * design.tolerance)) if unsure else []
-        if self.pivot is not None:
-            chain = type(chain)(Contour(chain.pieces).moved(-outline.pivot(self.pivot)).pieces)
-        return Profile(chain, 1, error, checks)
+        pivot = outline.pivot(self.pivot) if self.pivot is not None or turns else 0j
+        if pivot:
+            chain = type(chain)(Contour(chain.pieces).moved(-pivot).pieces)
+        return Profile(chain, 1, error, checks, outline, pivot)
 
     def _of_radius(self, design: Design) -> Profile:
         span = (0.0, math.tau) if self.length else None
@@ -146,7 +156,9 @@ def _bent_lines(points: Array, chain: Chain, slack: float) -> Iterator[Check]:
             f"but the curve through them bulges by {bulge:.2g} mm."
         )
         remedy = "Set workpiece.straight = true to join the points by lines, or false to keep the curve."
-        yield Check("straight-edges", "warn", message, bulge, slack, remedy)
+        yield Check(
+            "straight-edges", "warn", message, bulge, slack, remedy, unit="mm", change={"workpiece.straight": True}
+        )
 
 
 def backed(chain: Chain, along: complex, *, lead: float, depth: float, tolerance: float) -> Contour | None:
@@ -170,7 +182,7 @@ def backed(chain: Chain, along: complex, *, lead: float, depth: float, tolerance
     return contour if contour.counter_clockwise and as_polygon(Region(contour), tolerance).is_valid else None
 
 
-def cutter_path(profile: Profile, radius: float, design: Design) -> Chain:
+def cutter_centres(profile: Profile, radius: float, design: Design) -> Chain:
     """The path of the cutter's centre. It keeps out of every hollow that is too small for it, and so never gouges."""
     chain, tolerance = profile.chain, design.tolerance
     if isinstance(chain, Contour):
@@ -183,20 +195,42 @@ def cutter_path(profile: Profile, radius: float, design: Design) -> Chain:
         )
     if not radius:
         return chain
-    around = offset(Region(bar), radius, tolerance=tolerance)[0].outer
     ends = chain.ends.value - 1j * radius * np.exp(1j * np.angle(chain.ends.d(1)))
-    start, end = (nearest_station(around, complex(point), tolerance / 50) for point in (ends[0, 0], ends[-1, 1]))
-    return Chain(between(around, start, end, shortest=tolerance))
+    return _stretch(offset(Region(bar), radius, tolerance=tolerance)[0].outer, ends, tolerance)
+
+
+def _stretch(contour: Contour, ends: Array, tolerance: float) -> Chain:
+    """The part of a contour from the first of a chain's ends to the last."""
+    start, end = (nearest_station(contour, complex(point), tolerance / 50) for point in (ends[0, 0], ends[-1, 1]))
+    return Chain(between(contour, start, end, shortest=tolerance))
+
+
+def rounded(profile: Profile, radius: float, tolerance: float) -> tuple[Profile, complex] | None:
+    """The profile with no outside corner sharper than `radius`, and where that changes it most."""
+    chain, sense = profile.chain, profile.sense
+    if isinstance(chain, Contour):
+        whole: Contour | None = chain
+    else:
+        depth, sense = float(chain.lengths.sum()) + 4 * radius, 1
+        whole = backed(chain, -profile.sense, lead=3 * radius, depth=depth, tolerance=tolerance)
+    core = offset(Region(whole), -sense * radius, tolerance=tolerance) if whole else []
+    found = offset(core[0], sense * radius, tolerance=tolerance) if core else []
+    if not found:
+        return None
+    edge = found[0].outer if sense > 0 else found[0].outer.reversed()
+    result = edge if profile.closed else _stretch(edge, chain.ends.value, tolerance)
+    points = chain.points(tolerance / 4)
+    apart = distances_to_polyline(points, result.points(tolerance / 4))[0]
+    error = float(apart.max()) + (profile.fit_error or 0)
+    return profile._replace(chain=result, fit_error=error), complex(points[apart.argmax()])
 
 
 def _round_closed(contour: Contour, sense: int, radius: float, design: Design) -> Contour:
     found = offset(Region(contour), sense * radius, tolerance=design.tolerance)
     if not found:
         room = shapely.maximum_inscribed_circle(as_polygon(Region(contour), design.tolerance)).length
-        raise MechanismError(
-            f"cutter_radius = {radius / design.unit:g}: the cutter does not fit into the opening, and would gouge it. "
-            f"Use {rounded_down(0.9 * room / design.unit):g} or less."
-        )
+        fault = f"cutter_radius = {radius / design.unit:g}: the cutter does not fit into the opening."
+        raise refusal(fault, {"cutter_radius": rounded_down(0.9 * room / design.unit)})
     return found[0].outer if sense > 0 else found[0].outer.reversed()
 
 

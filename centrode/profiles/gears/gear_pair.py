@@ -124,6 +124,19 @@ class GearPair(Pair):
         finer = partial(self._finer, curves)
         return advice.tooth_cures(self.pitch, self.amplitude, finer, self.teeth.usual_form(), works)
 
+    @property
+    def _steepest_slant(self) -> float:
+        return _JAMMING_DEG - 10 - self.teeth.pressure_angle
+
+    def _meshes(self) -> bool:
+        return self._gearing(self._sizes()).toothing.cut.least_contact_ratio().value >= 1
+
+    def _runs(self) -> bool:
+        gearing = self._finished(self._sizes())
+        if gearing.toothing.is_crowded or gearing.toothing.cut.least_contact_ratio().value < 1:
+            return False
+        return self._has_sound_shape(self._assembled(gearing))
+
     def _finer(self, curves: PitchCurves, times: float) -> Change:
         """So many times the teeth on the same shapes."""
         if self.teeth.count is None:

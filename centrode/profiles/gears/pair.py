@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
-from centrode.advice import Change
+from centrode.advice import Change, deferred
 from centrode.design import Design
 from centrode.fields import Count, Degrees, Length, LengthOrZero, Number
 from centrode.geometry.jet import Array, values
@@ -38,12 +38,14 @@ from centrode.model import (
     Slide,
 )
 from centrode.profiles.gears import wheels
-from centrode.profiles.gears.pitch import Pitch, read_source
+from centrode.profiles.gears.overlay import with_overlay
+from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
 from centrode.settings import PartOptions
 
 Turns = Annotated[Count, Field(le=200)]
 _LONGEST_RACK_DEG = 3600
+_FAULTS_OF_SHAPE = {"collision", "contact", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
 # A radius that the teeth scale by more than this, such as 1 + 0.1*cos(phi), was typed as a shape and not as a size.
 _SHAPE_ONLY = 4
 
@@ -64,6 +66,8 @@ class Pair(Design):
     """The diameter of the two holes that face each other at the first input; 0 for none."""
     rim: wheels.Rim | None = None
     blank: Blank | None = None
+
+    _trial_source: Source | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _keys_suit_the_mesh(self) -> Self:
@@ -114,7 +118,44 @@ class Pair(Design):
             self.setting_for,
             self.amplitude,
         )
-        return lay_out(read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap), constraints)
+        if self._trial_source is None and self.pitch.outline and self.pitch.smooth == "auto":
+            return lay_out(self._least_changed(constraints), constraints)
+        source = self._trial_source or read_source(self.pitch, self, span, rack=self.mesh == "rack", lap=lap)
+        return lay_out(source, constraints)
+
+    def _least_changed(self, constraints: Constraints) -> Source:
+        from centrode.profiles.gears.silhouette import least_changed
+
+        def trial(source: Source) -> Self:
+            design = self.model_copy(update={"kit": None, "blank": None})
+            design._trial_source = source
+            return design
+
+        with deferred():
+            return least_changed(
+                self.pitch.read_outline(self, "pitch."),
+                self.pitch.pivot,
+                lambda source: trial(source)._meshes(),
+                lambda source: trial(source)._runs(),
+                slant=math.radians(self._steepest_slant),
+                may_scale=bool(constraints.length or (constraints.distance and not constraints.span)),
+            )
+
+    @property
+    def _steepest_slant(self) -> float:
+        """In degrees: the obliquity that a drawn outline may keep."""
+        return 55
+
+    def _meshes(self) -> bool:
+        """A first trial of the pitch curves, which a kind makes as quick as it can."""
+        return self._runs()
+
+    def _runs(self) -> bool:
+        return self._has_sound_shape(self.assemble())
+
+    def _has_sound_shape(self, assembled: Mechanism) -> bool:
+        """Whether the build has none of the faults that a rounder pitch curve could mend."""
+        return not any(check.code in _FAULTS_OF_SHAPE for check in self.finish(assembled).failures)
 
     def input_range(self, curves: PitchCurves) -> tuple[float, float]:
         if span := self.driver_span:
@@ -166,7 +207,7 @@ class Pair(Design):
         checks = list(analysis.checks)
         for edge, plate in zip(edges, made, strict=True) if mark else ():
             checks += self._mark_checks(edge.name, plate)
-        return Mechanism(
+        mechanism = Mechanism(
             parts=parts,
             inputs=inputs,
             scheme=self._scheme(curves, pair, parts[:2], driven, plain=contact.rolls),
@@ -177,6 +218,7 @@ class Pair(Design):
             sketches=[Sketch("pitch", edge.pitch, edge.name) for edge in edges],
             dimensions=[Dimension(0j, pair.pivot, "centre distance")] if pair.pivot else [],
         )
+        return with_overlay(mechanism, curves, self.pitch)
 
     def _scheme(
         self, curves: PitchCurves, pair: RollingPair, plates: Sequence[Part], driven: Motion, *, plain: bool

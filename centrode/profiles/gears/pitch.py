@@ -5,18 +5,21 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self, cast
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self, cast
 
 from pydantic import Field, model_validator
 
 from centrode.design import Design
 from centrode.errors import InputError
-from centrode.fields import Count, Length, Number, Table
-from centrode.geometry.jet import Jet, Law, cos, derivative, exp, sin, sqrt
-from centrode.inputs.file_keys import Data, FileKeys
+from centrode.fields import Count, Number, Table
+from centrode.geometry.jet import Array, Jet, Law, cos, derivative, exp, sin, sqrt
+from centrode.inputs.file_keys import Data, FileKeys, Smooth
 from centrode.inputs.formula import Formula
 from centrode.inputs.laws import Span, Unit, read_law
 from centrode.profiles.gears.segments import RatioSegment, ratio_law
+
+if TYPE_CHECKING:
+    from centrode.inputs.outline import Outline
 
 Quantity = Literal["radius", "ratio", "motion"]
 Eccentricity = Annotated[Number, Field(ge=0, lt=1)]
@@ -73,7 +76,7 @@ class Pitch(FileKeys):
     """What the table holds. Without it, what its header says, or else the radius."""
     outline: Data | None = None
     """The driver's pitch curve, as a drawing (DXF or SVG) or as x, y points."""
-    smooth: Length | Literal["auto"] | None = None
+    smooth: Smooth | None = None
     """How far the curve may pass from the data, on the finished part; or "auto", the least that makes it work."""
 
     @model_validator(mode="after")
@@ -87,6 +90,15 @@ class Pitch(FileKeys):
         return self.one_of(*_SOURCES)
 
 
+class Drawn(NamedTuple):
+    """The outline that a pitch curve is made of."""
+
+    outline: Outline
+    pivot: complex
+    points: Array
+    """Those at which to compare the two, from the pivot."""
+
+
 @dataclass(frozen=True)
 class Source:
     """A law of the radius or the ratio that may still have to be fitted. Lengths are mm."""
@@ -98,6 +110,12 @@ class Source:
     has_size: bool = True
     exact: bool = False
     """Whether a ratio that all but closes must be refused, where any other is scaled."""
+    drawn: Drawn | None = None
+
+
+def outline_source(outline: Outline, pivot: complex) -> Source:
+    drawn = Drawn(outline, pivot, outline.marks - pivot)
+    return Source(outline.label.key, "radius", lambda within: outline.polar(pivot, within=within), drawn=drawn)
 
 
 def read_source(
@@ -108,8 +126,7 @@ def read_source(
     given, key = getattr(pitch, name), f"pitch.{name}"
     if name == "outline":
         outline = pitch.read_outline(design, "pitch.")
-        pivot = outline.pivot(pitch.pivot)
-        return Source(key, "radius", lambda within: outline.polar(pivot, within=within))
+        return outline_source(outline, outline.pivot(pitch.pivot))
     if name == "segments":
         closing = lap / math.tau if lap else None if rack or span else 1.0
         ratio, size = ratio_law(given, span, closing), design.unit if rack else 1.0

@@ -19,7 +19,7 @@ from centrode.geometry.rolling import Meshing, RollingPair, closing_distance, co
 from centrode.geometry.roots import maximum, minimum
 from centrode.geometry.spline import quadrature
 from centrode.inputs.formula import require_finite, require_periodic
-from centrode.profiles.gears.pitch import Source
+from centrode.profiles.gears.pitch import Drawn, Source
 from centrode.wording import at_angle, rounded_down, rounded_up
 
 # A mean ratio this close to closing is taken as rounded, like 0.333 for a third, and made exact.
@@ -64,6 +64,7 @@ class PitchCurves:
     fit_error: float | None = None
     typed_ratio: Law | None = None
     """The ratio as the design states it, if it does."""
+    drawn: Drawn | None = None
 
     @cached_property
     def length(self) -> float:
@@ -95,7 +96,7 @@ def lay_out(source: Source, constraints: Constraints) -> PitchCurves:
         source = _with_amplitude(source, constraints)
     if constraints.smooth is None:
         return _fitted(source, constraints, None)
-    within = constraints.smooth / (1 if source.has_size else 100)
+    within = constraints.smooth / _likely_scale(source, constraints)
     for attempt in range(8):
         curves = _fitted(source, constraints, within)
         wanted = constraints.smooth / _mm_per_unit(source, curves)
@@ -104,8 +105,18 @@ def lay_out(source: Source, constraints: Constraints) -> PitchCurves:
             return curves
         within = 0.995 * wanted if attempt < 2 else 0.95 * within * constraints.smooth / error
     raise MechanismError(
-        f"{source.key} cannot be fitted within smooth = {constraints.smooth:g}. Set {rounded_up(error):g} or more."
+        f"{source.key} cannot be fitted within pitch.smooth = {constraints.smooth:g}. Set {rounded_up(error):g} or more."
     )
+
+
+def _likely_scale(source: Source, constraints: Constraints) -> float:
+    """About what `_mm_per_unit` will be. A drawing may be of any size, and too large a leeway wrecks it."""
+    if source.drawn is None:
+        return 1.0 if source.has_size else 100.0
+    radius = float(abs(source.drawn.points).mean())
+    if constraints.length:
+        return constraints.length / float(np.ptp(constraints.range)) / radius
+    return constraints.distance / 2 / radius if constraints.distance else 1.0
 
 
 def _with_amplitude(source: Source, constraints: Constraints) -> Source:
@@ -129,6 +140,7 @@ def _fitted(source: Source, constraints: Constraints, within: float | None) -> P
         curves = _repeating(source, curves)
     if source.quantity != "radius":
         curves = replace(curves, typed_ratio=law)
+    curves = replace(curves, drawn=source.drawn)
     largest = max(curves.distance, maximum(lambda phi: values(curves.radius, phi), *constraints.range).value)
     if not 20 * constraints.tolerance < largest <= LONGEST_LENGTH:
         limits = f"from 20 tolerances to {LONGEST_LENGTH:g} mm"
