@@ -41,10 +41,11 @@ class GivenLaw:
     def cuttable(self, within: float | None) -> tuple[Law, float | None]:
         """The fit. A formula must be finite, have no jump, and come back to its value if it is for a whole turn."""
         if self.formula:
-            require_finite(self.formula, *self.span or (0, math.tau), self.key)
+            start, end = self.span or (0, math.tau)
+            require_finite(self.formula, start, end, self.key)
             if self.span is None:
                 require_periodic(self.formula, self.key)
-            require_no_jump(self.formula, *self.span or (0, math.tau), self.key)
+            require_no_jump(self.formula, start, end, self.key)
         return self.fit(within)
 
 

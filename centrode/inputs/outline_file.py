@@ -24,7 +24,7 @@ from centrode.inputs.outline import Axes, Outline
 from centrode.inputs.picking import Picker
 from centrode.inputs.rounding import allowance
 from centrode.inputs.svg import read_svg
-from centrode.model import Check
+from centrode.model import Check, Status
 from centrode.wording import listing
 
 MOST_POINTS = 50_000
@@ -99,7 +99,7 @@ def _outline(data: bytes, label: Label, unit: float, closed: bool, choice: Choic
         )
         key, point = label.beside("inside"), picker.point_for(stroke)
         remedy = f"Set {key} = {point} to confirm it. Another point, or {label.beside('layer')}, picks another."
-        status = "pass" if choice.inside or choice.layer else "warn"
+        status: Status = "pass" if choice.inside or choice.layer else "warn"
         checks.append(Check("drawing", status, message, remedy=remedy, change={key: point}))
     hole = None if hole is None else axes.upright(hole * axes.scale)
     return Outline(points, stroke.is_closed, label, axes, mended, chain, hole, choice.is_noisy), checks

@@ -128,9 +128,37 @@ def draw_dxf(chance):
         ellipse = space.add_ellipse((0, 0), (a + b, 0), b / (a + b))
         if form == 3:
             ellipse.to_spline()
+    if chance.random() < 0.5:
+        space.add_circle((1, 1), 2)
+        space.add_line((-2 * a, 0), (2 * a, 0))
+        space.add_text("part")
+        document.modelspace().add_lwpolyline([(-99, -99), (99, -99), (99, 99), (-99, 99)], close=True)
     stream = io.StringIO()
     document.write(stream)
     return stream.getvalue().encode(), None
+
+
+def draw_svg(chance):
+    """A circle about the origin, in one of the ways to draw one, perhaps cloned, turned and mirrored, or with a hole."""
+    radius, scale = round(chance.uniform(10, 40), 2), chance.choice([0.5, 1.0, 2.0])
+    r, handle = radius / scale, radius / scale * 4 / 3 * math.tan(math.pi / 32)
+    corners = np.exp(1j * np.linspace(0, math.tau, 17))
+    cubics = np.column_stack([corners[:-1] * (r + 1j * handle), corners[1:] * (r - 1j * handle), corners[1:] * r])
+    shape = chance.choice(
+        [
+            f'<circle r="{r}"/>',
+            f'<ellipse rx="{r}" ry="{r}"/>',
+            f'<rect x="{-r}" y="{-r}" width="{2 * r}" height="{2 * r}" rx="{r}"/>',
+            f'<path d="m{r},0.0a{r},{r} 0.0 1 0 {-2 * r},0.0A{r} {r} 0.0 0 0 {r} 0.0z"/>',
+            f'<path d="M{r},0.0C{" ".join(f"{p.real:.9f},{p.imag:.9f}" for p in cubics.flat)}Z"/>',
+        ]
+    )
+    shape += chance.choice(["", '<path d="M1.0 1.0h2.0q1.0 1.0 0.0 2.0t-1.0 0.5z"/><text x="1.0">part</text>'])
+    if chance.random() < 0.3:
+        shape = f'<defs><g id="a" transform="translate(-3.0)">{shape}</g></defs><use href="#a" x="3.0"/>'
+    placing = f"rotate({chance.uniform(0, 360):.2f}) scale({scale} {chance.choice([1, -1]) * scale})"
+    page = 'xmlns="http://www.w3.org/2000/svg" width="10.0cm" height="100.0mm" viewBox="-50.0 -50.0 100.0 100.0"'
+    return f'<svg {page}><g transform="{placing}">{shape}</g></svg>'.encode(chance.choice(ENCODINGS)), radius + 0 * TURN
 
 
 def read_shape(file):
@@ -157,6 +185,7 @@ READERS = {
     "workbook": Reader(draw_workbook, read_law, 0.001),
     "points": Reader(draw_points, read_shape, 0.001),
     "dxf": Reader(draw_dxf, read_shape),
+    "svg": Reader(draw_svg, read_shape, 0.001),
     "design": Reader(draw_design, read_design),
 }
 

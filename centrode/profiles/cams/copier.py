@@ -273,7 +273,7 @@ class Copier(Design):
             design = self.with_changes(change).in_mm()
             return design._works(design._copy())
 
-        cures = [first_that_works(smaller, works) or first_that_works(larger, works)]
+        cures: list[Change | None] = [first_that_works(smaller, works) or first_that_works(larger, works)]
         if copy.profile.outline and self.workpiece.smooth is None:
             cures.append(first_that_works([{"workpiece.smooth": "auto"}], works))
         return [change for change in cures if change]

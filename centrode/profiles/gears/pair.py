@@ -126,7 +126,7 @@ class Pair(Design):
     def _least_changed(self, constraints: Constraints) -> Source:
         from centrode.profiles.gears.silhouette import least_changed
 
-        def trial(source: Source) -> Self:
+        def trial(source: Source) -> Pair:
             design = self.model_copy(update={"kit": None, "blank": None})
             design._trial_source = source
             return design

@@ -6,11 +6,12 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import PrivateAttr, model_validator
 
+from centrode.advice import deferred
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.fields import Coordinate, DataFile, Degrees, Length, Number, Point, Table
@@ -23,9 +24,15 @@ from centrode.geometry.spline import integral
 from centrode.inputs.file_keys import Data, FileKeys
 from centrode.inputs.formula import Formula, require_finite
 from centrode.inputs.laws import Span, read_law
+from centrode.model import Analysis, Mechanism
+from centrode.profiles.gears.pitch import Source
 from centrode.wording import at_angle, rounded_up
 
+if TYPE_CHECKING:
+    from centrode.inputs.outline import Outline
+
 _SURVEY_STEP = math.radians(0.2)
+_STEEPEST_SLANT = math.radians(55)
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,8 @@ class Pole(FileKeys):
     """A file of angles against that radius, or those rows."""
     outline: Data | None = None
     """The moving centrode, as a drawing (DXF or SVG) or as x, y points. Its `pivot` is the pole."""
+
+    _trial_source: Source | None = PrivateAttr(None)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -98,9 +107,36 @@ class Pole(FileKeys):
             )
             return given.fit(self.within)
         outline = self.read_outline(design, "pole.")
-        law, error = outline.polar(outline.pivot(self.pivot), within=self.within)
+        if self.smooth == "auto":
+            law, error = (self._trial_source or self._least_changed(design, outline)).fit(None)
+        else:
+            law, error = outline.polar(outline.pivot(self.pivot), within=self.within)
         # The contact runs clockwise round the moving plate, and a drawn outline must not come out mirrored.
         return lambda phi: law(-phi), error
+
+    def _least_changed(self, design: Design, outline: Outline) -> Source:
+        from centrode.profiles.gears.silhouette import least_changed
+
+        def trial(source: Source) -> Design:
+            pole = self.model_copy()
+            pole._trial_source = source
+            return design.model_copy(update={"pole": pole, "kit": None})
+
+        def is_sound(found: Analysis | Mechanism) -> bool:
+            ratio = found.figures.get("contact_ratio_min")
+            return all(check.status != "fail" for check in found.checks) and not (
+                isinstance(ratio, float) and ratio < 1
+            )
+
+        with deferred():
+            return least_changed(
+                outline,
+                self.pivot,
+                lambda source: is_sound(trial(source).analyse()),
+                lambda source: is_sound(trial(source).checked()),
+                slant=_STEEPEST_SLANT,
+                may_scale=False,
+            )
 
 
 class Guide(Table):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from centrode import FrictionPair, GearPair
+from centrode import FrictionPair, GearPair, RollingGuide
 from centrode.geometry.contour import coordinates
 from centrode.geometry.curves import curvature, polar
 from centrode.geometry.jet import values
@@ -76,3 +76,8 @@ def test_the_best_pivot_needs_less_change_than_the_centroid():
     changes = [Silhouette(points - pivot).slant_change(slant) for pivot in (best, centroid)]
     assert changes[0] < 0.7 * changes[1]
     assert best_pivot(np.append(SQUARE, SQUARE[0]) + 5, slant) == pytest.approx(5, abs=0.01)
+
+
+def test_the_outline_of_a_guide_is_rounded_too():
+    pole = {"circle": 100, "outline": 20 * SQUARE, "smooth": "auto"}
+    assert 0 < RollingGuide(pole=pole, span=(0, 120)).build().figures["fit_error_mm"] < 1
