@@ -28,8 +28,8 @@ _FORETOLD = 0.7
 _GENTLE_START = 0.25
 # A gap is long if it is this many times a step beside it, and this share of the table.
 _LONG_GAP, _LONG_SHARE = 3, 0.04
-# Shares of the table's range: the swing that goes unheeded, and the highest peak believed in a step and in a long gap.
-_SLIGHT_SWING, _HIGHEST_PEAK, _HIGHEST_UNSEEN_PEAK = 0.001, 0.25, 0.05
+# Shares of the table's range: the swing that goes unheeded, and the highest peak that is believed between two rows.
+_SLIGHT_SWING, _HIGHEST_PEAK = 0.001, 0.05
 _MOST_PASSES = 5
 
 
@@ -82,7 +82,7 @@ class Rows:
         # A parabola that peaks in a gap rises by a quarter of the width times the lesser slope that leads there.
         peak = 0.35 * widths[1:-1] * np.median(abs(np.array([before, own, after])), axis=0)
         peak = np.where((before * own < 0) | (own * after < 0) | (before * after < 0), peak, 0)
-        peak = np.minimum(peak, np.where(is_long, _HIGHEST_UNSEEN_PEAK, _HIGHEST_PEAK) * np.ptp(self.data))
+        peak = np.minimum(peak, _HIGHEST_PEAK * np.ptp(self.data))
         at, data, within = rows.at[inner], rows.data[inner], rows.within[inner]
         spread = abs(np.diff(data)) / 2 + np.maximum(within[:-1], within[1:])
         return Gaps(at[:-1], widths[1:-1], (data[:-1] + data[1:]) / 2, spread, peak, is_long)
@@ -140,22 +140,25 @@ def _rests(rows: Rows) -> list[Rest]:
     firsts, lasts = np.flatnonzero(np.diff(is_level)).reshape(-1, 2).T
     (own,) = np.nonzero((firsts >= count) & (firsts < count + len(rows.at)))
     own = own[np.argsort(long.at[firsts[own]] - long.at[lasts[own]], kind="stable")[:_MOST_RESTS]]
-    return sorted(filter(None, (_rest(long, firsts[i], lasts[i]) for i in own)))
+    return sorted(filter(None, (_rest(long, firsts[i], lasts[i], rows.gaps.width.sum()) for i in own)))
 
 
-def _rest(rows: Rows, first: int, last: int) -> Rest | None:
+def _rest(rows: Rows, first: int, last: int, extent: float) -> Rest | None:
     """The part of a run of equal rows in which the law surely stands still."""
     if last == first + 1 and _foretells(rows, first, -1) and _foretells(rows, last, 1):
         return None
-    leads = []
+    start, end, leads = float(rows.at[first]), float(rows.at[last]), []
     for row, way in ((first, -1), (last, 1)):
         departed = abs(rows.data[row::way] - rows.data[row]) > _DEPARTED * rows.within[row::way]
-        if len(departed) > 1 and not departed.any():
+        steps = int(departed.argmax()) if departed.any() else len(departed) - 1
+        leads.append(abs(float(rows.at[row + way * steps] - rows.at[row])) if steps > 1 else 0.0)
+    if end - start < 1.5 * sum(leads):
+        # Rounding also makes rows equal, but only someone who means a dwell leaves rows out.
+        widths = np.diff(rows.at[max(first - 1, 0) : last + 2])
+        if np.diff(rows.at[first : last + 1]).max() <= max(_LONG_GAP * widths.min(), _LONG_SHARE * extent):
             return None
-        steps = int(departed.argmax())
-        leads.append(abs(rows.at[row + way * steps] - rows.at[row]) if steps > 1 else 0.0)
-    start, end = float(rows.at[first]), float(rows.at[last])
-    return Rest(start + leads[0], end - leads[1], float(rows.data[first])) if end - start > 1.5 * sum(leads) else None
+        leads = [min(lead, (end - start) / 3) for lead in leads]
+    return Rest(start + leads[0], end - leads[1], float(rows.data[first]))
 
 
 def _foretells(rows: Rows, row: int, way: int) -> bool:

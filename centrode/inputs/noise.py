@@ -19,9 +19,11 @@ _LEAST_NOISY_ROWS = 24
 _WHITE = 0.7
 # The median size of normal noise, in standard deviations.
 _MEDIAN_DEVIATION = 0.6745
-# Noise that neighbouring rows share shows only when rows are skipped. So does a true detail, which is why less of it
-# is believed there: this share of the usual limit.
-_SKIPPING_SHARE = 0.1
+# Noise is much the same all along, and mostly keeps within this factor of its median. What corners leave does not.
+_EVEN = 3.5
+# Noise that neighbouring rows share shows only when rows are skipped. So do true details, which is why more rows must
+# then be left, and the noise must be under a share of the usual limit.
+_LEAST_SKIPPING_ROWS, _SKIPPING_SHARE = 80, 0.1
 _STRIDES = (1, 2, 4, 8, 16, 32)
 
 
@@ -44,16 +46,19 @@ def estimate_noise(at: Array, values: Array, *, least: float, most: float) -> fl
     found = 0.0
     for stride in _STRIDES:
         rows, taken = at[::stride], values[::stride]
-        if len(rows) < _LEAST_NOISY_ROWS * min(stride, 2) + 6:
+        needed = _LEAST_NOISY_ROWS if stride == 1 else _LEAST_SKIPPING_ROWS
+        if len(rows) < needed + 6:
             break
-        (near, near_gain), (far, far_gain) = _misses(rows, taken, 2), _misses(rows, taken, 3)
-        # A dwell or a straight edge that was typed in has no noise, and says nothing of the rest.
-        moving = abs(far) > 1e-12 * abs(values).max()
-        if moving.sum() < _LEAST_NOISY_ROWS * min(stride, 2):
+        # A dwell that was typed in has no noise, and says nothing of the rest.
+        moving = np.convolve(np.diff(taken) != 0, np.ones(6), "valid") > 0
+        if moving.sum() < needed:
             continue
-        rough, fine = np.median((abs(near) / near_gain)[1:-1][moving]), np.median((abs(far) / far_gain)[moving])
+        (near, near_gain), (far, far_gain) = _misses(rows, taken, 2), _misses(rows, taken, 3)
+        rough = np.median((abs(near) / near_gain)[1:-1][moving])
+        low, fine, high = np.quantile((abs(far) / far_gain)[moving], [0.25, 0.5, 0.75 if stride == 1 else 0.9])
         noise = float(fine) / _MEDIAN_DEVIATION
-        if fine > _WHITE * rough and max(least, 1.3 * found) < noise < most * (1 if stride == 1 else _SKIPPING_SHARE):
+        is_even = high < _EVEN * fine < _EVEN**2 * low and (stride == 1 or noise < _SKIPPING_SHARE * most)
+        if is_even and fine > _WHITE * rough and max(least, 1.3 * found) < noise < most:
             found = noise
     return found
 

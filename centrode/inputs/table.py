@@ -230,7 +230,7 @@ def _fitted(
     if 0 < noise < _NOISE_OR_ROUNDING[1] * np.median(rounding):
         with suppress(InputError):
             close, close_checks = _fit_within(table, period, advance, rounding)
-            if _roughness(close.law) < _ROUGHER * _roughness(fit.law):
+            if (_roughness(close.law) < _ROUGHER * _roughness(fit.law)).any():
                 return close, close_checks
     if noise:
         is_expected = table._choice.is_noisy or fit.error < _SLIGHT_SMOOTHING * np.ptp(table.values)
@@ -238,8 +238,10 @@ def _fitted(
     return fit, checks
 
 
-def _roughness(law: Spline) -> float:
-    return float(np.sqrt(values(law, (law.knots[:-1] + law.knots[1:]) / 2, 3) ** 2 @ np.diff(law.knots)))
+def _roughness(law: Spline) -> Array:
+    """The size of the third derivative, and the number of its half waves."""
+    jerk = values(law, (law.knots[:-1] + law.knots[1:]) / 2, 3)
+    return np.array([np.sqrt(jerk**2 @ np.diff(law.knots)), 1 + np.count_nonzero(np.diff(jerk > 0))])
 
 
 def _fit_within(

@@ -139,7 +139,7 @@ def draw_dxf(chance):
 
 
 def draw_svg(chance):
-    """A circle about the origin, in one of the ways to draw one, perhaps cloned, turned and mirrored, or with a hole."""
+    """A circle about the origin, drawn in one of five ways, perhaps cloned, turned and mirrored, or with a hole."""
     radius, scale = round(chance.uniform(10, 40), 2), chance.choice([0.5, 1.0, 2.0])
     r, handle = radius / scale, radius / scale * 4 / 3 * math.tan(math.pi / 32)
     corners = np.exp(1j * np.linspace(0, math.tau, 17))

@@ -202,3 +202,11 @@ def test_rows_of_errors_in_a_workbook_do_not_vanish(tmp_path, place):
     file = workbook(tmp_path / "t.xlsx", [*BODY[:place], ["#REF!", "#REF!"], *BODY[place:]])
     with pytest.raises(InputError, match=f"row {place + 1} .*the error #REF!"):
         read_table(file, key="table")
+
+
+@pytest.mark.parametrize(("step", "decimals"), [(1, 1), (1, 12), (3, 4)])
+def test_corners_are_not_taken_for_noise(step, decimals):
+    angles, corners = np.arange(0, 360, step), ([0, 40, 100, 160, 180, 260, 360], np.sqrt([0, 26, 401, 150, 0, 50, 0]))
+    (lift, *_), said = lift_of(rows(angles, np.interp(angles, *corners), decimals))
+    assert lift[: -1 : 4 * step] == pytest.approx(np.interp(angles, *corners), abs=10.0 ** -min(decimals, 6))
+    assert not said.checks

@@ -105,7 +105,8 @@ def lay_out(source: Source, constraints: Constraints) -> PitchCurves:
             return curves
         within = 0.995 * wanted if attempt < 2 else 0.95 * within * constraints.smooth / error
     raise MechanismError(
-        f"{source.key} cannot be fitted within pitch.smooth = {constraints.smooth:g}. Set {rounded_up(error):g} or more."
+        f"{source.key} cannot be fitted within pitch.smooth = {constraints.smooth:g}. "
+        f"Set {rounded_up(error):g} or more."
     )
 
 
