@@ -59,8 +59,18 @@ def estimate_noise(at: Array, values: Array, *, least: float, most: float) -> fl
         noise = float(fine) / _MEDIAN_DEVIATION
         is_even = high < _EVEN * fine < _EVEN**2 * low and (stride == 1 or noise < _SKIPPING_SHARE * most)
         if is_even and fine > _WHITE * rough and max(least, 1.3 * found) < noise < most:
-            found = noise
+            # Rounding that alternates from row to row makes the misses look larger than it is.
+            found = noise if _scatter(rows, taken) > least else found
     return found
+
+
+def _scatter(at: Array, values: Array) -> float:
+    """The usual standard deviation of a dozen rows about their best cubic, outside dwells."""
+    rows = np.arange(0, len(at) - 11, len(at) // 300 + 1)[:, None] + np.arange(12)
+    rows = rows[(values[rows] != values[rows[:, :1]]).any(axis=1)]
+    places = (at[rows] - at[rows[:, [6]]]) / np.ptp(at[rows], axis=1, keepdims=True)
+    beyond_cubics = np.linalg.qr(places[..., None] ** np.arange(4), mode="complete").Q[..., 4:]
+    return float(np.median(np.sqrt((abs(np.einsum("wrk,wr->wk", beyond_cubics, values[rows])) ** 2).mean(axis=1))))
 
 
 def noise_bound(noise: float, count: int) -> float:

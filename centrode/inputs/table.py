@@ -36,7 +36,7 @@ _LOBE_ENDS = 0.02
 _MOST_NOISE = 0.05, 0.001
 # Scatter between these multiples of the rounding may be no more than rounding. It is noise if following it makes the
 # law so many times as rough.
-_NOISE_OR_ROUNDING, _ROUGHER = (0.6, 2.0), 3
+_NOISE_OR_ROUNDING, _ROUGHER = (0.7, 2.0), 3
 # Smoothing by less than this share of the range is not worth a warning.
 _SLIGHT_SMOOTHING = 1e-4
 
@@ -230,7 +230,7 @@ def _fitted(
     if 0 < noise < _NOISE_OR_ROUNDING[1] * np.median(rounding):
         with suppress(InputError):
             close, close_checks = _fit_within(table, period, advance, rounding)
-            if (_roughness(close.law) < _ROUGHER * _roughness(fit.law)).any():
+            if _roughness(close.law) < _ROUGHER * _roughness(fit.law):
                 return close, close_checks
     if noise:
         is_expected = table._choice.is_noisy or fit.error < _SLIGHT_SMOOTHING * np.ptp(table.values)
@@ -238,10 +238,8 @@ def _fitted(
     return fit, checks
 
 
-def _roughness(law: Spline) -> Array:
-    """The size of the third derivative, and the number of its half waves."""
-    jerk = values(law, (law.knots[:-1] + law.knots[1:]) / 2, 3)
-    return np.array([np.sqrt(jerk**2 @ np.diff(law.knots)), 1 + np.count_nonzero(np.diff(jerk > 0))])
+def _roughness(law: Spline) -> float:
+    return float(np.sqrt(values(law, (law.knots[:-1] + law.knots[1:]) / 2, 3) ** 2 @ np.diff(law.knots)))
 
 
 def _fit_within(
