@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from centrode.geometry.jet import Array
+from centrode.machine.balance import balanced
 from centrode.machine.drive import driven
 from centrode.machine.features import fit_out
 from centrode.machine.fit_checks import hole_checks
@@ -29,6 +30,10 @@ from centrode.wording import listing
 
 
 def construct(mechanism: Mechanism, order: Order) -> Mechanism:
+    return balanced(mechanism, order, _constructed)
+
+
+def _constructed(mechanism: Mechanism, order: Order) -> Mechanism:
     scheme = mechanism.scheme or (inferred_scheme(mechanism) if order.kit else None)
     if scheme is None:
         return fit_out(mechanism, order.parts, order.stock)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 from centrode.advice import Change, advised
 from centrode.model import Check, Mechanism, Stress
@@ -63,24 +64,27 @@ def _cures(overloaded: Sequence[Stress]) -> list[Change]:
     for cure in first.cures:
         alike = [next((other for other in stress.cures if _alike(cure, other)), None) for stress in others]
         if all(alike):
-            found.append(_merged([cure, *filter(None, alike)]))
+            found.append(merged([cure, *filter(None, alike)]))
     sizes = [cure for cure in found if not _names_a_material(cure)]
     if not sizes and not any(_names_a_material(stress.cures[0]) for stress in overloaded):
-        sizes = [_merged([stress.cures[0] for stress in overloaded])]
+        sizes = [merged([stress.cures[0] for stress in overloaded])]
     return sizes + [cure for cure in found if _names_a_material(cure)][:_MOST_MATERIALS]
 
 
 def _names_a_material(cure: Change) -> bool:
-    return any(isinstance(value, str) for value in cure.values())
+    return any(key.endswith("material") for key in cure)
 
 
 def _alike(cure: Change, other: Change) -> bool:
     return cure == other if _names_a_material(cure) else cure.keys() == other.keys()
 
 
-def _merged(cures: Sequence[Change]) -> Change:
-    """Every cure by size makes something larger, so the greatest value of a key serves all."""
-    return {key: max(other[key] for other in cures if key in other) for cure in cures for key in cure}
+def merged(cures: Sequence[Change]) -> Change:
+    """Every cure by size makes something larger, so the greatest number serves all. Of words, the last counts."""
+    found: dict[str, Any] = {}
+    for key, value in (entry for cure in cures for entry in cure.items()):
+        found[key] = max(value, found.get(key, value)) if isinstance(value, int | float) else value
+    return found
 
 
 def modulus_check(modulus: float, key: str) -> Iterator[Check]:

@@ -50,6 +50,8 @@ class Reactions(NamedTuple):
     """The greatest force between each pin and any of its links."""
     slides: dict[str, Array]
     """The force across each sliding link's guide."""
+    efforts: dict[str, list[Effort]]
+    """All that acts on the links: under each joint's name what its pin exerts, and the rest under other names."""
 
 
 def spin(state: State, link: str) -> Jet:
@@ -63,15 +65,17 @@ def reactions(state: State, drive: Drive, masses: Sequence[Mass], efforts: Seque
     balance = _Balance(state)
     unknowns = list(_unknowns(state))
     matrix = np.stack([balance.of(pair) for _, pair in unknowns], axis=-1)
-    known = balance.of([*efforts, *(_inertia(state, drive, mass) for mass in masses)])
+    acting = defaultdict(list, {"": [*efforts, *(_inertia(state, drive, mass) for mass in masses)]})
+    known = balance.of(acting[""])
     solution = np.linalg.solve(matrix, -known[..., None])[..., 0].T
     on_link: dict[str, dict[str, Array]] = defaultdict(lambda: defaultdict(lambda: np.zeros(1)))
     for (name, pair), size in zip(unknowns, solution, strict=True):
         for effort in pair:
             on_link[name][effort.link] = on_link[name][effort.link] + size * effort.force
+            acting[name].append(effort._replace(force=size * effort.force, torque=size * effort.torque))
     greatest = {name: np.max(np.abs(list(forces.values())), axis=0) for name, forces in on_link.items() if name}
     slides = {link: greatest.pop(f"/{link}") for link in state.chain.guides}
-    return Reactions(solution[0], greatest, slides)
+    return Reactions(solution[0], greatest, slides, acting)
 
 
 def torque_by_power(state: State, drive: Drive, masses: Sequence[Mass], efforts: Sequence[Effort]) -> Array:

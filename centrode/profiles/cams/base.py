@@ -15,11 +15,12 @@ from centrode.errors import MechanismError
 from centrode.fields import Degrees
 from centrode.geometry.contour import Contour
 from centrode.geometry.jet import Array, Jet, values
+from centrode.geometry.linkage.forces import Effort
 from centrode.geometry.motion import path, relative
 from centrode.machine.blank import Blank, blank_part
-from centrode.machine.builder import construct
 from centrode.machine.holes import shaft_room
 from centrode.machine.order import Order
+from centrode.machine.shaking import shaking_force
 from centrode.model import (
     FRAME,
     Analysis,
@@ -37,13 +38,15 @@ from centrode.model import (
     Slide,
     cycle,
 )
+from centrode.profiles.cams.as_built import built_spring, follower_mass
 from centrode.profiles.cams.cam_pair import CamPair, Reading
 from centrode.profiles.cams.contact_stress import contact_stresses
-from centrode.profiles.cams.follower_mass import follower_mass
 from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_level
 from centrode.profiles.cams.followers import Follower, Rocker, Roller
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import ContactLine, Load, Loading
+from centrode.profiles.cams.springs import ReturnSpring
+from centrode.profiles.joint_strength import with_joint_stresses
 from centrode.settings import PartOptions, Plates
 
 
@@ -56,39 +59,62 @@ class FollowerDesign(Design):
     load: Load | None = None
     blank: Blank | None = None
 
+    # Of the machine as built. They are set only on a copy of the design, once the parts are known.
     _own_mass: float = PrivateAttr(0.0)
-    """Of the follower as built. It is set only on a copy, once the parts are known."""
+    _own_spring: ReturnSpring | None = PrivateAttr(None)
 
     def analyse(self) -> Analysis:
-        if self.load is None or self.load.mass:
+        if self.load is None or (self.load.mass and not self.kit):
             return self._solved()[1]
-        # The follower's own mass is then all that moves, so its parts are needed after all.
+        # The loads then hang on the follower's own mass or on the kit's spring, so the parts are needed after all.
         try:
-            built = construct(replace(self.assemble(), output=self.output), self._order())
+            built = self.constructed(self._sprung().assemble())
         except MechanismError:
             return self._solved()[1]
-        return self._weighed(built)._solved()[1]
+        return self._as_built(built)._solved()[1]
+
+    def checked(self) -> Mechanism:
+        return self.finish(self._sprung().assemble())
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
-        """Works the loads out again with the follower's own mass, and adds the stresses."""
+        """Works the loads out again for the machine as built, and adds the shaking force and the stresses."""
         if self.load is None:
             return mechanism
-        design = self._weighed(mechanism)
+        design = self._as_built(mechanism)
         pair, analysis = design._solved()
         loading, codes = design._loading(pair), {check.code for check in analysis.checks}
+        assert loading
         curves = {curve.name: curve for curve in design._curves(pair, mechanism.inputs)}
-        return replace(
+        turning = [part for part in mechanism.assembled if part.link == mechanism.part(loading.lines[0].cam).link]
+        shaking = [Effort(part.name, 0j, shaking_force(part, mechanism.inputs, self.load.rpm)) for part in turning]
+        figures = {} if pair.length else {"shaking_force_max_n": float(np.max(abs(sum(e.force for e in shaking))))}
+        mechanism = replace(
             mechanism,
-            figures={**mechanism.figures, **analysis.figures},
+            figures={**mechanism.figures, **analysis.figures, **figures},
             checks=[*analysis.checks, *(check for check in mechanism.checks if check.code not in codes)],
             curves=[curves.get(curve.name, curve) for curve in mechanism.curves],
-            stresses=[*mechanism.stresses, *(contact_stresses(design, loading) if loading else ())],
+            stresses=[*mechanism.stresses, *contact_stresses(design, loading)],
         )
+        return with_joint_stresses(self, mechanism, {"": [*loading.efforts(mechanism), *shaking]})
 
-    def _weighed(self, built: Mechanism) -> Self:
-        design = self.model_copy()
-        design._own_mass = follower_mass(built, arm=self.follower.lever if self.follower.rocks else None)
+    def _sprung(self) -> Self:
+        """A kit's spring is chosen for the follower's mass, which only a first construction tells."""
+        if not (self.kit and self.load and self.load.spring_margin):
+            return self
+        design = self._as_built(self.constructed(self.assemble()))
+        design._own_spring = None
         return design
+
+    def _as_built(self, built: Mechanism) -> Self:
+        design = self.model_copy()
+        design._own_spring = built_spring(built)
+        if self._follower_moves:
+            design._own_mass = follower_mass(built, arm=self.follower.lever if self.follower.rocks else None)
+        return design
+
+    @property
+    def _follower_moves(self) -> bool:
+        return True
 
     def _solved(self) -> tuple[CamPair, Analysis]:
         raise NotImplementedError

@@ -56,7 +56,13 @@ class Cam(CamGeometry):
     def _datum_checks(self, shaped: Plates) -> list[Check]:
         """Two plates on one shaft must be set in step, by datum holes or by what keys them to it."""
         options = self._options(self._main)
-        if self.form == "disc" or shaped.regions[self._main].holes or options.keyway or options.flat:
+        if (
+            self.form == "disc"
+            or shaped.regions[self._main].holes
+            or options.keyway
+            or options.flat
+            or options.square is not None
+        ):
             return []
         remedy = "Use a greater height."
         if self.form != "linear":
@@ -76,7 +82,7 @@ class Cam(CamGeometry):
             lines = [self._contact_line(wall, tip, depth=depth) for wall in ("island", "ring")]
         elif self.form == "conjugate":
             lines.append(self._contact_line("return-cam", f"return-{tip}"))
-        return Loading(self.load, pair, lines, self._own_mass)
+        return Loading(self.load, pair, lines, self._own_mass, self._own_spring)
 
     def _usual_bore(self, pair: CamPair) -> float:
         points = pair.outline.points(self.tolerance) if pair.outline else pair.readings[0].touch.point

@@ -197,9 +197,11 @@ class CamGeometry(LiftSource):
         if not sizing.low <= self.base_radius <= sizing.high:
             low, high = rounded_up(sizing.low / self.unit), rounded_down(sizing.high / self.unit)
             span = f"from {low:g} to {high:g}" if self.follower.rocks else f"from {low:g} up"
+            remedy, change = self._remedy(sizing, self.base_radius)
             raise MechanismError(
                 f"base_radius = {self.base_radius / self.unit:g}: the follower cannot stand on it and make its "
-                f"stroke; it reaches base radii {span}. {self._remedy(sizing, self.base_radius).text}"
+                f"stroke; it reaches base radii {span}. {remedy}",
+                change=change,
             )
         return self.base_radius
 
@@ -242,7 +244,8 @@ class CamGeometry(LiftSource):
             level = rounded_up((radius + arm * math.sin(min(stroke / arm / 2, 1))) / self.unit)
             raise MechanismError(
                 f"follower.pivot_distance = {above / self.unit:g}: the arm cannot reach the cam and make its swing. "
-                f"Set it to {level:g}, and the arm lies level at mid-stroke."
+                f"Set it to {level:g}, and the arm lies level at mid-stroke.",
+                change={"follower.pivot_distance": level},
             )
         return Rocker(complex(arm * math.cos(low), self._height + above), arm, low)
 

@@ -77,7 +77,7 @@ class Eccentric(FollowerDesign):
                 f'has follower.type = "{self.follower.type}", but an eccentric drives a roller. '
                 'Under a sliding face, kind = "cam" with a harmonic rise and fall of 180° each is the same disc'
             )
-        if self.fixed in ("roller", "follower") and self.load and self.load.mass:
+        if not self._follower_moves and self.load and self.load.mass:
             raise ValueError(f'has load.mass = {self.load.mass:g}, but with fixed = "{self.fixed}" it does not move')
         return self
 
@@ -87,8 +87,9 @@ class Eccentric(FollowerDesign):
         pair = design._pair(disc)
         return pair, design._analysis(disc, pair)
 
-    def _weighed(self, built: Mechanism) -> Self:
-        return self if self.fixed in ("roller", "follower") else super()._weighed(built)
+    @property
+    def _follower_moves(self) -> bool:
+        return self.fixed in ("frame", "eccentric")
 
     def assemble(self) -> Mechanism:
         disc = self._disc()
@@ -234,7 +235,7 @@ class Eccentric(FollowerDesign):
         if self.load is None:
             return None
         lines = [self._contact_line("eccentric", "roller")]
-        return Loading(self.load, pair, lines, self._own_mass, whirling=self.fixed == "eccentric")
+        return Loading(self.load, pair, lines, self._own_mass, self._own_spring, whirling=self.fixed == "eccentric")
 
     def _output_angle(self, pair: CamPair, disc: Disc, t: Jet) -> Jet:
         """With the eccentric or the roller held, the turn between those two; else that of the line of centres."""

@@ -13,14 +13,16 @@ from pydantic import Field
 
 from centrode.advice import advised
 from centrode.fields import Number, Table
-from centrode.geometry.jet import Array, Jet, cis
+from centrode.geometry.jet import Array, Jet, cis, values
+from centrode.geometry.linkage.forces import Effort
 from centrode.geometry.roots import Extreme
-from centrode.model import Analysis, Check, Figure, Series, Status
+from centrode.model import Analysis, Check, Figure, Mechanism, Series, Status
 from centrode.profiles.cams.cam_pair import CamPair, Reading
-from centrode.profiles.cams.followers import Roller
+from centrode.profiles.cams.followers import Rocker, Roller
 from centrode.profiles.cams.springs import ReturnSpring, chosen_spring
 from centrode.settings import Material
 from centrode.verify.strength import modulus_check
+from centrode.verify.strength_forces import pushed
 from centrode.wording import rounded_down, rounded_up
 
 Positive = Annotated[Number, Field(gt=0)]
@@ -28,6 +30,8 @@ PositiveOrZero = Annotated[Number, Field(ge=0)]
 
 # Toward a dead point a torque yields any force at all; the curve stops at this share of the peak velocity.
 _DEAD_SHARE = 0.05
+# In mm. A knife hops off a sharp crest at any speed; less than this is lost in the roughness of the cut.
+_LEAST_HOP = 0.01
 
 
 class Load(Table):
@@ -74,6 +78,8 @@ class Loading:
     """One for each track."""
     own_mass: float = 0.0
     """Of the follower as built, in kg."""
+    own_spring: ReturnSpring | None = None
+    """That of a kit."""
     whirling: bool = False
     """The cam is held and the follower is carried round it, so that its mass is flung outward too."""
 
@@ -87,10 +93,10 @@ class Loading:
 
     @cached_property
     def spring(self) -> ReturnSpring:
-        """The spring that was chosen for the margin, or else all of the design's own force and rate."""
+        """The kit's spring, or the one chosen for the margin, or else all of the design's own force and rate."""
         load, stations = self.load, self.pair.stations
-        if load.spring_margin is None:
-            return ReturnSpring(load.force, load.spring_rate)
+        if self.own_spring or load.spring_margin is None:
+            return self.own_spring or ReturnSpring(max(load.force, 0.0), load.spring_rate)
         needed = load.spring_margin * np.maximum(-self._inertia_force, 0) - load.force
         return chosen_spring(needed, stations.lift.value, self.pair.lift.stroke, rate=load.spring_rate or None)
 
@@ -134,6 +140,21 @@ class Loading:
             Series(name, found, limits.get(name, ())) for name, found in self._quantities(t, lift, readings).items()
         ]
 
+    def efforts(self, mechanism: Mechanism) -> Iterator[Effort]:
+        """What acts on the cams, on the tips and at the end of a rocker's arm."""
+        t = Jet.variable(mechanism.inputs, 2)
+        lift = self.pair.lift(t)
+        readings = self.pair.read(t, lift)
+        found = self._quantities(t, lift, readings)
+        for reading, line in zip(readings, self.lines, strict=True):
+            position, angle = mechanism.poses[line.cam]
+            borne, turn = np.maximum(reading.track.push * found["normal_force_n"], 0), np.exp(1j * angle)
+            place, force = position + reading.touch.point * turn, borne * reading.touch.normal * turn
+            yield from (pushed(mechanism, line.tip, place, force), pushed(mechanism, line.cam, place, -force))
+        if isinstance(guide := self.pair.guide, Rocker):
+            resisting = self._pressing(lift.value) + found["inertia_force_n"]
+            yield Effort("follower", complex(guide.arm), 1j * resisting * np.exp(1j * mechanism.poses["follower"][1]))
+
     def _quantities(self, t: Jet, lift: Jet, readings: Sequence[Reading]) -> dict[str, Array]:
         load, spin = self.load, self.speed
         along, work = self._inertia(t, lift)
@@ -155,11 +176,11 @@ class Loading:
             lever = np.where(rising, lift.d(1), np.nan) / 1000
             found["yielded_force_n"] = (load.torque * load.efficiency - flywheel) / lever
         descending = self.pair.lift.descends(t.value)
-        return {name: np.where(descending, np.nan, values) for name, values in found.items()}
+        return {name: np.where(descending, np.nan, curve) for name, curve in found.items()}
 
     def _pressing(self, lift: Array) -> Array:
         """The force that holds the follower to the cam."""
-        working = self.load.force if self.load.spring_margin else 0.0
+        working = self.load.force if self.load.spring_margin else min(self.load.force, 0.0)
         return working + self.spring.preload + self.spring.rate * lift
 
     @cached_property
@@ -204,13 +225,23 @@ class Loading:
         if pressing.min() < 0 or (self._inertia_force[pressing == 0] < -1e-9).any():
             return 0.0
         share = stations.highest(-self._inertia_force / np.maximum(pressing, 1e-9)).value
+        share = max(share, self._hop.value / _LEAST_HOP)
         return self.load.rpm / math.sqrt(share) if share > 1e-12 else None
+
+    @cached_property
+    def _hop(self) -> Extreme:
+        """The highest that the follower flies off a crest where its velocity jumps, in mm."""
+        lift, hops = self.pair.lift, [Extreme(0.0, 0.0)]
+        for at, size, _ in () if lift.blends else lift.jumps(1):
+            pressing = max(float(self._pressing(values(lift, at))), 1e-9)
+            hops.append(Extreme(at, self.mass * (min(size, 0) * self.speed) ** 2 / (2000 * pressing)))
+        return max(hops, key=lambda hop: hop.value)
 
     def _spring_figures(self) -> dict[str, Figure]:
         stations, (preload, rate) = self.pair.stations, self.spring
         needed = stations.highest(-self._inertia_force - rate * stations.lift.value).value
         figures: dict[str, Figure] = {"preload_needed_n": max(needed, 0.0), "jump_speed_rpm": self._jump_speed}
-        if self.load.spring_margin:
+        if self.load.spring_margin or self.own_spring:
             most = preload + rate * self.pair.lift.stroke
             figures |= {"spring_preload_n": preload, "spring_rate_n_mm": rate, "spring_force_max_n": most}
         return figures
@@ -218,16 +249,23 @@ class Loading:
     def _lift_off(self) -> Check:
         stations = self.pair.stations
         at, least = stations.lowest(self._pressing(stations.lift.value) + self._inertia_force)
-        if least >= -1e-9:
-            message = f"At least {max(least, 0):.4g} N holds the follower down."
-            return Check("lift-off", "pass", message, least, 0, unit="N")
-        message = (
-            f"The follower, of {self.mass:.3g} kg, would lift off at {self.pair.where(at)}: "
-            f"{-least:.4g} N is lacking to hold it down."
-        )
-        check = Check("lift-off", "warn", message, least, 0, input_deg=math.degrees(at), unit="N")
         slower = {"load.rpm": rounded_down(self._jump_speed)} if self._jump_speed else None
-        return advised(check, {"load.force": rounded_up(self.load.force - least)}, slower)
+        if least < -1e-9:
+            message = (
+                f"The follower, of {self.mass:.3g} kg, would lift off at {self.pair.where(at)}: "
+                f"{-least:.4g} N is lacking to hold it down."
+            )
+            check = Check("lift-off", "warn", message, least, 0, input_deg=math.degrees(at), unit="N")
+            held = self.load.force if self.load.spring_margin else float(self._pressing(np.zeros(())))
+            return advised(check, {"load.force": rounded_up(held - least)}, slower)
+        at, hop = self._hop
+        if hop > _LEAST_HOP:
+            message = f"The follower would lift off the crest at {self.pair.where(at)}, and hop by {hop:.2g} mm."
+            remedy = "Give load.force, to press it on to the cam."
+            return advised(
+                Check("lift-off", "warn", message, hop, _LEAST_HOP, remedy, math.degrees(at), unit="mm"), slower
+            )
+        return Check("lift-off", "pass", f"At least {max(least, 0):.4g} N holds the follower down.", least, 0, unit="N")
 
     def _mass_checks(self) -> Iterator[Check]:
         if 0 < self.load.mass < self.own_mass:

@@ -11,7 +11,7 @@ from centrode.wording import rounded_up
 
 # How much the force grows over the stroke, as a share of the preload. A softer spring is too long to house, and a
 # stiffer one loses much of its preload to a small error in its length.
-_GROWTHS = np.linspace(0.25, 2, 36)[:, None]
+_GROWTHS = np.linspace(0.5, 2, 31)[:, None]
 _LEAST_PRELOAD = 1.0
 
 

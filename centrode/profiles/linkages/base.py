@@ -19,6 +19,7 @@ from centrode.geometry.linkage.grashof import tightest_loop
 from centrode.geometry.motion import Motion
 from centrode.machine.builder import bare_links
 from centrode.model import Analysis, Figure, Mechanism, Part, Scheme, Series, cycle
+from centrode.profiles.joint_strength import with_joint_stresses
 from centrode.profiles.linkages import drawing
 from centrode.profiles.linkages.driven import (
     Coordinate,
@@ -151,7 +152,7 @@ class LinkageDesign(Design):
         loaded = self._loaded(within(self.movement(), inputs[0], inputs[-1]), mechanism.assembled, self.load)
         analysis = loaded.analysis()
         return replace(
-            mechanism,
+            with_joint_stresses(self, mechanism, loaded.efforts(inputs)),
             figures={**mechanism.figures, **analysis.figures},
             checks=[*mechanism.checks, *analysis.checks],
             curves=[*mechanism.curves, *loaded.curves(inputs)],

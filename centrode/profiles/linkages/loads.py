@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
@@ -65,11 +66,24 @@ class Loaded:
             rows = rows & self._clear_of_stalls(inputs)
             state, drive = mode.state(inputs[rows], 2), drive_of(self.load)
             efforts = list(self._efforts(state))
-            torque, joints, guides = reactions(state, drive, self.masses, efforts)
+            torque, joints, guides, _ = reactions(state, drive, self.masses, efforts)
             imbalance = abs(torque - torque_by_power(state, drive, self.masses, efforts))
             columns = {"torque_n_m": torque / 1000, "imbalance": imbalance / 1000}
             for name, column in (columns | {f"{name}.force_n": f for name, f in (joints | guides).items()}).items():
                 found.setdefault(name, np.full(len(inputs), np.nan))[rows] = column
+        return found
+
+    def efforts(self, inputs: Array) -> dict[str, list[Effort]]:
+        """All that acts on the links, by joint. Every force is NaN next to a dead point."""
+        found: dict[str, list[Effort]] = defaultdict(list)
+        clear = self._clear_of_stalls(inputs)
+        for mode, rows in self.movement.modes(inputs):
+            state = mode.state(inputs[rows & clear], 2)
+            solved = reactions(state, drive_of(self.load), self.masses, list(self._efforts(state))).efforts
+            for name, (link, at, force, torque) in ((key, each) for key in solved for each in solved[key]):
+                columns = np.where(clear, 0j, np.nan) * np.ones((3, 1))
+                columns[:, rows & clear] = np.broadcast_arrays(at, force, torque, inputs[rows & clear])[:3]
+                found[name].append(Effort(link, columns[0] if np.ndim(at) else at, columns[1], columns[2].real))
         return found
 
     def _clear_of_stalls(self, inputs: Array) -> Array:

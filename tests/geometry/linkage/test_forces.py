@@ -11,7 +11,7 @@ from tests.geometry.linkage.chains import TURN, cranked, differenced, four_bar, 
 def test_a_piston_force_at_rest():
     chain = cranked(30)
     chain.slider("B", "A", 100, guide=Guide(FRAME), links=("rod", "slider"))
-    torque, joints, slides = reactions(solve(chain).state(TURN, 2), Drive(0), [], [Effort("slider", 0j, -200)])
+    torque, joints, slides, _ = reactions(solve(chain).state(TURN, 2), Drive(0), [], [Effort("slider", 0j, -200)])
     slant = np.arcsin(0.3 * np.sin(TURN))
     assert_allclose(torque, -200 * 30 * np.sin(TURN + slant) / np.cos(slant), atol=1e-9)
     assert_allclose(slides["slider"], abs(200 * np.tan(slant)), atol=1e-10)
@@ -21,7 +21,7 @@ def test_a_piston_force_at_rest():
 
 def test_a_torque_on_the_rocker_loads_the_coupler_along_its_length():
     movement, psi = solve(four_bar(100, 35, 90, 70)), rocker_angle(100, 35, 90, 70, TURN)
-    _, joints, _ = reactions(movement.state(TURN, 2), Drive(0), [], [Effort("rocker", 0j, torque=5000)])
+    _, joints, *_ = reactions(movement.state(TURN, 2), Drive(0), [], [Effort("rocker", 0j, torque=5000)])
     theta = np.angle(100 + 70 * np.exp(1j * psi) - 35 * np.exp(1j * TURN))
     assert_allclose(joints["B"], 5000 / (70 * abs(np.sin(psi - theta))))
 
@@ -30,10 +30,10 @@ def test_a_mass_on_a_yoke_and_a_mass_on_its_crank():
     chain = cranked(50)
     chain.yoke("Y", through="A", guide=Guide(FRAME), links=("yoke", "block"))
     state = solve(chain).state(TURN, 2)
-    torque, joints, _ = reactions(state, Drive(10), [Mass("yoke", 0j, 2)], [])
+    torque, joints, *_ = reactions(state, Drive(10), [Mass("yoke", 0j, 2)], [])
     assert_allclose(joints["A"], 2 * 0.05 * 100 * abs(np.cos(TURN)), atol=1e-12)
     assert_allclose(torque / 1000, 2 * 0.05**2 * 100 * np.sin(TURN) * np.cos(TURN), atol=1e-12)
-    torque, joints, _ = reactions(state, Drive(10, 7), [Mass("crank", 50, 2, 3000)], [])
+    torque, joints, *_ = reactions(state, Drive(10, 7), [Mass("crank", 50, 2, 3000)], [])
     assert_allclose(torque / 1000, (2 * 0.05**2 + 3000e-6) * 7)
     assert_allclose(joints["O"], 2 * 0.05 * np.hypot(100, 7))
 

@@ -37,7 +37,7 @@ def test_a_chosen_spring_keeps_its_margin_and_no_more(given):
 def test_the_follower_counts_with_its_roller_and_pin():
     design = loaded(force=1)
     mechanism = design.build()
-    (pin,) = (item for item in mechanism.hardware if item.name == "roller-pin")
+    (pin,) = (item for item in mechanism.hardware if item.name == "pin-roller")
     volume = sum(mechanism.part(name).polygon().area * 5 for name in ("follower", "roller"))
     mass = 7850e-9 * (volume + np.pi / 4 * pin.diameter**2 * pin.length)
     assert mechanism.figures["follower_mass_kg"] == pytest.approx(mass, rel=1e-3)
@@ -53,6 +53,13 @@ def test_a_rocker_counts_with_about_a_third_of_its_arm():
     assert mechanism.figures["follower_mass_kg"] == pytest.approx(arm / 3 + roller, rel=0.12)
 
 
+def test_a_knife_flies_off_the_crest_of_a_heart_cam():
+    heart = [{key: 10, "over": 180, "law": "constant-velocity"} for key in ("rise", "fall")]
+    design = Cam(segments=heart, follower={"type": "knife"}, load={"rpm": 300, "mass": 0.5, "force": 20})
+    # It rises at 0.1 m/s as the cam falls away at as much, and the force slows it by 40 m/s².
+    assert fires(design.analyse(), "lift-off").value == pytest.approx(1000 * 0.2**2 / (2 * 40))
+
+
 def test_a_modulus_in_gigapascals_warns_and_gives_what_was_meant():
     check = fires(loaded(mass=1, modulus=210).analyse(), "modulus", "warn")
     assert "GPa" in check.message
@@ -60,12 +67,27 @@ def test_a_modulus_in_gigapascals_warns_and_gives_what_was_meant():
 
 
 def test_the_contact_is_judged_by_its_materials_and_the_cure_holds():
-    design = {"kind": "cam", "segments": SEGMENTS, "base_radius": 30, "stock": {"material": "pom"}}
-    design |= {"load": {"rpm": 10, "force": 200}, "parts": {"roller": {"material": "steel"}}}
+    design = {"kind": "cam", "segments": SEGMENTS, "base_radius": 30, "stock": {"material": "steel"}}
+    design |= {"load": {"rpm": 10, "force": 100}, "parts": {"cam": {"material": "pom"}}}
     mechanism = from_data(design).build(force=True)
     stiffness = 1 / ((1 - 0.4**2) / 2800 + (1 - 0.3**2) / 206000)
     stress = next(curve.values for curve in mechanism.curves if curve.name == "contact_stress_mpa")
-    assert stress[-20] == pytest.approx(np.sqrt(200 * stiffness * (1 / 8 + 1 / 30) / (np.pi * 5)))
+    assert stress[-20] == pytest.approx(np.sqrt(100 * stiffness * (1 / 8 + 1 / 30) / (np.pi * 5)))
     check = fires(mechanism, "strength", "fail")
     assert (check.value, check.limit) == pytest.approx((stress.max(), 45), rel=1e-3)
     assert 1 <= from_data(changed(design, check.change)).build().figures["safety_factor"] < 1.05
+
+
+def test_a_kit_gets_a_spring_for_its_own_heavier_follower():
+    design = loaded(spring_margin=1.5).with_changes({"kit": {}})
+    mechanism = design.build()
+    (spring,), mass = mechanism.springs, mechanism.figures["follower_mass_kg"]
+    ends = [mechanism.poses[anchor.part][0][0] + anchor.at for anchor in spring.anchors]
+    holding = spring.rate * (abs(ends[1] - ends[0]) + LIFT - spring.free_length)
+    assert 1 / (-mass * ACCELERATION / holding).max() == pytest.approx(1.53, abs=0.04)
+    assert mechanism.figures["spring_force_max_n"] == pytest.approx(holding.max(), rel=1e-3)
+
+
+def test_a_cam_that_sweeps_over_the_rockers_pivot_warns():
+    follower = {"type": "rocker", "arm": 35, "pivot_distance": 41}
+    assert fires(Cam(segments=SEGMENTS, base_radius=35, follower=follower).assemble(), "pivot", "warn").value < 0
