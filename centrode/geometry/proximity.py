@@ -1,4 +1,4 @@
-"""How two outlines meet through many poses: whether they cross, how far apart they are, how far one can slide.
+"""How two outlines meet through many poses: which edges come near, how far apart they are, how far one can slide.
 
 Each outline is a tree of boxes round ever shorter runs of its edges, each box turned to lie along
 its run. Both trees are walked down together for a block of poses at once, so the work goes only
@@ -29,8 +29,6 @@ _LONGEST_EDGE = 8
 _STEPS_A_GROUP, _TIERS, _BOXES_A_BLUR = 4, 4, 1.5
 # A path with a corner in it bows up to 1.5 times as much as it does at the thirds of the step; a smooth one, less.
 _BOW_FACTOR = 1.5
-
-
 # Boxes are kept in single precision, which is faster. This share of the sizes involved covers its rounding.
 _ROUNDING = 2e-6
 
@@ -133,8 +131,6 @@ def bow(path: Array) -> Array:
 class Meeting(NamedTuple):
     """One entry a pose. Places are in the first outline's axes, and NaN where there is none."""
 
-    crossing: Array
-    """A place where the cores overlap."""
     gap: Array
     """The least distance between the outlines; infinite beyond the reach."""
     travel: Array
@@ -144,34 +140,18 @@ class Meeting(NamedTuple):
 
 
 def meet(
-    first: Boundary,
-    second: Boundary,
-    shift: Array,
-    angle: Array,
-    *,
-    reach: float = 0.0,
-    slide: Array | None = None,
-    crossings: bool = True,
+    first: Boundary, second: Boundary, shift: Array, angle: Array, *, reach: float, slide: Array | None = None
 ) -> Meeting:
     """Measures `second`, placed at each pose in the axes of `first`, along the unit vectors `slide` if given."""
     count, turn = len(shift), np.exp(1j * angle)
-    nowhere = np.full((3, count), np.nan, dtype=complex)
-    found = Meeting(nowhere[0], np.full(count, np.inf), np.full((2, count), np.inf), nowhere[1:])
+    found = Meeting(np.full(count, np.inf), np.full((2, count), np.inf), np.full((2, count), np.nan, dtype=complex))
     for pose, i, j in near_edges(first, second, Placing(shift[None], turn[None]), reach):
         here, spin = shift[pose], turn[pose]
-        if crossings:
-            a, b = first.core.start[i], first.core.end[i]
-            crossed, place = _crossings(a, b, second.core.start[j] * spin + here, second.core.end[j] * spin + here)
-            found.crossing[pose[crossed]] = place
-        if not reach:
-            continue
         edges = first.start[i], first.end[i], second.start[j] * spin + here, second.end[j] * spin + here
         if slide is None:
             np.minimum.at(found.gap, pose, edge_distance(*edges))
         else:
             _record_travel(found, pose, slide[pose], edges, -4 * (first.margin + second.margin))
-    if crossings:
-        _record_enclosure(found, first, second, shift, turn)
     found.gap[found.gap > reach] = np.inf
     found.travel[found.travel > reach] = np.inf
     return found
@@ -295,13 +275,10 @@ def _cross(a: Array, b: Array) -> Array:
     return np.asarray(a.real * b.imag - a.imag * b.real)
 
 
-def _crossings(a: Array, b: Array, c: Array, d: Array) -> tuple[Array, Array]:
-    """Which edges ab and cd cross, and where."""
-    from_a, from_b = _cross(d - c, a - c), _cross(d - c, b - c)
-    crossed = np.flatnonzero(
-        ((from_a < 0) != (from_b < 0)) & ((_cross(b - a, c - a) < 0) != (_cross(b - a, d - a) < 0))
-    )
-    return crossed, a[crossed] + (b - a)[crossed] * from_a[crossed] / (from_a - from_b)[crossed]
+def _do_cross(a: Array, b: Array, c: Array, d: Array) -> Array:
+    """Which edges ab and cd cross."""
+    splits_ab = (_cross(d - c, a - c) < 0) != (_cross(d - c, b - c) < 0)
+    return np.asarray(splits_ab & ((_cross(b - a, c - a) < 0) != (_cross(b - a, d - a) < 0)))
 
 
 def nearest_on_edge(point: Array, start: Array, end: Array) -> Array:
@@ -314,7 +291,7 @@ def edge_distance(a: Array, b: Array, c: Array, d: Array) -> Array:
     """The least distance between the edges ab and cd."""
     ends = (a, c, d), (b, c, d), (c, a, b), (d, a, b)
     distance = np.minimum.reduce([abs(point - nearest_on_edge(point, start, end)) for point, start, end in ends])
-    distance[_crossings(a, b, c, d)[0]] = 0
+    distance[_do_cross(a, b, c, d)] = 0
     return np.asarray(distance)
 
 
@@ -335,19 +312,3 @@ def _record_travel(found: Meeting, pose: Array, slide: Array, edges: tuple[Array
     best = np.flatnonzero(travel == found.travel[row, pose])
     end = travels[:, best].argmin(axis=0)
     found.stop[row[best], pose[best]] = (own[end, best] + 1j * across[end, best]) * slide[facing[best]]
-
-
-def _record_enclosure(found: Meeting, first: Boundary, second: Boundary, shift: Array, turn: Array) -> None:
-    """Outlines that do not cross still overlap if one lies inside the other."""
-    own, other = first.core.start[0], second.core.start[0]
-    for holder, point, place in (
-        (first, other * turn + shift, other * turn + shift),
-        (second, (own - shift) / turn, np.full(len(shift), own)),
-    ):
-        shapely.prepare(holder.polygon)
-        (inside,) = np.nonzero(shapely.contains_xy(holder.polygon, point.real, point.imag) & np.isnan(found.crossing))
-        if inside.size:
-            edge = holder.polygon.boundary
-            shapely.prepare(edge)
-            deep = inside[~shapely.dwithin(edge, shapely.points(coordinates(point[inside])), holder.margin)]
-            found.crossing[deep] = place[deep]

@@ -47,7 +47,7 @@ def meeting(mechanism: Mechanism, contact: Contact) -> Meeting:
     if contact.mesh:
         reach, slide = contact.mesh.backlash / 2 + flank_slack(first, second), contact.mesh.tangent(mechanism.inputs)
     shift = (position - origin) * np.exp(-1j * turn)
-    return meet(first.boundary, second.boundary, shift, angle - turn, reach=reach, slide=slide, crossings=False)
+    return meet(first.boundary, second.boundary, shift, angle - turn, reach=reach, slide=slide)
 
 
 def _contact_check(mechanism: Mechanism, contact: Contact) -> Check:
