@@ -199,6 +199,8 @@ def play_findings(assembly: Assembly) -> tuple[Analysis, list[Series]]:
     play = Play(assembly)
     errors, slides = play.of_body(scheme.output)
     curve = Series("play_error_mm", errors) if slides else Series("play_error_deg", np.degrees(errors))
+    if not np.isfinite(errors).any():
+        return Analysis(), []
     found = {curve.name: curve.values}
     points = [
         play.of_point(body.name, at) for body in scheme.bodies if body.name != FRAME for at in body.points.values()
@@ -206,4 +208,4 @@ def play_findings(assembly: Assembly) -> tuple[Analysis, list[Series]]:
     if points:
         found["path_play_error_mm"] = np.max(points, axis=0)
     figures = {name: float(each.max()) if np.isfinite(each).all() else None for name, each in found.items()}
-    return Analysis(figures), [curve] if np.isfinite(errors).any() else []
+    return Analysis(figures), [curve]

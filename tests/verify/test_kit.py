@@ -121,9 +121,7 @@ def test_the_steps_add_everything_once_and_the_spring_last(sound):
     assert sorted(names) == sorted(each.name for each in (*KIT.parts, *KIT.hardware, *KIT.springs))
     assert names[-1] == "spring"
     (text,) = (step.text for step in sound.kit.steps if "screw-P" in step.names)
-    assert (
-        "from below, through these from the bottom up: base; washer; sleeve, with lever round it; washer; nut" in text
-    )
+    assert "bottom up: (1) base; (2) washer; (3) sleeve, with lever round it; (4) washer" in text
 
 
 def test_a_screw_whose_head_the_base_would_cover_goes_in_first():

@@ -69,9 +69,9 @@ class _Joints:
         touching = [(a, b) for a, b in self.assembly.level_pairs if a.kind == b.kind == "item"]
         for a, b in touching:
             if self.assembly.are_joined(a, b) and not self.assembly.are_coaxial(a, b):
-                small, large = sorted((a, b), key=lambda solid: solid.circle[1])
-                if self.assembly.items[small.name].role == "screw":
-                    self.carriers.add(large.name)
+                screwed = [each.name for each in (a, b) if self.assembly.items[each.name].role != "screw"]
+                if len(screwed) == 1:
+                    self.carriers.add(screwed[0])
                 else:
                     self.columns.join(a.name, b.name)
         for a, b in touching:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from centrode.model import Check, Kit, Step
 from centrode.verify.interference import MOST_LISTED
+from centrode.verify.kit.axial import LEAST_END_PLAY
 from centrode.verify.kit.fits import GUIDING_GAP
 from centrode.verify.kit.groups import Groups
 from centrode.verify.kit.order import Joint, assembly_order, is_inside
@@ -68,10 +69,7 @@ class _Writer:
 
     def _called(self, name: str) -> str:
         """A plate by its name, and an item by what the list of parts calls it."""
-        if name not in self.items:
-            return name
-        role, item = self.items[name].role, self.items[name].item
-        return f"{item or name}" if role in item.lower() else f"{role} {item or name}"
+        return self.items[name].item or name if name in self.items else name
 
     def _instruction(self, joint: Joint) -> str:
         self.attached.join(*joint.items, *joint.members)
@@ -82,7 +80,7 @@ class _Writer:
             if plate in self.plates and self.items[name].role == "bearing"
         ]
         side, way = ("below", "bottom up") if joint.from_below else ("above", "top down")
-        layers = "; ".join(self._layers(joint))
+        layers = "; ".join(f"({number}) {layer}" for number, layer in enumerate(self._layers(joint), 1))
         threading = f"put the {self._called(joint.spine)} in from {side}"
         threading += f", through these from the {way}: {layers}." if layers else "."
         sentences = [*pressed, threading, *self._securing(joint), *self._timing()]
@@ -97,9 +95,18 @@ class _Writer:
             if host := next(inner, None):
                 around[host] += [name, *around.pop(name)]
         ordered = sorted(around, key=lambda name: self.solid[name].low, reverse=not joint.from_below)
-        for text, same in groupby(self._layer(joint, name, around[name]) for name in ordered):
+        texts = [self._layer(joint, name, around[name]) for name in ordered]
+        # A nut draws its stack together, but collars stay wherever they are set.
+        if self.items[joint.spine].role != "screw":
+            texts[1:] = [text + self._gap(*pair) for text, pair in zip(texts[1:], pairwise(ordered), strict=True)]
+        for text, same in groupby(texts):
             count = len(list(same))
             yield text if count == 1 else f"{count} × {text}"
+
+    def _gap(self, before: str, after: str) -> str:
+        one, other = (self.solid[name] for name in (before, after))
+        gap = max(other.low - one.high, one.low - other.high)
+        return f", after a gap of {gap:.3g} mm" if gap >= LEAST_END_PLAY else ""
 
     def _surrounds(self, name: str, inner: str) -> bool:
         solid, other = self.solid[name], self.solid[inner]
@@ -125,12 +132,17 @@ class _Writer:
         roles = {self.items[name].role for name in joint.items}
         spine = self.solid[joint.spine]
         if "collar" in roles:
-            yield "Tighten the set screws of the collars."
+            yield "Keep the gaps as you tighten the set screws."
         if "screw" in roles:
             yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
         plates = [self.plates[name] for name in joint.members if name in self.plates]
-        if running := [plate.name for plate in plates if self.assembly.move_on_each_other(plate, spine)]:
-            yield f"Check that it still moves freely on {listing(running)}."
+        sleeves = [self.solid[name] for name in joint.items if self.items[name].role == "sleeve"]
+        running = [plate.name for plate in plates if any(map(plate.is_level_with, sleeves))]
+        bearing = [p.name for p in plates if p.name not in running and self.assembly.move_on_each_other(p, spine)]
+        if running:
+            yield f"Check that {listing(running)} can still move freely."
+        if bearing:
+            yield f"Check that the {self.items[joint.spine].role} can still move freely in {listing(bearing)}."
 
     def _timing(self) -> Iterator[str]:
         """Two wheels are timed by the joint that first ties them together."""
