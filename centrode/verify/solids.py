@@ -41,7 +41,7 @@ class Solid:
     def label(self) -> str:
         return f"the hub of {self.name}" if self.kind == "hub" else self.name
 
-    @property
+    @cached_property
     def circle(self) -> tuple[complex, float]:
         """The centre and radius of a circle round it."""
         if isinstance(self.shape, Boundary):

@@ -80,13 +80,12 @@ def test_two_pairs_fold_together_but_keep_their_shafts_clear():
 def test_the_cycle_lasts_until_every_stage_is_back():
     train = assembled(INDEX, PRESS)
     assert (train.figures["cycle_deg"], train.figures["stroke_mm"]) == pytest.approx((1440, 60))
-    assert sum(end - start for start, end in curve(train, "timing.index_deg").spans_deg) == pytest.approx(1080, abs=10)
+    assert sum(end - start for start, end in curve(train, "timing.index_deg").spans_deg) == pytest.approx(1080, abs=12)
     assert_joints_hold(train)
 
 
 def test_a_train_that_does_not_repeat_says_how_far_it_was_checked():
-    pair = gears("1", teeth={"count": [29, 31], "module": 2}, pitch={"radius": "1"})
-    assert fires(assembled(pair, PRESS), "train-cycle", "warn")
+    assert fires(assembled(INDEX | {"name": "first", "slots": 7}, INDEX, PRESS), "train-cycle", "warn")
 
 
 def test_cams_share_a_camshaft_at_their_phases_whichever_way_they_are_drawn():

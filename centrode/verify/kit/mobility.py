@@ -205,6 +205,11 @@ def _free_motions(pushes: Array) -> Array:
     pushes = pushes[strength > _STILL] / strength[strength > _STILL, None]
     if not pushes.size:
         return np.eye(pushes.shape[1])
+    # Two pushes that are opposed tie both ways. That settles most kits, without the time that SciPy takes to load.
+    opposed = (pushes @ pushes.T < _RIGID**2 - 1).any(axis=1)
+    if opposed.any():
+        free = _null_space(pushes[opposed])
+        return np.asarray(free @ _free_motions(pushes[~opposed] @ free))
     from scipy.optimize import nnls
 
     # What is left when every edge pushes, and they balance as well as they can, is a motion that opens some of them.

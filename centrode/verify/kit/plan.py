@@ -28,6 +28,7 @@ class Plan:
         self._picked = np.append(0, np.ones_like(steps)), np.append(0, steps)
         self.inputs = assembly.sweeper.grid[self._picked]
         self._placings: dict[int, Placing] = {}
+        self._centers: dict[Solid, Array] = {}
         self._distances: dict[tuple[int, complex, Solid], Array] = {}
 
     def placing(self, solid: Solid) -> Placing:
@@ -40,7 +41,9 @@ class Plan:
         return self.placing(body).seen_from(self.placing(observer))
 
     def centers(self, solid: Solid) -> Array:
-        return np.asarray(self.placing(solid).path(solid.circle[0])[0])
+        if solid not in self._centers:
+            self._centers[solid] = self.placing(solid).path(solid.circle[0])[0]
+        return self._centers[solid]
 
     def distance(self, item: Solid, plate: Solid) -> Array:
         """From an item's axis to a plate's material."""

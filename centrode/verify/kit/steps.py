@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
 from centrode.model import Check, Kit, Step
 from centrode.verify.interference import MOST_LISTED
@@ -49,7 +49,9 @@ class _Writer:
         # Joints that are alike, such as the feet, make one step.
         for text, alike in groupby(((self._instruction(joint), joint) for joint in order), key=lambda pair: pair[0]):
             joints = [joint for _, joint in alike]
-            title = f"Joint {joints[0].name}" if len(joints) == 1 else f"Each of {listing(j.name for j in joints)}"
+            title = f"Joint {joints[0].name}"
+            if len(joints) > 1:
+                title = f"Each of the {len(joints)} joints at {listing(dict.fromkeys(joint.name for joint in joints))}"
             names = self._new([name for joint in joints for name in (*joint.members, *joint.items)])
             yield Step(f"{title}: {text}", names)
         if rest := self._new(self.plan.names):
@@ -104,8 +106,8 @@ class _Writer:
             yield text if count == 1 else f"{count} × {text}"
 
     def _gap(self, before: str, after: str) -> str:
-        one, other = (self.solid[name] for name in (before, after))
-        gap = max(other.low - one.high, one.low - other.high)
+        sections = ([solid for solid in self.plan.solids if solid.name == name] for name in (before, after))
+        gap = min(max(other.low - one.high, one.low - other.high) for one, other in product(*sections))
         return f", after a gap of {gap:.3g} mm" if gap >= LEAST_END_PLAY else ""
 
     def _surrounds(self, name: str, inner: str) -> bool:
