@@ -93,8 +93,20 @@ def solved(wanted: Wanted, output: LastOutput, *, unit: float, tolerance: float)
         raise MechanismError(f"The last output {does}, so state its motion by motion.{needs}.")
     if wanted.steady:
         return _steady(wanted.steady, output, unit if output.slides else math.radians(1))
-    rest, over = longest_rest(output), math.radians(wanted.dwell or 0)
-    return Solution(_blended(lambda t: rest.start + t * (rest.length / over), over, output.period))
+    return _resting(math.radians(wanted.dwell or 0), output)
+
+
+def _resting(over: float, output: LastOutput) -> Solution:
+    """The law of two ellipses, slowest in the middle of the rest. Its pitch curves are convex however steep it is."""
+    rest, scale = longest_rest(output), output.period / math.tau
+    slowest = math.tan(rest.length / scale / 4) / math.tan(over / 4)
+    eccentricity = (1 - slowest) / (1 + slowest)
+
+    def angle(t: Array) -> Array:
+        lag = 2 * np.angle(1 + eccentricity * np.exp(1j * (t - over / 2)))
+        return np.asarray(rest.start + rest.length / 2 + scale * (t - over / 2 - lag))
+
+    return Solution(angle)
 
 
 def longest_rest(output: LastOutput) -> Stretch:
