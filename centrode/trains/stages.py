@@ -87,7 +87,7 @@ class Assembled:
 
     @staticmethod
     def of(table: Stage, number: int, design: Design) -> Assembled:
-        with naming_the_stage(number, table.name), collected_notes() as notes:
+        with naming_the_stage(number, table.name), collected_notes() as notes, np.errstate(all="ignore"):
             note(*formula_checks(design))
             mechanism = design.assemble()
         scheme = mechanism.scheme or inferred_scheme(mechanism)

@@ -16,7 +16,7 @@ from centrode.design import Design, from_data
 from centrode.errors import InputError
 from centrode.fields import as_typed, usual
 from centrode.geometry.jet import Array, Law, values
-from centrode.model import Figure, Mechanism, Series
+from centrode.model import Analysis, Figure, Mechanism, Series
 from centrode.settings import Plates
 from centrode.trains.chain import Chain, drivers_of
 from centrode.trains.loads import TrainLoad, with_loads
@@ -93,6 +93,10 @@ class Train(Design):
                 {key: value for key in Stage.model_fields if (value := getattr(stage, key)) is not None} | own
             )
         return Design.as_dict(self.model_copy(update={"stages": []})) | {"stages": stages}
+
+    def analyse(self) -> Analysis:
+        mechanism = self.assemble()
+        return Analysis(mechanism.figures, mechanism.checks)
 
     def assemble(self) -> Mechanism:
         chain, solution = self._chain()

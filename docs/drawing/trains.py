@@ -10,5 +10,5 @@ from docs.drawing.pen import page, sample, save, show
 def draw(folder: Path) -> None:
     for picture, name, input_deg, height in (("geneva", "geneva", 50, 4), ("train", "geared-press", 60, 3.6)):
         figure, (axes,) = page(width=6.5, height=height)
-        show(axes, sample(name, {"kit": None}), input_deg=input_deg)
+        show(axes, sample(name), input_deg=input_deg)
         save(figure, folder / f"{picture}.png")

@@ -43,7 +43,7 @@ def inspect_geneva(design, files):
 DRAWS, INSPECT = {"geneva": geneva, "train": train}, {"geneva": inspect_geneva}
 
 PLATES = {"plates.width": 16, "plates.pin": 5, "plates.fit": 0.3, "plates.gap": 2}
-INDEX = {"name": "index", "kind": "geneva", "slots": 3, "center_distance": 120}
+GEARS = {"name": "gears", "kind": "gear-pair", "teeth": {"count": 24, "module": 3}}
 PRESS = {"name": "press", "kind": "slider-crank", "crank": 25, "rod": 100}
 ROCKER = {"name": "rocker", "kind": "four-bar", "frame": 100, "crank": 30, "coupler": 100, "rocker": 70}
 
@@ -56,10 +56,15 @@ CHANGES = {
     ],
     "train": [
         (
-            {"stages": [INDEX, PRESS], "load": {"force": 10}},
-            {"stages[2].name": "ram", "stages[2].phase": 30, "stages[2].orientation": 100, "load.force": 20, **PLATES}
-            | {("stages[2].kind", "stages[2].rod", "stages[2].frame", "load.force"): ("slotted-link", None, 80, 0)},
+            {"stages": [ROCKER, ROCKER | {"name": "other"}], "load": {}},
+            {"stages[2].name": "last", "stages[2].phase": 30, "stages[2].orientation": 100, "load.torque": 2}
+            | {"stages[2].same_shaft_as": "rocker", "stages[2]": PRESS, **PLATES},
         ),
-        ({"stages": [ROCKER, ROCKER | {"name": "other"}], "load": {}}, {"load.torque": 2, "stages[2].same_shaft_as": "rocker"}),
+        (
+            {"stages": [GEARS, PRESS], "motion": {"steady": {"start": 15, "end": 40, "over": 90}}, "load": {}},
+            {"motion.steady.start": 18, "motion.steady.end": 38, "motion.steady.over": 80, "load.force": 5}
+            | {("motion",): ({"dwell": 40},), "motion": {"law": "25*cos(phi)"}},
+        ),
+        ({"stages": [GEARS], "motion": {"ratio": "1 + 0.1*cos(phi)"}}, {"motion.ratio": "1 + 0.2*cos(phi)"}),
     ],
 }
