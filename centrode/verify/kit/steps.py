@@ -152,4 +152,4 @@ class _Writer:
             if self.attached.of(contact.first) == self.attached.of(contact.second):
                 self.untimed.remove(contact)
                 wheels = f"{contact.first} and {contact.second}"
-                yield f"As you do, set {wheels} with their small marker holes facing each other."
+                yield f"As you do, turn {wheels} so that their small round marker holes face each other."
