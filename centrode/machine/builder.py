@@ -42,7 +42,7 @@ def _constructed(mechanism: Mechanism, order: Order) -> Mechanism:
     mechanism, options = replace(mechanism, parts=parts, scheme=scheme), order.parts
     if order.kit or scheme.supply != "plates":
         mechanism, options = _built(mechanism, scheme, order)
-    if not order.kit and scheme.supply != "linkage":
+    else:
         mechanism = replace(mechanism, hardware=[*mechanism.hardware, *dowels(mechanism.assembled)])
     return fit_out(mechanism, options, order.stock)
 

@@ -40,14 +40,16 @@ def add_knob(plan: Plan) -> None:
         )
     for plate in sorted((p for p in plan.plates_of(body) if not p.block), key=lambda plate: plate.given is not None):
         if plate.given:
-            places, screw = next(fixings(plan, plate), ([], None))
+            places, dowel = next(fixings(plan, plate), ([], None))
         else:
             rim = np.array([hole.at for hole in plate.holes] or [0j])[:, None]
             around = (rim + 1.5 * plan.sizes.width * np.exp(1j * np.arange(12) * math.tau / 12)).ravel()
-            places, screw = [at for at in around.tolist() if plate.room(spot(at)) >= plan.sizes.width / 2], None
+            places, dowel = [at for at in around.tolist() if plate.room(spot(at)) >= plan.sizes.width / 2], None
         if places:
             fastest = max(places, key=lambda at: abs(np.diff(plan.cycle.path(body, at))).min())
-            knob = pin_of(plan.sizes, plan.free_name("knob"), "knob", screw=screw)._replace(standout=_GRIP)
+            knob = pin_of(plan.sizes, plan.free_name("knob"), "knob", screw=dowel.screw if dowel else None)._replace(
+                standout=_GRIP
+            )
             plan.join(knob, {plate.name: fastest}, fixed=[plate.name])
             return
 
@@ -103,12 +105,11 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
             plan.join(pin, {plate.name: at})
     others = [hole.at for hole in plan.base.holes] + [at for slot in plan.base.slots for at in slot.corners()]
     toward = max(axes if axes[1:] else others, key=lambda at: abs(at - axes[0])) - axes[0] or 1
+    post = pin_of(plan.sizes, "", "post")._replace(head_up=True)
     for third in (-1, 1, 0):
         direction = cmath.rect(1, cmath.phase(toward) + (third + (0 if axes[1:] else 1.5)) * math.tau / 3)
         start = max(axes, key=lambda at: (at / direction).real)
-        plan.fasten(plan.base.name, plate.name, [_post_place(plan, plate.name, start, direction)], post=True)
-    for hole in plan.plates[plate.name].holes[-3:]:
-        plan.pins[hole.pin] = plan.pins[hole.pin]._replace(head_up=True)
+        plan.fasten(plan.base.name, plate.name, [_post_place(plan, plate.name, start, direction)], post)
     return plate.name
 
 

@@ -40,7 +40,7 @@ def fit_out(mechanism: Mechanism, options: Mapping[str, PartOptions], stock: Sto
         fitted = replace(_fitted(part, asked, bore, key), tolerance=mechanism.tolerance)
         fitted = replace(fitted, material=asked.material or stock.material, density=density_of(asked, stock))
         parts.append(fitted)
-        checks += _checks(part, fitted, asked, bore, key)
+        checks += _checks(part, fitted, asked, bore, key, mechanism.units)
     return replace(mechanism, parts=parts, checks=checks)
 
 
@@ -56,10 +56,10 @@ def _fitted(part: Part, asked: PartOptions, bore: float | None, key: str) -> Par
     return replace(part, region=region, bore=cut.bore or None, thickness=thickness, hub=hub, quantity=quantity)
 
 
-def _checks(bare: Part, fitted: Part, asked: PartOptions, bore: float | None, key: str) -> Iterator[Check]:
+def _checks(bare: Part, fitted: Part, asked: PartOptions, bore: float | None, key: str, units: str) -> Iterator[Check]:
     if len(fitted.region.holes) > len(bare.region.holes) and all(np.isfinite(p.error) for p in fitted.paths):
         loops = fitted.boundary.loops[: len(bare.region.contours)]
-        yield from wall_checks(Plate(bare.name, loops, fitted.tolerance), asked, bore, key)
+        yield from wall_checks(Plate(bare.name, loops, fitted.tolerance, units), asked, bore, key)
 
 
 def _family(mechanism: Mechanism, part: Part) -> tuple[list[str], float | None]:

@@ -119,7 +119,7 @@ def hole_in(plate: Plate, pin: Pin, at: complex, *, fixed: bool) -> Hole:
     if fixed or stock is None:
         # A hole that drives is cut to size, since any clearance there is backlash. A printed one comes out small.
         snug = sizes.fit / 2 if sizes.order.printed and not (pin.drive and pin.drive.keyway) else 0.0
-        diameter = pin.diameter + (snug if pin.shaft else sizes.fit)
+        diameter = pin.diameter + (snug if fixed and not pin.screw else sizes.fit)
     elif pin.shaft and pin.square:
         diameter = square_journal(pin.shaft) + sizes.fit
     elif sizes.ball and stock.bearing and plate.use != "spring" and pin.kind != "guide":

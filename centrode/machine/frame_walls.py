@@ -15,6 +15,7 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
+from centrode.machine.fits import pin_of
 from centrode.machine.levels import Levels
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Bar, Hole, Opening, Plate, spot
@@ -56,7 +57,7 @@ def on_posts(trial: Levels) -> Plan:
     """With the shortest walls whose posts stand outside all that moves under them, and that no pin runs into."""
     plan = trial.plan.copy()
     for wall in sorted(walls_of(plan), key=lambda wall: trial.of[wall.name]):
-        plan.fasten(plan.base.name, wall.name, _best_feet(plan, trial, wall), post=True)
+        plan.fasten(plan.base.name, wall.name, _best_feet(plan, trial, wall), pin_of(plan.sizes, "", "post"))
     return plan
 
 

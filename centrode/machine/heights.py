@@ -53,8 +53,26 @@ class _KitStack:
         self.placed: dict[str, float] = {}
         self.tops: dict[str, float] = {}
         """Of the pins all of whose plates are placed."""
+        self.hangs: dict[str, float] = {}
+        """How far each pin reaches under its lowest plate."""
 
     def heights(self, layers: list[Layer]) -> dict[str, float]:
+        """A screw or a shaft of stock length may stand out below by more than was allowed, which takes another pass."""
+        for _ in range(3):
+            self._pass(layers)
+            seats = {pin: seats_on(self.plan, pin, self.placed) for pin in self.plan.pins}
+            hangs = {
+                pin: self.placed[on[0].plate.name]
+                - min(item.bottom for item in items_on(self.plan, self.plan.pins[pin], on))
+                for pin, on in seats.items()
+            }
+            if all(hangs[pin] <= self.hangs[pin] + 1e-6 for pin in hangs):
+                break
+            self.hangs = {pin: max(hangs[pin], self.hangs[pin]) for pin in hangs}
+        return self.placed
+
+    def _pass(self, layers: list[Layer]) -> None:
+        self.placed, self.tops = {}, {}
         for layer in layers:
             pins = list(dict.fromkeys(h.pin for plate in layer for h in plate.holes if h.pin in self.plan.pins))
             rising = [pin for pin in pins if seats_on(self.plan, pin, self.placed)]
@@ -68,7 +86,6 @@ class _KitStack:
             for pin in pins:
                 if all(plate.name in self.placed for plate, _ in self.plan.on(pin)):
                     self.tops[pin] = max(item.top for item in self._items(pin, layer, z))
-        return self.placed
 
     def _with(self, layer: Layer, z: float) -> dict[str, float]:
         return self.placed | {plate.name: z for plate in layer}
@@ -102,6 +119,8 @@ class _KitStack:
     def _over_ends(self, layer: Layer, starting: set[str]) -> Iterator[float]:
         """The heights at which the heads that hang under a layer clear what is below."""
         for pin in starting:
-            hang = self.gap - min(item.bottom for item in self._items(pin, layer, 0.0))
+            if pin not in self.hangs:
+                self.hangs[pin] = -min(item.bottom for item in self._items(pin, layer, 0.0))
+            hang = self.gap + self.hangs[pin]
             yield from (self._top(lower) + hang for lower in self._lower_plates() if self._sweeps(lower, pin))
             yield from (top + hang for other, top in self.tops.items() if frozenset((pin, other)) in self.crossing)

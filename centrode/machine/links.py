@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from centrode.geometry.contour import Region
+from centrode.geometry.shapes import circle
 from centrode.machine.catalogue import MOTORS
 from centrode.machine.cycle import Cycle
 from centrode.machine.fits import asked_drive, pin_of, screw_for, shaft_of
@@ -23,9 +25,18 @@ def pivoted(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, sizes: Si
     bodies = {FRAME: Body(FRAME, cycle.motions[FRAME])} | {body.name: body for body in scheme.bodies}
     for body in bodies.values():
         own = [Plate(plate.name, body.name, sizes, given=plate) for plate in body.plates]
+        own = [*_drilled_for_pivot(body, own[:1], pivots), *own[1:]]
         if body.name == FRAME or _needs_link(plan, body, own, pivots):
             name = f"{body.name}-carrier" if body.name in names else body.name
-            plan.put(Plate(name, body.name, sizes, marks=_marks(plan, body, own), width=body.width))
+            plan.put(
+                Plate(
+                    name,
+                    body.name,
+                    sizes,
+                    marks=_marks(plan, body, own),
+                    width=body.width if sizes.ready_made else None,
+                )
+            )
         plan.put(*own)
     for pivot in pivots:
         add_pivot(plan, pivot)
@@ -52,14 +63,25 @@ def _holds(plate: Plate, at: complex) -> bool:
     return bool(plate.given.bore and not at) or round_hole_at(plate.given.region, at) is not None
 
 
+def _drilled_for_pivot(body: Body, own: Sequence[Plate], pivots: Sequence[Pivot]) -> Iterator[Plate]:
+    """A body's only pivot goes straight into its plate, if that is solid there."""
+    places = [pivot.at[body.name] for pivot in pivots if body.name in pivot.at]
+    for plate in own:
+        sizes, given = plate.sizes, plate.given
+        lone = sizes.screw and body.name != FRAME and len(places) == 1 and not _holds(plate, places[0])
+        if given and lone and material_round(plate.shape, places)[0] >= sizes.width / 2:
+            given = replace(given, region=given.region.with_holes(circle(sizes.pin / 2, places[0])))
+        yield replace(plate, given=given)
+
+
 def _marks(plan: Plan, body: Body, own: Sequence[Plate]) -> tuple[complex, ...]:
     if body.name == FRAME:
-        return (0j,) if plan.scheme.supply == "pins" and not plan.sizes.screw else ()
+        return (0j,) if plan.sizes.ready_made else ()
     return tuple(at + 0j for at in body.points.values() if not any(_holds(plate, at) for plate in own))
 
 
 def _needs_link(plan: Plan, body: Body, own: Sequence[Plate], pivots: Sequence[Pivot]) -> bool:
-    if plan.scheme.supply == "pins" and not plan.sizes.screw:
+    if plan.sizes.ready_made:
         return False
     places = [pivot.at[body.name] for pivot in pivots if body.name in pivot.at]
     unheld = any(not any(_holds(plate, at) for plate in own) for at in places)
@@ -78,11 +100,15 @@ def add_pivot(plan: Plan, pivot: Pivot) -> None:
     given = [plan.plates[name] for name in places if plan.plates[name].given]
     if not plan.sizes.screw and any(plate.options.bore == 0 and not places[plate.name] for plate in given):
         return
+    for plate in given if plan.sizes.screw else ():
+        _without_hole(plan, plate, places[plate.name])
     driven = None if pivot.latch else _driven_body(plan, pivot, places)
     if driven:
         make_shaft(plan, pivot.name, places, driven)
     else:
-        plan.join(_pin(plan, pivot, places), places)
+        # A kit's latch is a push fit in its middle plate, so that it stays where it is put.
+        tight = list(places)[:1] if pivot.latch and plan.sizes.screw else []
+        plan.join(_pin(plan, pivot, places), places, fixed=tight)
 
 
 def make_shaft(plan: Plan, name: str, places: Mapping[str, complex], body: str) -> None:
@@ -130,14 +156,11 @@ def _pin(plan: Plan, pivot: Pivot, places: Mapping[str, complex]) -> Pin:
     if pivot.latch:
         return pin_of(sizes, pivot.name, "latch", diameter=bore)
     if sizes.screw:
-        for plate, at in given:
-            _without_hole(plan, plate, at)
         rooms = (float(material_round(plan.plates[plate.name].shape, [at])[0]) for plate, at in given)
         room = min(rooms, default=float("inf"))
         return pin_of(sizes, pivot.name, "pin", screw=screw_for(sizes, pivot.name, bore=bore, room=room))
     there = (round_hole_at(p.given.region, at) or p.options.bore or p.given.bore for p, at in given if p.given)
-    pin = pin_of(sizes, pivot.name, "pin", diameter=min(filter(None, there), default=bore))
-    return pin._replace(radius=pin.diameter / 2) if plan.scheme.supply == "pins" else pin
+    return pin_of(sizes, pivot.name, "pin", diameter=min(filter(None, there), default=bore))
 
 
 def _without_hole(plan: Plan, plate: Plate, at: complex) -> None:
@@ -146,7 +169,7 @@ def _without_hole(plan: Plan, plate: Plate, at: complex) -> None:
     region = plate.given.region
     holes = [hole for hole in region.holes if not hole.circle or abs(hole.circle.center - at) > 1e-6]
     if len(holes) < len(region.holes):
-        plan.put(replace(plate, given=replace(plate.given, region=type(region)(region.outer, holes))))
+        plan.put(replace(plate, given=replace(plate.given, region=Region(region.outer, holes))))
 
 
 def choose_anchors(plan: Plan) -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from itertools import pairwise
 
 from centrode.geometry.motion import carried, fixed
 from centrode.machine.catalogue import Ring
-from centrode.machine.locating import round_hole_at, round_holes
+from centrode.machine.fastening import matching_holes
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Pin
 from centrode.machine.seats import Item, Seat
@@ -29,8 +29,8 @@ def plain_pin(plan: Plan, pin: Pin, seats: Sequence[Seat]) -> list[Item]:
     if pin.kind == "shaft" and any(seat.hole.fixed and seat.plate.options.square for seat in seats):
         ring = ring._replace(item=f"Square bar, {pin.diameter:g} × {high - low:g}, turned round where it runs")
     items = [Item(role, low, ring, fastened_to=fast)]
-    inner, outer = pin.diameter + sizes.fit, sizes.spacer(pin.diameter)
-    for under, over in pairwise(seats) if plan.scheme.supply != "pins" else ():
+    inner, outer = pin.diameter + sizes.fit, 2 * pin.radius
+    for under, over in pairwise(seats) if not sizes.ready_made else ():
         if (length := over.low - under.high) > 1e-9:
             items.append(
                 Item("spacer", under.high, Ring(inner, outer, length, f"Spacer, {inner:g} × {outer:g} × {length:g}"))
@@ -44,7 +44,11 @@ def latch(pin: Pin, seats: Sequence[Seat], gap: float) -> Item:
     length = max(middle.high - under.middle, over.middle - middle.low)
     item = f"Latch pin, {pin.diameter:g} × {length:.0f}, to slide in {middle.plate.name}"
     return Item(
-        "latch", middle.low - gap / 4, Ring(0, pin.diameter, middle.high - middle.low + gap / 2, item), on=middle
+        "latch",
+        middle.low - gap / 4,
+        Ring(0, pin.diameter, middle.high - middle.low + gap / 2, item),
+        on=middle,
+        fastened_to=[middle.plate.name] if middle.hole.fixed else [],
     )
 
 
@@ -54,25 +58,20 @@ def _bar(kind: str, diameter: float, length: float) -> Ring:
 
 
 def dowels(parts: Sequence[Part]) -> Iterator[Hardware]:
-    """Through the matching holes of a kind's own plates. Plates that stand apart on one shaft need none."""
-    number = 0
-    for one, other in combinations(sorted(parts, key=lambda part: part.z), 2):
-        apart = other.z - one.z - one.thickness
-        if not one.link or one.link != other.link or not one.motion or apart < -1e-6:
-            continue
-        for at, diameter in round_holes(one.region).items() if apart < 1e-6 or not (one.bore and other.bore) else ():
-            if round_hole_at(other.region, at) == diameter:
-                ring, number = _bar("dowel", diameter, other.z + other.thickness - one.z), number + 1
-                yield Hardware(
-                    f"dowel-{number}",
-                    "pin",
-                    diameter,
-                    ring.length,
-                    one.z,
-                    carried(fixed(at), one.motion),
-                    on=one.name,
-                    at=at,
-                    fastened_to=[one.name, other.name],
-                    item=ring.item,
-                    joint=f"dowel-{number}",
-                )
+    """For a kind whose plates are supplied loose, at its own heights."""
+    for number, (one, other, at, diameter) in enumerate(matching_holes(parts), 1):
+        assert one.motion
+        ring = _bar("dowel", diameter, other.z + other.thickness - one.z)
+        yield Hardware(
+            f"dowel-{number}",
+            "dowel",
+            diameter,
+            ring.length,
+            one.z,
+            carried(fixed(at), one.motion),
+            on=one.name,
+            at=at,
+            fastened_to=[one.name, other.name],
+            item=ring.item,
+            joint=f"dowel-{number}",
+        )

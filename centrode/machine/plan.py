@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
+from string import ascii_lowercase
 
 import numpy as np
 import shapely
 
 from centrode.geometry.jet import Array
-from centrode.machine.catalogue import Screw
 from centrode.machine.cycle import Cycle
 from centrode.machine.fits import hole_in, pin_of
 from centrode.machine.locating import round_hole_at
@@ -79,13 +79,12 @@ class Plan:
             holes = [hole if old.pin == pin.name else old for old in plate.holes]
             self.put(replace(plate, holes=tuple(holes if hole in holes else [*holes, hole])))
 
-    def fasten(
-        self, one: str, other: str, places: Iterable[complex], *, post: bool = False, screw: Screw | None = None
-    ) -> None:
-        """Fixes two plates of one body to each other."""
-        for letter, at in zip("abcdef", places, strict=False):
-            name = self.free_name(f"{other}-{letter}")
-            pin = pin_of(self.sizes, name, "post" if post else "dowel", screw=screw)
+    def fasten(self, one: str, other: str, places: Iterable[complex], dowel: Pin | None = None) -> None:
+        """Fixes two plates of one body to each other, by the usual dowels or screws unless others are given."""
+        for at in places:
+            names = (f"{other}-{letter}" for letter in ascii_lowercase)
+            name = self.free_name(next(name for name in names if name not in self.pins))
+            pin = (dowel or pin_of(self.sizes, name, "dowel"))._replace(name=name)
             self.join(pin, {one: at, other: at}, fixed=(one, other))
 
     def clear_of(self, plates: Iterable[Plate], body: str, places: Array, *, radius: float | None = None) -> Array:

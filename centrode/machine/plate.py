@@ -96,6 +96,10 @@ class Opening:
         return self.outline
 
     def shape(self) -> shapely.Polygon:
+        return self._shape
+
+    @cached_property
+    def _shape(self) -> shapely.Polygon:
         return as_polygon(Region(self.outline), 0.05)
 
 

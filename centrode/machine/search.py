@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from centrode.errors import MechanismError
 from centrode.geometry.jet import Array
 from centrode.machine.cycle import Cycle
 from centrode.machine.drive import add_knob, input_shaft
-from centrode.machine.fastening import tie_plates
+from centrode.machine.fastening import pin_matching_holes, tie_plates
 from centrode.machine.levels import Levels, Sweeps, find_levels
 from centrode.machine.links import choose_anchors, drill_tracing_points, pivoted
 from centrode.machine.order import Order
@@ -37,7 +38,7 @@ class Search:
             scheme = with_radius_links(scheme, contacts, cycle)
             cycle = cycle if all(body.name in cycle.motions for body in scheme.bodies) else Cycle(scheme.bodies, inputs)
         elif scheme.supply == "pins":
-            self.sizes = self.sizes[:1]
+            self.sizes = [replace(self.sizes[0], ready_made=True)]
         self.scheme, self.contacts, self.cycle, self.order = scheme, contacts, cycle, order
         self.sweeps = Sweeps(cycle, inputs)
         self._plain: dict[Sizes, Construction | MechanismError] = {}
@@ -50,8 +51,7 @@ class Search:
             for body in unjointed(self.scheme):
                 add_tracks(plan, body)
             springs = [add_spring(plan, preload, self.contacts) for preload in self.scheme.preloads]
-        if sizes.screw or self.scheme.supply == "linkage":
-            tie_plates(plan)
+        (pin_matching_holes if sizes.ready_made else tie_plates)(plan)
         if sizes.screw:
             if input_shaft(plan) is None:
                 add_knob(plan)

@@ -106,7 +106,10 @@ def shaft_joint(pin: Pin, seats: Sequence[Seat]) -> list[Item]:
     if pin.motor and seats[0].plate.use == "bearing":
         low = _coupling_floor(pin.motor, seats[0]) + _COUPLING - _GRIP
         items += _motor(pin.motor, shaft, seats[0], number=len(items) + 1)
-    length = bar_length(max([last.high, *(item.top for item in items)]) - low, inch=shaft.inch)
+    top = max([last.high, *(item.top for item in items)])
+    length = bar_length(top - low, inch=shaft.inch)
+    if seats[0].plate.use == "bearing" and not pin.motor:  # Behind the frame, its spare length is in nobody's way.
+        low = top - length
     across = pin.diameter * (math.sqrt(2) if pin.square else 1)
     driven = [seat.plate.name for seat in seats if seat.hole.fixed]
     return [Item("shaft", low, Ring(0, across, length, _stock(pin, shaft, length)), keyed_to=driven), *items]

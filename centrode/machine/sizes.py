@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from centrode.errors import InputError
+from centrode.geometry.jet import Jet
 from centrode.machine.catalogue import Screw, screws
 from centrode.machine.cycle import Cycle
 from centrode.machine.features import usual_bore
@@ -45,6 +46,8 @@ class Sizes:
     gap: float
     screw: Screw | None = None
     """The usual one of a kit. Small plates take smaller ones."""
+    ready_made: bool = False
+    """Whether the kind supplies every moving plate with its holes, so that only bare pins and a frame are added."""
 
     @property
     def wall(self) -> float:
@@ -54,27 +57,27 @@ class Sizes:
     @property
     def clearance(self) -> float:
         """How far apart things stay that pass each other at one height."""
-        return min(0.5, self.pin / 8) + self.fit
+        return 0.04 if self.ready_made else min(0.5, self.pin / 8) + self.fit
 
     @property
     def ball(self) -> bool:
         return self.order.kit is not None and self.order.kit.bearings == "ball"
 
     def spacer(self, pin: float) -> float:
-        """The outer diameter of the spacers on a plain pin."""
-        return pin + self.fit + 0.8 * (self.wall - self.fit / 2)
+        """The outer diameter of the spacers on a plain pin, if it has any."""
+        return pin if self.ready_made else pin + self.fit + 0.8 * (self.wall - self.fit / 2)
 
 
 def proportions_of(scheme: Scheme, cycle: Cycle) -> Proportions:
     pivots = {name: [pivot.at[name] for pivot in scheme.pivots if name in pivot.at] for name in cycle.motions}
     points = {name: list(places) for name, places in pivots.items()}
-    traced = []
+    traced, survey = [], Jet.variable(np.linspace(cycle.inputs[0], cycle.inputs[-1], 91))
     for body in scheme.bodies:
         points[body.name] += body.points.values()
         rims = (plate.region.outer.grid(np.linspace(0, 1, 5)).value.ravel() for plate in body.plates)
         traced += [cycle.path(body.name, rim[:: len(rim) // 40 + 1], every=24).ravel() for rim in rims]
         if body.name != FRAME:
-            traced.append(cycle.path(body.name, np.array(points[body.name]), every=8).ravel())
+            traced.append(body.motion(survey).place(np.array(points[body.name], dtype=complex)[:, None]).value.ravel())
     longest = max((abs(a - b) for each in points.values() for a, b in combinations(each, 2)), default=0.0) or 1.0
     apart = (abs(a - b) for each in pivots.values() for a, b in combinations(each, 2))
     closest = min((distance for distance in apart if distance > COINCIDENT * longest), default=math.inf)

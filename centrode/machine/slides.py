@@ -19,7 +19,7 @@ from centrode.machine.catalogue import Screw
 from centrode.machine.fastening import fixings
 from centrode.machine.fits import pin_of
 from centrode.machine.plan import Plan
-from centrode.machine.plate import Bar, Hole, Plate, spot
+from centrode.machine.plate import Bar, Hole, Pin, Plate, spot
 from centrode.model import FRAME, Slide
 
 _BLOCK_LENGTH = 1.4  # In widths.
@@ -27,7 +27,7 @@ _BLOCK_LENGTH = 1.4  # In widths.
 
 def add_slides(plan: Plan) -> None:
     for slide in reversed(plan.scheme.slides):  # A link's own slots are cut before its shoe is placed.
-        if plan.scheme.supply == "pins" and not plan.sizes.screw:
+        if plan.sizes.ready_made:
             _add_guide_pins(plan, slide)
         else:
             block = _block(plan, slide) or _shoe_under_plate(plan, slide) or _shoe_under_link(plan, slide)
@@ -40,10 +40,14 @@ def add_slides(plan: Plan) -> None:
 def _add_guide_pins(plan: Plan, slide: Slide) -> None:
     """For a runner that came with its slot."""
     for number, (at, diameter) in enumerate(slide.pins.items(), 1):
-        pin = pin_of(plan.sizes, str(number), "guide", diameter=diameter)._replace(radius=diameter / 2)
+        pin = pin_of(plan.sizes, str(number), "guide", diameter=diameter)
         guide, runner = plan.link_of(slide.guide), plan.plates[slide.runner]
         plan.join(pin, {guide.name: at}, fixed=[guide.name])
-        plan.put(runner.drilled(Hole(pin.name, 1j * np.inf, diameter, cut=False)))
+        plan.put(
+            runner.drilled(
+                Hole(pin.name, complex(plan.cycle.path(guide.link, at, seen_from=runner.link)[0]), diameter, cut=False)
+            )
+        )
 
 
 def direction_of(plan: Plan, slide: Slide) -> complex:
@@ -82,12 +86,12 @@ def _shoe_under_plate(plan: Plan, slide: Slide) -> Plate | None:
     """Screwed straight to a rack or a bar, if that has room for two screws along the slide."""
     plate, *others = plan.plates_of(slide.runner)
     along = direction_of(plan, slide)
-    for places, screw in fixings(plan, plate, along=along) if plate.given and not others else ():
+    for places, dowel in fixings(plan, plate, along=along) if plate.given and not others else ():
         first, *rest = sorted(places, key=lambda at: (at / along).real)
         span = (rest[0] - first) / along if rest else 0j
         if abs(span.imag) < 1e-6 and span.real >= 2 * plan.sizes.width:
-            half = _half_width(plan, screw)
-            return _shod(plan, plate, Bar(first, along, -half, span.real + half, half), screw)
+            half = _half_width(plan, dowel.screw)
+            return _shod(plan, plate, Bar(first, along, -half, span.real + half, half), dowel)
     return None
 
 
@@ -124,14 +128,14 @@ def _shoe_under_link(plan: Plan, slide: Slide) -> Plate:
 
     faultless = (index for index in np.flatnonzero(unswept).tolist() if not any(faults(index)))
     best = next(faultless, None)
-    return _shod(plan, plate, bar(min(range(len(centers)), key=faults) if best is None else best), sizes.screw)
+    return _shod(plan, plate, bar(min(range(len(centers)), key=faults) if best is None else best))
 
 
-def _shod(plan: Plan, plate: Plate, shoe: Bar, screw: Screw | None) -> Plate:
+def _shod(plan: Plan, plate: Plate, shoe: Bar, dowel: Pin | None = None) -> Plate:
     name = plan.free_name(f"{plate.link}-shoe")
     plan.put(Plate(name, plate.link, plan.sizes, block=shoe))
     places = [shoe.place(shoe.start + shoe.half_width), shoe.place(shoe.end - shoe.half_width)]
-    plan.fasten(plate.name, name, places, screw=screw)
+    plan.fasten(plate.name, name, places, dowel)
     return plan.plates[name]
 
 

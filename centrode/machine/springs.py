@@ -48,12 +48,16 @@ class Hooked(NamedTuple):
     longest: float
 
 
-def press_of(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, against: str) -> Press:
+def press_of(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, preload: Preload) -> Press:
     plates = {plate.name: (body.name, plate) for body in scheme.bodies for plate in body.plates}
     pairs = (
         pair for contact in contacts for pair in ((contact.first, contact.second), (contact.second, contact.first))
     )
-    names = next(pair for pair in pairs if pair[1] in plates and plates[pair[1]][0] == against)
+    found = [pair for pair in pairs if set(pair) <= plates.keys() and plates[pair[1]][0] == preload.against]
+    # The plate that touches is the body's own, or a roller or a wheel that it carries.
+    carried = {body for pivot in scheme.pivots if preload.body in pivot.at for body in pivot.at}
+    carried |= {slide.runner for slide in scheme.slides if slide.guide == preload.body}
+    names = min(found, key=lambda pair: (plates[pair[0]][0] != preload.body, plates[pair[0]][0] not in carried))
     shapes = []
     for body, plate in (plates[name] for name in names):
         loops = [cycle.origin[body][0] + cycle.turn[body][0] * each.points(0.01) for each in plate.region.contours]
@@ -64,11 +68,12 @@ def press_of(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, against:
 
 def with_spring_arms(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, width: float) -> Scheme:
     """A wheel or a rack that friction drives is moved from the frame onto an arm, pivoted off to one side."""
-    for preload in scheme.preloads if any(contact.rolls for contact in contacts) else ():
+    rolling = {name for contact in contacts if contact.rolls for name in (contact.first, contact.second)}
+    for preload in scheme.preloads:
         joints = [joint for joint in scheme.joints if _on_frame(joint, preload.body)]
-        if not joints:
+        if not joints or all(plate.name not in rolling for plate in scheme.body(preload.body).plates):
             continue
-        (joint,), press, arm = joints, press_of(scheme, contacts, cycle, preload.against), f"{preload.body}-arm"
+        (joint,), press, arm = joints, press_of(scheme, contacts, cycle, preload), f"{preload.body}-arm"
         if isinstance(joint, Pivot):
             pivot = joint.at[FRAME] + 1j * press.toward * max(3 * width, abs(joint.at[FRAME] - press.point) / 2)
             moved: Pivot | Slide = replace(joint, at={arm: joint.at[FRAME], preload.body: joint.at[preload.body]})
@@ -107,7 +112,7 @@ class _Choice(NamedTuple):
 def add_spring(plan: Plan, preload: Preload, contacts: Sequence[Contact]) -> Hooked:
     """At the nearest places whose posts are in nobody's way, pulling along the body's travel."""
     sizes, cycle, body = plan.sizes, plan.cycle, preload.body
-    guide, choices = _choices(plan, body, press_of(plan.scheme, contacts, cycle, preload.against))
+    guide, choices = _choices(plan, body, press_of(plan.scheme, contacts, cycle, preload))
     link, ground, coil = plan.link_of(body), plan.link_of(guide), sizes.pin + 3
     others = [plate for plate in plan.plates.values() if plate.link not in (guide, body) and not plate.block]
     roomy = [choice for choice in choices if link.room(spot(choice.own)) >= sizes.width / 2 + link.overhang]

@@ -56,5 +56,5 @@ class Stress:
 class Analysis:
     """The figures and checks of a design that need no outline."""
 
-    figures: Mapping[str, Figure] = field(default_factory=dict)
+    figures: Mapping[str, Any] = field(default_factory=dict)
     checks: Sequence[Check] = ()

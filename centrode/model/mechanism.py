@@ -13,7 +13,7 @@ import numpy as np
 from centrode import views
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
-from centrode.model.check import Check, Figure, Stress
+from centrode.model.check import Check, Stress
 from centrode.model.drawing import Dimension, Series, Sketch
 from centrode.model.hardware import Hardware, Kit, Spring
 from centrode.model.part import Part
@@ -36,7 +36,8 @@ class Mechanism:
     scheme: Scheme | None = None
     """The bodies and joints. Without it, the build works them out from the parts' motions."""
     contacts: Sequence[Contact] = ()
-    figures: Mapping[str, Figure] = field(default_factory=dict)
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    """Numbers, but for a few words and truth values, and None where there is no such figure."""
     checks: Sequence[Check] = ()
     stresses: Sequence[Stress] = ()
     """Of the parts whose material is named. The `strength` check is made from them."""
