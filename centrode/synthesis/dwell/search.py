@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from centrode.geometry.jet import Array
 from centrode.progress import tracked
 from centrode.synthesis.descent import descend
 from centrode.synthesis.dwell.problem import Grid, Problem, Unknowns
+from centrode.synthesis.search import Round, search
 
 # Under the usual limits about a quarter of the starts end at the best linkage known.
 STARTS = 48
@@ -26,22 +27,21 @@ _ROUGH_SHARE = 0.8
 
 def best_linkages(problem: Problem, starts: Sequence[Unknowns]) -> list[Unknowns]:
     """A few different ones, the best first. They may miss the limits if no start led inside them."""
-    rough = [_descended(problem, start, _COARSE, 60) for start in tracked(starts, 0, _ROUGH_SHARE)]
-    finalists = _unlike(sorted(rough, key=lambda found: _rank(problem, found)))[:_FINALISTS]
-    fine = [refined(problem, found) for found in tracked(finalists, _ROUGH_SHARE, 1)]
-    return _unlike(sorted(fine, key=lambda found: _rank(problem, found)))
+
+    def improved(rows: Array, descent: Callable[[Unknowns], Unknowns], stage: tuple[float, float]) -> Array:
+        found = [descent(Unknowns(*row)) for row in tracked(list(rows), *stage)]
+        return np.array(sorted(found, key=lambda each: _rank(problem, each)))
+
+    rough = partial(_descended, problem, grid=_COARSE, steps=60)
+    rounds = [
+        Round(len(starts), partial(improved, descent=rough, stage=(0, _ROUGH_SHARE)), _ALIKE),
+        Round(_FINALISTS, partial(improved, descent=partial(refined, problem), stage=(_ROUGH_SHARE, 1)), _ALIKE),
+    ]
+    return [Unknowns(*row) for row in search(np.array(starts), rounds, lambda rows: rows[:, :5])] if starts else []
 
 
 def refined(problem: Problem, found: Unknowns) -> Unknowns:
     return _descended(problem, found._replace(**dict(problem.held)), _FINE, 150)
-
-
-def _unlike(ranked: Sequence[Unknowns]) -> list[Unknowns]:
-    kept: list[Unknowns] = []
-    for found in ranked:
-        if all(math.dist(found[:5], other[:5]) > _ALIKE for other in kept):
-            kept.append(found)
-    return kept
 
 
 def _descended(problem: Problem, start: Unknowns, grid: Grid, steps: int) -> Unknowns:

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from centrode.geometry.jet import Array
 from centrode.geometry.transform import Transform
 from centrode.model import FRAME, Mechanism, cycle
 from centrode.profiles.cams.cam import Cam
-from centrode.synthesis.exact.five_bar import ARMS, Drive, FiveBar, best_rows, outside, pen_offset
+from centrode.synthesis.exact.five_bar import ARMS, SEARCH_SHARE, Drive, FiveBar, best_rows, outside, pen_offset
 from centrode.synthesis.exact.loops import SAMPLES, TURN, as_formula, fewest_harmonics, filtered, smoothed
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.topologies import pinned, unit
@@ -65,10 +66,10 @@ class CamSearch:
 
     def drives(self, shared: Mapping[str, Any], seed: int, effort: float) -> Iterator[Callable[[], Drive]]:
         """The best first. `shared` are keys for both cams."""
-        found = []
-        for loop, harmonics in self._timings():
+        found, stages = [], pairwise(np.linspace(0, SEARCH_SHARE, len(_BENDS) + 1))
+        for (loop, harmonics), stage in zip(self._timings(), stages, strict=False):
             few = loop[:: max(2 ** int(math.log2(SAMPLES / (5 * harmonics))), 1)]
-            rows = best_rows(partial(self._judged, loop=few), 9, math.ceil(effort * _DRAWN), seed)
+            rows = best_rows(partial(self._judged, loop=few), 9, math.ceil(effort * _DRAWN), seed, stage=stage)
             found += [(float(self._judged(row[None], few)[0][0]), row, loop) for row in rows]
         for _, row, loop in sorted(found, key=lambda each: each[0]):
             yield partial(self._drive, self._laid_out(row[None], loop * (1 / self.size)), shared)
@@ -103,7 +104,7 @@ class CamSearch:
         return _Layout(FiveBar(*pivots, arm, arm, to_pin, to_pin, reach, side), shaft, radius, lever, angles)
 
     def _judged(self, rows: Array, loop: Array) -> tuple[Array, Array]:
-        """Small cams cost least, and then short links."""
+        """Small cams cost least, and then short links that magnify the play little."""
         limits, loop, step = self.limits.scaled(1 / self.size), loop / self.size, math.tau / len(loop)
         bar, shaft, radius, lever, angles = layout = self._laid_out(rows, loop)
         arm = lever * unit(_roller_angles(layout))
@@ -132,8 +133,10 @@ class CamSearch:
             outside(shaft, limits)[:, 0],
         ]
         a, e = np.array(bar[:2]) + bar.first_arm * unit(angles)
-        excess = bar.excess(a, a + (loop - a) * bar.first_rod / bar.reach, e, limits)
-        return largest + 0.15 * (bar.first_arm + bar.reach + lever)[:, 0], excess + np.maximum(over, 0).sum(axis=0)
+        b = a + (loop - a) * bar.first_rod / bar.reach
+        looseness = (1 + bar.first_arm / lever)[:, 0] / abs(bar.least_sine(a, b, e))
+        cost = np.log(largest + 0.15 * (bar.first_arm + bar.reach + lever)[:, 0]) + 0.4 * np.log(looseness)
+        return cost, bar.excess(a, b, e, limits) + np.maximum(over, 0).sum(axis=0)
 
     def _drive(self, layout: _Layout, shared: Mapping[str, Any]) -> Drive:
         bar = FiveBar(*(self.size * field for field in layout.bar[:-1]), layout.bar.side).row(0)

@@ -24,6 +24,8 @@ from centrode.synthesis.search import Round, search
 
 ARMS = ("arm-1", "arm-2")
 RODS = ("rod-1", "rod-2")
+SEARCH_SHARE = 0.5
+"""Of the progress bar. The rest is for the builds."""
 # A missed limit outweighs any gain in the proportions.
 _PENALTY = 100.0
 # Each round tries this many variations of each entrant, ever nearer to it.
@@ -59,12 +61,15 @@ class FiveBar(NamedTuple):
     def path(self, first: Array, second: Array) -> Array:
         return self.joints(Jet([first]), Jet([second]))["D"].value
 
+    def least_sine(self, a: Array, b: Array, e: Array) -> Array:
+        """Of the transmission angle at B. It is below zero if B changes sides. Play is magnified by its inverse."""
+        return (self.side * ((e - b) * (a - b).conj()).imag / (self.first_rod * self.second_rod)).min(axis=1)
+
     def excess(self, a: Array, b: Array, e: Array, limits: Limits) -> Array:
         """How far each linkage is outside the limits, in sizes and sines, given its joints through the cycle."""
-        sines = self.side * ((e - b) * (a - b).conj()).imag / (self.first_rod * self.second_rod)
         lengths = np.hstack([*self[2:7], self.reach - self.first_rod, abs(self.second_pivot - self.first_pivot)])
         over = [
-            math.sin(limits.transmission) + 1e-3 - sines.min(axis=1, keepdims=True),
+            math.sin(limits.transmission) + 1e-3 - self.least_sine(a, b, e)[:, None],
             1.001 * limits.shortest - lengths,
             lengths - 0.999 * limits.longest,
             outside(np.hstack(self[:2]), limits),
@@ -87,8 +92,13 @@ def pen_offset(reach: Array, limits: Limits) -> Array:
     return np.maximum(0.15 * reach, 1.3 * limits.shortest)
 
 
-def best_rows(judge: Callable[[Array], tuple[Array, Array]], width: int, count: int, seed: int) -> Array:
-    """Different rows of numbers from 0 to 1 that keep the limits, the best first. `judge` gives costs and excesses."""
+def best_rows(
+    judge: Callable[[Array], tuple[Array, Array]], width: int, count: int, seed: int, *, stage: tuple[float, float]
+) -> Array:
+    """Different rows of numbers from 0 to 1 that keep the limits, the best first.
+
+    `judge` gives their costs and excesses, and the `stage` is this search's stretch of the progress bar.
+    """
     random = np.random.default_rng(seed)
 
     def ranked(rows: Array) -> Array:
@@ -103,7 +113,7 @@ def best_rows(judge: Callable[[Array], tuple[Array, Array]], width: int, count: 
 
         return improve
 
-    ticks = tracked(range(len(_SPREADS) + 1), 0, 0.5)
+    ticks = tracked(range(len(_SPREADS) + 1), *stage)
     next(ticks)
     rounds = [Round(_ENTRANTS, varied(spread), alike=0.3) for spread in _SPREADS]
     rows = search(ranked(random.random((count, width))), rounds, lambda rows: rows)[:_ENTRANTS]

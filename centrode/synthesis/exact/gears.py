@@ -20,7 +20,7 @@ from centrode.geometry.jet import Array
 from centrode.geometry.transform import Transform
 from centrode.model import Mechanism
 from centrode.profiles.gears.gear_pair import GearPair
-from centrode.synthesis.exact.five_bar import ARMS, Drive, FiveBar, best_rows, pen_offset
+from centrode.synthesis.exact.five_bar import ARMS, SEARCH_SHARE, Drive, FiveBar, best_rows, pen_offset
 from centrode.synthesis.exact.loops import SAMPLES, TURN, apart, as_formula, fewest_harmonics, filtered, smoothed
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.topologies import unit
@@ -61,7 +61,13 @@ class GearSearch:
         """The best first. `shared` are keys for the gear pair."""
         even = np.interp(TURN / math.tau, share_of_length(self.curve), self.curve)
         loop = smoothed(even, self.curve, self.within / 2)[0]
-        rows = best_rows(lambda rows: self._judged(rows, loop[::_THINNED]), 4, math.ceil(effort * _DRAWN), seed)
+        rows = best_rows(
+            lambda rows: self._judged(rows, loop[::_THINNED]),
+            4,
+            math.ceil(effort * _DRAWN),
+            seed,
+            stage=(0, SEARCH_SHARE),
+        )
         sized = {"count", "module", "diametral_pitch"} & set(teeth)
         for counts in [{}] if sized else [{"count": count} for count in _TOOTH_COUNTS]:
             for row in rows[:2]:
@@ -106,7 +112,11 @@ class GearSearch:
         ratio = abs(np.log(other / speed)).max(axis=1)
         hollow, sharp = np.maximum(-np.min(bends, axis=(0, 2)), 0), np.max(bends, axis=(0, 2))
         cost = (
-            ratio + 1.5 * obliquity + 0.15 * hollow + 0.05 * sharp + 0.15 * (centres + bar.reach + bar.second_rod)[:, 0]
+            ratio
+            + 1.5 * obliquity
+            + 0.15 * hollow
+            + 0.05 * sharp
+            + 0.15 * (3 * centres + bar.reach + bar.second_rod)[:, 0]
         )
         a, e = bar.first_pivot + bar.first_arm * unit(first), bar.second_pivot + bar.second_arm * unit(second)
         radii = centres * np.array([share, 1 - share])
@@ -118,7 +128,7 @@ class GearSearch:
             *(1.1 * radii.max(axis=2) - abs(loop / self.size - np.array(bar[:2])).min(axis=2)),
         ]
         b = a + (loop / self.size - a) * bar.first_rod / bar.reach
-        return cost, bar.excess(a, b, e, limits) + np.maximum(over, 0).sum(axis=0)
+        return cost + 0.3 / abs(bar.least_sine(a, b, e)), bar.excess(a, b, e, limits) + np.maximum(over, 0).sum(axis=0)
 
     def _drive(self, bar: FiveBar, first: Array, second: Array, keys: Mapping[str, Any]) -> Drive:
         from scipy.interpolate import CubicSpline
@@ -136,7 +146,8 @@ class GearSearch:
             mechanism=pair,
             inputs=pair.inputs,
             name="gears",
-            place=Transform(bar.first_pivot, cmath.phase(centres)),
+            # A gear pair's driver turns clockwise.
+            place=Transform(bar.first_pivot, cmath.phase(centres), mirrored=True),
             names=dict(zip(("driver", "driven"), ARMS, strict=True)),
             pivots={"driver": "O", "driven": "C"},
         ).result()

@@ -20,7 +20,7 @@ from centrode.model import Mechanism, Series
 from centrode.profiles.cams.followers import USUAL_ROLLER
 from centrode.progress import tracked
 from centrode.synthesis.exact.cams import CamSearch
-from centrode.synthesis.exact.five_bar import RODS, Drive
+from centrode.synthesis.exact.five_bar import RODS, SEARCH_SHARE, Drive
 from centrode.synthesis.exact.gears import GearSearch
 from centrode.synthesis.exact.loops import TURN
 from centrode.synthesis.jobs import Allowance, error_figures
@@ -37,7 +37,6 @@ from centrode.verify.verdict import inspect
 _USUAL_TOLERANCES, _USUAL_SHARE = 10, 2e-4
 # The machines that are built before the search is given up.
 _MOST_TRIALS = 6
-_SEARCH_SHARE = 0.5
 _REMEDY = "Allow a larger accuracy, which rounds the path off, or try another seed."
 _FINER = "Set a finer output.tolerance, or allow a larger accuracy."
 _DENSE = np.linspace(0, math.tau, 2 * len(TURN) + 1)
@@ -130,10 +129,10 @@ class Tracing:
         return {"stock": {"thickness": self.owner.stock.thickness}, "output": {"tolerance": self.owner.tolerance}}
 
     def _chosen(self, drives: Iterable[Callable[[], Drive]]) -> Traced | None:
-        """The first whose machine passes every check, or else the first that can be built at all."""
-        first = None
-        for make in tracked(list(islice(drives, _MOST_TRIALS)), _SEARCH_SHARE, 1):
-            if first and first.works:
+        """The first whose machine runs, or else the first that can be built at all."""
+        first, settled = None, False
+        for make in tracked(list(islice(drives, _MOST_TRIALS)), SEARCH_SHARE, 1):
+            if settled:
                 continue
             try:
                 with deferred():
@@ -141,7 +140,9 @@ class Tracing:
                     built = inspect(traced.measured(self.owner.constructed(traced.assembled())))
             except MechanismError:
                 continue
-            first = replace(traced, works=True) if not built.failures else first or traced
+            # What the outlines add to the error, they would add to that of any other machine.
+            settled = all(check.code == "accuracy" for check in built.failures)
+            first = replace(traced, works=not built.failures) if settled else first or traced
         return first
 
 
