@@ -16,13 +16,14 @@ from typing import NamedTuple
 import numpy as np
 
 from centrode.geometry.jet import Array, Jet, values
-from centrode.geometry.roots import Function, solve, spans
+from centrode.geometry.roots import Function, sampled_maximum, solve, spans
 from centrode.geometry.spline import Spline
 
 # One turn in half degrees. A quintic through them is true to about twelve digits unless the linkage nearly locks.
 KNOTS = np.linspace(0, math.tau, 721)
+_BEYOND_A_TURN = KNOTS[1] * np.arange(-1, len(KNOTS) + 1)
 # These find a turning value to nine digits. A solver would crawl at a special point, whose slope has a multiple root.
-_IN_A_CELL = np.linspace(0, KNOTS[1], 257)
+_IN_A_CELL = np.linspace(0, KNOTS[1], 33)
 # Between two levels the length is near its smooth peak, and is missed by about a thousandth of a degree.
 _LEVELS = np.linspace(0, 1, 66)[1:-1]
 # Keeps a turning point inside the band that is meant to hold it, as a share of the band.
@@ -58,10 +59,10 @@ class Travel:
         falling = self.jet.d(1) < 0
         (cells,) = np.nonzero(falling[1:] != falling[:-1])
         inside = _polynomial(self.law.coefficients[:, cells, None])(_IN_A_CELL)
-        best = np.where(falling[cells], inside.argmin(axis=1), inside.argmax(axis=1))
-        turning = inside[np.arange(len(cells)), best]
-        inputs = np.insert(self.law.knots, cells + 1, self.law.knots[cells] + _IN_A_CELL[best])
-        return inputs, np.insert(self.jet.value, cells + 1, turning), turning
+        signs = np.where(falling[cells], -1, 1)
+        steps, peaks = np.reshape([sampled_maximum(_IN_A_CELL, row) for row in signs[:, None] * inside], (-1, 2)).T
+        inputs = np.insert(self.law.knots, cells + 1, self.law.knots[cells] + steps)
+        return inputs, np.insert(self.jet.value, cells + 1, signs * peaks), signs * peaks
 
     @property
     def lowest(self) -> float:
@@ -105,9 +106,9 @@ class Travel:
 
     def peak(self, derivative: int) -> float:
         """The greatest size of the first or second derivative."""
-        knot = int(abs(self.jet.d(derivative))[:-1].argmax())
-        either_side = _polynomial(self.law.coefficients[:, [knot - 1, knot], None], derivative)
-        return float(abs(either_side(_IN_A_CELL)).max())
+        sizes = abs(self.jet.d(derivative))
+        # With a knot of the neighbouring turn at each end, so that a peak there has two neighbours.
+        return sampled_maximum(_BEYOND_A_TURN, np.concatenate([sizes[-2:-1], sizes, sizes[1:2]])).value
 
     def slow_length(self, share: float) -> float:
         """The length of the stretch round `around` in which the speed is at most this share of its peak."""
@@ -122,6 +123,14 @@ class Travel:
         moving = outputs[(inputs > dwell.end) & (inputs < dwell.start + math.tau)]
         distance = abs(np.diff(np.concatenate([[start], moving, [end]]))).sum()
         return float(self.peak(1) * (math.tau - dwell.length) / distance)
+
+
+def longest_rest(low: Array, high: Array, band: float, around: int) -> int:
+    """In steps: the longest run of a turn's samples that holds `around`, and whose lows and highs all fit one band."""
+    ahead, behind = ((around + way * np.arange(len(low))) % len(low) for way in (1, -1))
+    floors = np.minimum.outer(np.minimum.accumulate(low[ahead]), np.minimum.accumulate(low[behind]))
+    ceilings = np.maximum.outer(np.maximum.accumulate(high[ahead]), np.maximum.accumulate(high[behind]))
+    return int(np.sum(np.nonzero(ceilings - floors <= band), axis=0).max(initial=0))
 
 
 def _first_outside(outputs: Array, floors: Array, band: float) -> Array:

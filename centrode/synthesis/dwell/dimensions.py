@@ -132,6 +132,8 @@ class Takeoff(NamedTuple):
 
     def travel(self, state: State) -> Jet:
         """How far the output has slid or turned from its design position, along a run of neighbouring inputs."""
+        if self.type == "yoke":  # It follows D along its guide, which is quicker to see than to place it.
+            return ((state.point("D") - self.rest) * np.conjugate(self.along)).imag
         if self.pivot is None:
             start, along = state.line(state.chain.guides["output"])
             return ((state.placement("output").origin - start) * np.conjugate(along.value)).real

@@ -37,6 +37,8 @@ from centrode.synthesis.dwell.tables import (
     Optimize,
     OutputOrType,
 )
+from centrode.verify.play import Play
+from centrode.verify.solids import Assembly
 from centrode.wording import listing
 
 FOUND_DESIGN = "optimized.toml"
@@ -88,7 +90,7 @@ class DwellLinkage(LinkageDesign):
         return self
 
     def _missing_keys(self) -> list[str]:
-        keys = ["crank", "coupler", "rocker", "point", *["position"] * (self.point != "chebyshev")]
+        keys = ["crank", "coupler", "rocker", "point", *([] if self.point == "chebyshev" else ["position"])]
         drag = [f"drag_link.{key}" for key in Drag._fields[1:] if self.drag_link and not getattr(self.drag_link, key)]
         return [key for key in keys if getattr(self, key) is None] + drag
 
@@ -120,6 +122,16 @@ class DwellLinkage(LinkageDesign):
             design={**mechanism.design, **self._worked_out(dimensions)},
         )
 
+    def measured(self, mechanism: Mechanism) -> Mechanism:
+        """With the dwell that is left when the output may lie anywhere within the play of the pins."""
+        design = self._dimensioned()
+        mechanism = LinkageDesign.measured(design, mechanism)
+        play = Play(Assembly(mechanism)).of_body("output")[0]
+        found = design._study().with_play(mechanism.inputs, play, "kit.fit" if self.kit else "plates.fit")
+        return replace(
+            mechanism, figures={**mechanism.figures, **found.figures}, checks=[*mechanism.checks, *found.checks]
+        )
+
     def chain(self) -> Chain:
         dimensions = self._dimensioned()._study().whole.dimensions
         if self.output_type == "yoke":
@@ -138,7 +150,7 @@ class DwellLinkage(LinkageDesign):
         return replace(super()._order(), plates=plates)
 
     def measure(self, movement: Movement) -> Analysis:
-        """Nothing here: `analyse` and `assemble` add the study, whose dear figures must stay unread until asked for."""
+        """Nothing here: `analyse` and `assemble` add the study, whose figures are computed on first use."""
         return Analysis()
 
     def travel_curve(self, movement: Movement, inputs: Array) -> Series:

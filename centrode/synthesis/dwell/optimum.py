@@ -127,7 +127,8 @@ def _finished(request: SearchRequest, problem: Problem, found: Unknowns) -> Iter
 
 
 def _narrowed(problem: Problem, margin: float) -> Problem:
-    return replace(problem, held=tuple((name, at - margin * (name == "log_accuracy")) for name, at in problem.held))
+    held = ((name, at - margin if name == "log_accuracy" else at) for name, at in problem.held)
+    return replace(problem, held=tuple(held))
 
 
 def _measured(request: SearchRequest, candidates: list[Unknowns]) -> Iterator[tuple[PointChoice, Misses]]:

@@ -74,7 +74,7 @@ class Problem:
 
     @property
     def free(self) -> list[str]:
-        unused = {*dict(self.held), *("x", "y") * bool(self.order), *("reach",) * (self.type == "yoke")}
+        unused = {*dict(self.held), *(("x", "y") if self.order else ()), *(("reach",) if self.type == "yoke" else ())}
         return [name for name in Unknowns._fields if name not in unused]
 
     def bounds(self, name: str) -> tuple[float, float]:

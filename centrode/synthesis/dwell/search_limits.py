@@ -77,7 +77,7 @@ def request_of(design: DwellLinkage) -> SearchRequest:
         held_in_drag_link=_given(drag) if table or asked.links == 8 else None,
         accuracy=design.accuracy,
         dwell=asked.dwell and math.radians(asked.dwell),
-        error=_typed(design.length_error) * asked.robust,
+        error=_typed(design.length_error) if asked.robust else 0.0,
         seed=asked.seed,
     )
 

@@ -214,7 +214,7 @@ def _link_sines(dimensions: Dimensions) -> Array:
 def _link_out_of_reach(dimensions: Dimensions, at: float) -> str:
     # A slider's link leans by D's distance from the guide: twice the greatest keeps it within 30° of the guide.
     enough = rounded_up(2 * abs(seen_from_rest(dimensions).real).max())
-    slides = "leave out pivot and " * (dimensions.takeoff.pivot is not None)
+    slides = "" if dimensions.takeoff.pivot is None else "leave out pivot and "
     return (
         f"The link of {abs(dimensions.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
         f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, "

@@ -10,11 +10,12 @@ from functools import cached_property
 
 import numpy as np
 
-from centrode.geometry.jet import Array
+from centrode.geometry.dwell import longest_rest
+from centrode.geometry.jet import Array, values
 from centrode.geometry.linkage import unscanned
 from centrode.geometry.linkage.groups import Group
 from centrode.geometry.roots import Extreme, minimum
-from centrode.model import Check, Figure, Series
+from centrode.model import Analysis, Check, Figure, Series
 from centrode.profiles.linkages.running import transmission_check
 from centrode.synthesis.dwell.dimensions import transmission_cosines
 from centrode.synthesis.dwell.length_errors import ToleranceStudy
@@ -22,7 +23,7 @@ from centrode.synthesis.dwell.six_links import Resting
 
 # Peak over mean speed. A harmonic stroke has 1.57 and a cycloidal one 2.
 SLUGGISH_RATIO = 3.0
-# The share of the dwell that length errors may take before it is worth a warning.
+# The share of the dwell that length errors, or play, may take before it is worth a warning.
 _TOLERABLE_LOSS = 0.25
 # In the base's longest links. Beyond it the coupler is heavy and limp, and it magnifies the play of its pins.
 _LONGEST_ARM = 5
@@ -110,10 +111,12 @@ class Study:
     def least_transmission(self) -> tuple[Extreme, Group]:
         """A four-bar's is where its crank lies along its frame; only an output link's must be searched for."""
         dimensions, at = self.whole.dimensions, np.array([0, math.pi])
-        movement = unscanned(dimensions.chain())
         if dimensions.drag is None and dimensions.takeoff.link is None:
             near, far = map(abs, transmission_cosines(*dimensions.base))
-            return Extreme(math.pi * (far > near), math.acos(max(near, far))), movement.chain.group_of["coupler"]
+            return Extreme(math.pi * (far > near), math.acos(max(near, far))), dimensions.base.chain().group_of[
+                "coupler"
+            ]
+        movement = unscanned(dimensions.chain())
         if dimensions.drag:
             at = np.append(at, dimensions.drag.input_at(at - dimensions.phase) % math.tau)
         if dimensions.takeoff.link is not None:
@@ -155,6 +158,7 @@ class Study:
             "Move the position away from where the coupler's angle stands still, or take another point.",
             part="coupler",
             place=complex(dimensions.point),
+            unit="mm",
         )
 
     def length_error_check(self) -> Check:
@@ -167,7 +171,30 @@ class Study:
             left,
             (1 - _TOLERABLE_LOSS) * whole,
             "Build it larger, ask for a coarser accuracy, or search with optimize.robust = true.",
+            unit="°",
         )
+
+    def with_play(self, inputs: Array, play: Array, fit_key: str) -> Analysis:
+        """`play` is how far the output may lie to either side at each input of the turn, as it slides or turns."""
+        _, travel, dwell = self.whole
+        output, play = values(travel.law, inputs[:-1]), np.nan_to_num(play[:-1], nan=np.inf)
+        around = int(np.cos(inputs[:-1] - travel.around).argmax())
+        steps = longest_rest(output - play, output + play, self.accuracy * travel.stroke, around)
+        left, whole = math.degrees(steps * (inputs[1] - inputs[0])), math.degrees(dwell.length)
+        resting = (inputs[:-1] - dwell.start) % math.tau <= dwell.length
+        share = 2 * float(play[resting].max(initial=play[around])) / travel.stroke
+        check = Check(
+            "dwell-play",
+            "pass" if left >= (1 - _TOLERABLE_LOSS) * whole else "warn",
+            f"The play in the pins lets the resting output move by {share:.2g} of its stroke, which leaves "
+            f"{left:.1f}° of the dwell of {whole:.1f}°.",
+            left,
+            (1 - _TOLERABLE_LOSS) * whole,
+            f"Load the output one way with a spring or a weight, which takes up the play. Or set a smaller {fit_key}, "
+            "build it larger, or ask for a coarser accuracy.",
+            unit="°",
+        )
+        return Analysis({"dwell_with_play_deg": left}, [check])
 
     def travel_curve(self, inputs: Array) -> Series:
         """The output from its design position, with the dwell and its band."""

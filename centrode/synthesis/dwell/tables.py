@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from functools import cache
+from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
@@ -35,7 +36,15 @@ class DwellOutput(Output):
 
 
 def _as_table(value: object) -> object:
-    return {"type": value} if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return _only_type(value) if value in get_args(OutputType) else {"type": value}
+
+
+@cache
+def _only_type(word: OutputType) -> DwellOutput:
+    """Tables are frozen, so the thousands of designs in a sweep can share one."""
+    return DwellOutput(type=word)
 
 
 # TOML lets a file have `output = "yoke"` or an `[output]` table but not both, so the word is short for the table.

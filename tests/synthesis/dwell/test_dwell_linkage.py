@@ -6,8 +6,10 @@ import pytest
 import centrode
 from centrode import DwellLinkage, FourBar, InputError, MechanismError
 from centrode.progress import watched
+from centrode.synthesis.dwell import drag_search, optimum, search, seeds
 from centrode.synthesis.dwell.search_limits import request_of
 from centrode.synthesis.dwell.tables import Optimize
+from tests.firing import fires
 from tests.reading import check_of, exported
 from tests.synthesis.dwell.resting import assert_rests
 
@@ -66,9 +68,45 @@ def test_length_errors_shorten_the_dwell_and_large_ones_warn():
     exact, rough = (DwellLinkage(**BALL, length_error=error).build() for error in (0, 0.5))
     assert exact.figures["dwell_with_errors_deg"] == exact.figures["dwell_deg"]
     assert rough.figures["dwell_with_errors_deg"] < 0.75 * rough.figures["dwell_deg"]
-    assert [check_of(each, "length-error").status for each in (exact, rough)] == ["pass", "warn"]
+    assert check_of(exact, "length-error").status == "pass"
+    fires(rough, "length-error", "warn")
 
 
+def test_the_play_in_the_pins_takes_from_the_dwell():
+    tight, loose = (DwellLinkage(**BALL, accuracy=0.02, plates={"fit": fit}).build() for fit in (0.004, 0.1))
+    play = next(curve.values for curve in tight.curves if curve.name == "play_error_mm")
+    # The play narrows the band by no more than twice its greatest value.
+    narrowed = figures_of(**BALL, accuracy=0.02 - 2 * play.max() / tight.figures["stroke_mm"])["dwell_deg"]
+    assert narrowed - 1 <= tight.figures["dwell_with_play_deg"] < tight.figures["dwell_deg"]
+    assert check_of(tight, "dwell-play").status == "pass"
+    assert fires(loose, "dwell-play", "warn").value < 0.75 * loose.figures["dwell_deg"]
+
+
+def test_a_sluggish_exit_and_a_long_arm_warn():
+    assert fires(DwellLinkage(**BALL, drag_link=DRAG_LINK | {"frame": 40}).analyse(), "sluggish-exit").value > 3
+    assert fires(DwellLinkage(**BALL | {"point": [600, 0]}).analyse(), "coupler-arm").value == pytest.approx(600)
+
+
+@pytest.fixture
+def small_budget(monkeypatch):
+    monkeypatch.setattr(optimum, "STARTS", 3)
+    monkeypatch.setattr(search, "_FINALISTS", 1)
+    monkeypatch.setattr(seeds, "_TRIED", 400)
+    monkeypatch.setattr(drag_search, "_STARTS", 2)
+    yield
+    optimum.optimum.cache_clear()
+
+
+@pytest.mark.usefixtures("small_budget")
+def test_a_robust_search_for_eight_links_keeps_its_dwell_with_errors():
+    figures = figures_of(frame=100, accuracy=0.002, optimize={"links": 8, "robust": True})
+    assert figures["dwell_with_errors_deg"] > 0.95 * figures["dwell_deg"]
+    assert figures["dwell_deg"] > 1.5 * figures["six_link_dwell_deg"]
+    assert figures["six_link_dwell_deg"] > 1.5 * figures_of(**BALL, accuracy=0.002)["dwell_deg"]
+    assert figures["transmission_angle_min_deg"] >= 30
+
+
+@pytest.mark.usefixtures("small_budget")
 def test_a_search_keeps_its_limits_and_writes_a_design_that_gives_the_same_dwell(tmp_path):
     limits = {"min_transmission_angle": 35, "min_stroke": 25, "max_link": 200}
     shares = []
