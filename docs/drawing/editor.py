@@ -129,8 +129,8 @@ def act(film: Film) -> None:
     film.take(4)
     film.open("walking-foot")
     film.take(5)
-    film.click(page.locator("#draw"))
     way = middle(page.get_by_label("Point 4")) + 70 * np.cos(turn) + 24j * np.sin(turn) + 6j * np.cos(2 * turn) - 8j
+    film.click(page.locator("#draw"))
     film.drag(way, every=4, running=False)
     film.move(film.pointer + 70 + 20j)
     film.take(12)

@@ -73,7 +73,7 @@ function lookOf(thing, colour) {
   if (stack.step === null) return { thing, colour };
   if (stack.isBeforeAny) return thing.cut ? { thing, colour } : null;
   const step = stack.stepOf.get(thing.name) ?? scene.steps.length - 1, isMarked = step === stack.step;
-  const [other, share] = isMarked ? [MARKED, 0.7] : [[245, 247, 249], 0.5];
+  const [other, share] = isMarked ? [MARKED, 0.7] : [[232, 237, 242], 0.68];
   const mixed = colour.map((level, i) => level + share * (other[i] - level));
   return step > stack.step ? null : { thing, colour: mixed, isMarked };
 }
