@@ -95,7 +95,7 @@ def _bearing(item: Hardware, seat: Seat, couple: Array | float) -> Iterator[Dema
     part = seat.part
     if part.material:
         length = part.thickness + (part.hub.length if part.hub and not seat.at else 0)
-        pressure = (abs(seat.force) + 6 * abs(couple) / length) / (seat.diameter * length)
+        pressure = (abs(seat.force) + 6 * np.abs(couple) / length) / (seat.diameter * length)
         where = f"the hole of {part.name} for {item.name}, in bearing"
         yield Demand(where, pressure, part.material.root_limit, part.material, part, seat.at, "thickness")
 

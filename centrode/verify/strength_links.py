@@ -51,7 +51,7 @@ def _along(
     centers = (root + (stations + 1j * offset) * way)[:, None]
     pull, moment = np.zeros((2, _SECTIONS, len(turn)))
     for force in forces:
-        beyond = np.real((force.at - root) / way) > stations[:, None]
+        beyond = ((np.asarray(force.at) - root) / way).real > stations[:, None]
         pull += beyond * (force.force / (way * turn)).real
         moment += beyond * force.moment_about(centers, turn)
     stress = (abs(pull) / width[:, None] + abs(moment) / modulus[:, None]) / part.thickness

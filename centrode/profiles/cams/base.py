@@ -87,7 +87,7 @@ class FollowerDesign(Design):
         curves = {curve.name: curve for curve in design._curves(pair, mechanism.inputs)}
         turning = [part for part in mechanism.assembled if part.link == mechanism.part(loading.lines[0].cam).link]
         shaking = [Effort(part.name, 0j, shaking_force(part, mechanism.inputs, self.load.rpm)) for part in turning]
-        figures = {} if pair.length else {"shaking_force_max_n": float(np.max(abs(sum(e.force for e in shaking))))}
+        figures = {} if pair.length else {"shaking_force_max_n": float(np.abs(sum(e.force for e in shaking)).max())}
         mechanism = replace(
             mechanism,
             figures={**mechanism.figures, **analysis.figures, **figures},
