@@ -31,6 +31,8 @@ _RESIDUE = 0.02
 _MOST_HOLES, _GRID = 24, 60
 # The material that is left between a hole and the edge or the roots of teeth, as a share of the part's mean radius.
 _RIM = 0.14
+# Under a rim of less than this many tooth heights, a tooth breaks through the rim rather than at its root.
+_RIM_PER_TOOTH = 1.2
 # Half the angle of a counterweight's fan. A wider one adds more mass than moment.
 _FAN = math.radians(60)
 
@@ -109,7 +111,10 @@ def _drilled(mechanism: Mechanism, part: Part, order: Order) -> Part:
     least = max(web, process.least_hole, process.least_hole_per_thickness * part.thickness, 2 * process.inside_radius)
     rim = max(_RIM * radius, web)
     # Opening the outline takes the teeth off it, so that the rim lies under their roots.
-    free = shapely.Polygon(shape.exterior).buffer(-1.5 * rim).buffer(rim / 2)
+    solid = shapely.Polygon(shape.exterior)
+    body = solid.buffer(-1.5 * rim).buffer(1.5 * rim)
+    teeth = 0.0 if body.is_empty else float(shapely.distance(body, shapely.points(solid.exterior.coords)).max())
+    free = body.buffer(-max(rim, _RIM_PER_TOOTH * teeth))
     taken = [shapely.Polygon(ring).buffer(web) for ring in shape.interiors]
     taken += [shapely.Point(at.real, at.imag).buffer(reach) for at, reach in _covered(mechanism, part, web)]
     wanted = _unbalance(mechanism, part) / (part.density * 1e-9 * part.thickness)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from centrode import Cam
 from docs.drawing.pen import ACCENT, INK, dimension, joint, label, page, row_at, sample, save, show
 
 
@@ -13,6 +14,7 @@ def draw(folder: Path) -> None:
     draw_eccentric(folder / "eccentric.png")
     draw_cams(folder / "cam.png")
     draw_cam_forms(folder / "cam-forms.png")
+    draw_snails(folder / "snails.png")
     draw_copiers(folder / "copier.png")
     draw_blanks(folder / "blank.png")
 
@@ -73,6 +75,21 @@ def draw_cam_forms(path: Path) -> None:
     }
     for axes, (title, cam) in zip(panels, forms.items(), strict=True):
         show(axes, cam, input_deg=110, sketches=False)
+        axes.set_title(title, fontsize=9)
+    save(figure, path)
+
+
+def draw_snails(path: Path) -> None:
+    figure, panels = page(3, width=7.5, height=3.2)
+    snail = [{"rise": 12, "over": 360, "law": "constant-velocity"}, {"drop": 12}]
+    heart = [{key: 12, "over": 180, "law": "constant-velocity"} for key in ("rise", "fall")]
+    cams = {
+        "A knife drops at once": (snail, "knife", 3),
+        "A roller rolls over the corner": (snail, "roller", 10),
+        "A knife follows sharp corners": (heart, "knife", 0),
+    }
+    for axes, (title, (segments, tip, at)) in zip(panels, cams.items(), strict=True):
+        show(axes, Cam(segments=segments, base_radius=25, follower={"type": tip}).build(), input_deg=at, sketches=False)
         axes.set_title(title, fontsize=9)
     save(figure, path)
 
