@@ -10,7 +10,7 @@ import time
 import warnings
 import webbrowser
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import redirect_stdout
+from contextlib import nullcontext, redirect_stdout
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,6 +20,7 @@ from centrode import advice, plugins
 from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_sheets, print_summary, printable
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
+from centrode.exporters.cad.kernel import loading_ahead
 from centrode.exporters.folder import LOOPS, export, export_failure, export_text, usual_formats
 from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
@@ -46,6 +47,10 @@ class Job:
         """Those asked for, and the report if it is to be shown."""
         names = [name.strip().lower() for name in (self.to or "").split(",")]
         return list(dict.fromkeys(filter(None, [*names, "html" if self.show else ""])))
+
+    @property
+    def wants_solids(self) -> bool:
+        return self.to == "" or "step" in self.formats
 
     def validate(self) -> None:
         parse_changes(self.changes)
@@ -75,15 +80,16 @@ def run_jobs(designs: Sequence[Path], job: Job, *, watch: bool = False) -> int:
     runs += [_Run(path, job, runs) for path in designs]
     errors: list[Exception] = []
     wrong_call = guarded(job.validate, debug=job.debug, on_error=errors.append)
-    for run in runs:
-        if wrong_call:
-            run.record_error(errors[0])
-        else:
-            run.attempt()
-    if job.json:
-        _print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
-    if watch and not wrong_call:
-        _watch(runs)
+    with loading_ahead() if job.wants_solids and not wrong_call else nullcontext():
+        for run in runs:
+            if wrong_call:
+                run.record_error(errors[0])
+            else:
+                run.attempt()
+        if job.json:
+            _print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
+        if watch and not wrong_call:
+            _watch(runs)
     return wrong_call or max(run.status for run in runs)
 
 

@@ -166,9 +166,14 @@ centrode.export(mechanism, folder, to="dxf,step,svg,stl,3mf,pdf,points,gcode")
 
 def test_the_same_design_gives_the_same_bytes_in_another_process_and_folder(tmp_path):
     variables = {"PYTHONHASHSEED": "1", "TZ": "Asia/Tokyo", "LC_ALL": "C"}
-    run = run_python(
-        f"folder = sys.argv[1]\n{EXPORT_ALL}assert 'cadquery' not in sys.modules", tmp_path / "one", **variables
-    )
+    code = f"""
+from centrode.exporters.cad.kernel import loading_ahead
+folder, os.cpu_count = sys.argv[1], lambda: 2
+with loading_ahead():
+    exec({EXPORT_ALL!r})
+assert not {{"cadquery", "OCP"}} & set(sys.modules), "The kernel works in a process of its own."
+"""
+    run = run_python(code, tmp_path / "one", **variables)
     assert (run.returncode, run.stdout, run.stderr) == (0, "", "")
     for folder in (tmp_path / "два", tmp_path / "and three"):
         exec(f"from tests.shop.plates import *\n{EXPORT_ALL}", {"centrode": centrode, "folder": folder})

@@ -1,1 +1,1 @@
-"""Solids. Importing a module of this package loads the CAD kernel."""
+"""Solids. Only `solids` and `step_text` load the CAD kernel when they are imported."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from centrode.exporters.cad.components import components, plate_solid
-from centrode.exporters.cad.solids import placement
+from centrode.exporters.cad.components import body_shapes, components, plate_shape
+from centrode.exporters.cad.solids import Solids, placement
 from centrode.model import Mechanism, Part
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def part_solid(part: Part) -> cadquery.Solid:
     import cadquery
 
-    return cadquery.Solid(plate_solid(part))
+    return cadquery.Solid(Solids()[plate_shape(part)])
 
 
 def assemble(
@@ -25,8 +25,9 @@ def assemble(
     """A flat assembly, with the solids in `plates` for the parts."""
     import cadquery
 
-    whole = cadquery.Assembly(name="assembly")
-    for each in components(mechanism, {name: solid.wrapped for name, solid in plates.items()}, input_deg=input_deg):
+    whole, shapes = cadquery.Assembly(name="assembly"), {name: plate_shape(mechanism.part(name)) for name in plates}
+    solids = Solids({shapes[name]: solid.wrapped for name, solid in plates.items()})
+    for each in components(mechanism, shapes | body_shapes(mechanism, shapes), input_deg=input_deg):
         place = cadquery.Location(placement(each.position, each.angle, each.z))
-        whole.add(cadquery.Solid(each.solid), name=each.name, loc=place, color=cadquery.Color(*each.color))
+        whole.add(cadquery.Solid(solids[each.shape]), name=each.name, loc=place, color=cadquery.Color(*each.color))
     return whole

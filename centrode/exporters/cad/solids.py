@@ -1,4 +1,4 @@
-"""Regions as solids of the CAD kernel, Open CASCADE.
+"""Shapes as solids of the CAD kernel, Open CASCADE.
 
 The kernel is called without CadQuery, whose own import takes longer than all the rest of a build.
 """
@@ -11,8 +11,9 @@ from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
 from centrode.errors import ExportError
-from centrode.geometry.bspline import BSpline, fit_splines
-from centrode.geometry.contour import Chain, Contour, Line, Region
+from centrode.exporters.cad.shapes import Face, Fused, Prism, Shape, Turned
+from centrode.geometry.bspline import BSpline
+from centrode.geometry.contour import Arc, Chain, Line
 
 try:
     from OCP.BRepAlgoAPI import BRepAlgoAPI_Fuse
@@ -43,17 +44,27 @@ except ImportError as error:
 Solid: TypeAlias = TopoDS_Shape
 
 
-def extrude(region: Region, height: float, tolerance: float) -> Solid:
-    """One face with its holes, raised from z = 0. Lines and circles stay analytic."""
-    prism = BRepPrimAPI_MakePrism(_face(region, tolerance), gp_Vec(0, 0, height), True)
-    return _one_solid(prism.Shape(), "make a valid solid of this outline")
+class Solids(dict[Shape, Solid]):
+    """The solid of each shape, made when it is first asked for."""
+
+    def __missing__(self, shape: Shape) -> Solid:
+        if isinstance(shape, Fused):
+            self[shape] = fused([raised(self[layer], z) for layer, z in shape.layers])
+        else:
+            self[shape] = extrude(shape) if isinstance(shape, Prism) else revolve(shape)
+        return self[shape]
 
 
-def revolve(section: Region, *, upright: bool = True) -> Solid:
-    """A section of straight sides turned about its y axis, which becomes the z axis, or else stays level."""
-    solid = BRepPrimAPI_MakeRevol(_face(section, 1.0), gp.OY_s()).Shape()
+def extrude(prism: Prism) -> Solid:
+    """One face that already has its holes. Lines and circles stay analytic."""
+    solid = BRepPrimAPI_MakePrism(_face(prism.face), gp_Vec(0, 0, prism.height), True).Shape()
+    return _one_solid(solid, "make a valid solid of this outline")
+
+
+def revolve(turned: Turned) -> Solid:
+    solid = BRepPrimAPI_MakeRevol(_face(turned.face), gp.OY_s()).Shape()
     tilt = gp_Trsf()
-    tilt.SetRotation(gp.OX_s(), math.pi / 2 if upright else 0.0)
+    tilt.SetRotation(gp.OX_s(), math.pi / 2 if turned.upright else 0.0)
     return _one_solid(BRepBuilderAPI_Transform(solid, tilt, True).Shape(), "make a valid solid of this section")
 
 
@@ -93,29 +104,26 @@ def _one_solid(shape: TopoDS_Shape, task: str) -> Solid:
     return found[0]
 
 
-def _face(region: Region, tolerance: float) -> TopoDS_Face:
-    face = BRepBuilderAPI_MakeFace(gp_Pln(), _wire(region.outer, tolerance))
-    for hole in region.holes:
-        face.Add(_wire(hole, tolerance))
+def _face(loops: Face) -> TopoDS_Face:
+    face = BRepBuilderAPI_MakeFace(gp_Pln(), _wire(loops[0]))
+    for hole in loops[1:]:
+        face.Add(_wire(hole))
     return face.Face()
 
 
-def _wire(contour: Contour, tolerance: float) -> TopoDS_Wire:
+def _wire(pieces: Sequence[Line | Arc | BSpline]) -> TopoDS_Wire:
     wire = BRepBuilderAPI_MakeWire()
-    for edge in _edges(contour, tolerance):
+    for edge in _edges(pieces):
         wire.Add(edge)
     return wire.Wire()
 
 
-def _edges(contour: Contour, tolerance: float) -> Iterator[TopoDS_Edge]:
+def _edges(pieces: Sequence[Line | Arc | BSpline]) -> Iterator[TopoDS_Edge]:
     """Each edge runs to the very start of the next, so that the wire closes to the kernel's precision."""
-    if circle := contour.circle:
+    if len(pieces) == 1 and isinstance(circle := pieces[0], Arc):
         axes = gp_Ax2(_point(circle.center), gp_Dir(0, 0, math.copysign(1, circle.sweep)))
         yield BRepBuilderAPI_MakeEdge(gp_Circ(axes, circle.radius)).Edge()
         return
-    pieces = fit_splines(contour, tolerance)
-    if any(isinstance(piece, BSpline) and not piece.error <= tolerance for piece in pieces):
-        raise ExportError(f"No spline follows this outline within the tolerance of {tolerance:g} mm.")
     exact = iter(Chain(piece for piece in pieces if not isinstance(piece, BSpline)).ends.value[:, 0])
     starts = [complex(piece.poles[0] if isinstance(piece, BSpline) else next(exact)) for piece in pieces]
     for piece, start, end in zip(pieces, starts, [*starts[1:], starts[0]], strict=True):

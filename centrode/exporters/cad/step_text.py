@@ -26,8 +26,8 @@ from OCP.TopLoc import TopLoc_Location
 from OCP.XCAFDoc import XCAFDoc_DocumentTool
 
 from centrode.errors import ExportError
-from centrode.exporters.cad.components import Component
-from centrode.exporters.cad.solids import Solid, placement
+from centrode.exporters.cad.shapes import Component, Shape
+from centrode.exporters.cad.solids import Solid, Solids, placement
 
 _END = "ENDSEC;\nEND-ISO-10303-21;\n"
 _SOLID = re.compile(r"ADVANCED_BREP_SHAPE_REPRESENTATION\('',\s*\(\s*#\d+\s*,\s*(#\d+)\s*\)\s*,\s*(#\d+)\s*\)")
@@ -53,13 +53,15 @@ def solid_text(solid: Solid, name: str) -> str:
     return _with_header(re.sub(r"PRODUCT\(\s*'[^']*',\s*'[^']*',", lambda _: product, text, count=1), name)
 
 
-def assembly_text(components: Sequence[Component], name: str, layers: Mapping[str, Sequence[str]]) -> str:
+def assembly_text(
+    components: Sequence[Component], solids: Solids, name: str, layers: Mapping[str, Sequence[str]]
+) -> str:
     """A flat assembly, in which a shared solid is written once. `layers` names layers for some components to lie on."""
-    firsts: dict[int, Component] = {}
+    firsts: dict[Shape, Component] = {}
     for component in components:
-        firsts.setdefault(id(component.solid), component)
+        firsts.setdefault(component.shape, component)
     with _quiet_kernel():
-        writer, (document, names) = STEPCAFControl_Writer(), _document(components, name)
+        writer, (document, names) = STEPCAFControl_Writer(), _document(components, solids, name)
         _use_millimetres()
         text = _written(writer, writer.Transfer(document, STEPControl_AsIs), len(firsts))
     numbers = count(int(text[text.rindex("\n#") + 2 :].partition(" ")[0]) + 1)
@@ -76,7 +78,7 @@ def assembly_text(components: Sequence[Component], name: str, layers: Mapping[st
     return _with_header(text.removesuffix(_END) + styles + _END, name)
 
 
-def _document(components: Sequence[Component], name: str) -> tuple[TDocStd_Document, list[str]]:
+def _document(components: Sequence[Component], solids: Solids, name: str) -> tuple[TDocStd_Document, list[str]]:
     """The kernel would mangle users' names, so the document holds numbers such as @3@, and the names are returned."""
     document = TDocStd_Document(TCollection_ExtendedString("XmlOcaf"))
     shapes = XCAFDoc_DocumentTool.ShapeTool_s(document.Main())
@@ -89,10 +91,10 @@ def _document(components: Sequence[Component], name: str) -> tuple[TDocStd_Docum
 
     whole, products = named(shapes.NewShape(), name), {}
     for each in components:
-        if id(each.solid) not in products:
-            products[id(each.solid)] = named(shapes.AddShape(each.solid, False), each.item or each.name)
+        if each.shape not in products:
+            products[each.shape] = named(shapes.AddShape(solids[each.shape], False), each.item or each.name)
         place = TopLoc_Location(placement(each.position, each.angle, each.z))
-        named(shapes.AddComponent(whole, products[id(each.solid)], place), each.name)
+        named(shapes.AddComponent(whole, products[each.shape], place), each.name)
     shapes.UpdateAssemblies()
     return document, names
 
