@@ -13,6 +13,7 @@ from docs.drawing.pen import dimension, joint, label, page, placed, row_at, samp
 def draw(folder: Path) -> None:
     draw_pair(folder / "gear-pair.png")
     draw_forms(folder / "gear-forms.png")
+    draw_spirals(folder / "spiral-gears.png")
     draw_wheels(folder / "friction-pair.png")
     draw_guides(folder / "rolling-guide.png")
 
@@ -46,6 +47,15 @@ def draw_forms(path: Path) -> None:
     for axes, (name, title) in zip(panels, titles.items(), strict=True):
         show(axes, sample(name), input_deg=75, sketches=False)
         axes.set_title(title, fontsize=9)
+    save(figure, path)
+
+
+def draw_spirals(path: Path) -> None:
+    gears = sample("spiral-gears")
+    figure, panels = page(2, width=10, height=3.4)
+    for axes, input_deg in zip(panels, (0, 350), strict=True):
+        show(axes, gears, input_deg=input_deg, sketches=False)
+        axes.set_title(f"input {input_deg}°", fontsize=9)
     save(figure, path)
 
 
