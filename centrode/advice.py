@@ -6,17 +6,13 @@ shows what it got, and builds once more outside it if any advice is `pending`.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias, TypeVar
 
-from pydantic import TypeAdapter
-
 from centrode.errors import CentrodeError, MechanismError
-from centrode.fields import Table, rescaled
 from centrode.model import Check
 from centrode.wording import listing
 
@@ -24,7 +20,6 @@ Change: TypeAlias = Mapping[str, Any]
 """New values by dotted key, in the design's units. None leaves a key out."""
 
 Candidate = TypeVar("Candidate")
-Tables = TypeVar("Tables", bound=Table)
 
 
 @dataclass
@@ -77,24 +72,6 @@ def first_that_works(
             if outcome is not None and (failed := failed + 1) == tries:
                 break
     return None
-
-
-def varied(design: Tables, change: Change, unit: float) -> Tables:
-    """A design in millimetres with a change made, for a trial. The tables that the keys lie in must be there."""
-    for key, value in change.items():
-        design = _put(design, re.findall(r"\w+", key), value, unit)
-    return design
-
-
-def _put(holder: Any, steps: Sequence[str], value: object, unit: float) -> Any:
-    step, *rest = steps
-    if isinstance(holder, list):
-        return [_put(item, rest, value, unit) if str(i) == step else item for i, item in enumerate(holder, 1)]
-    if rest:
-        return holder.model_copy(update={step: _put(getattr(holder, step), rest, value, unit)})
-    field = type(holder).model_fields[step]
-    value = TypeAdapter(field.rebuild_annotation()).validate_python(value)
-    return holder.model_copy(update={step: rescaled(value, given=unit)})
 
 
 def advised(check: Check, *changes: Change | None) -> Check:

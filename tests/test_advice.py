@@ -1,6 +1,6 @@
 import pytest
 
-from centrode import GearPair, MechanismError, advice
+from centrode import MechanismError, advice
 from centrode.model import Check
 
 
@@ -26,11 +26,3 @@ def test_a_remedy_is_worded_as_it_is_typed():
     check = advice.advised(Check("drive", "fail", "No."), None, {"a.b": (1, 2.5), "c": None}, {"d": "pom", "e": True})
     assert check.remedy == 'To fix this, set a.b = [1, 2.5] and leave out c, or set d = "pom" and e = true.'
     assert check.change == {"a.b": (1, 2.5), "c": None}
-
-
-def test_a_trial_takes_lengths_in_the_designs_units():
-    pitch = {"segments": [{"ratio": 1, "over": 60}, {"over": 300}]}
-    design = GearPair(units="in", pitch=pitch, teeth={"count": 20, "module": 0.1}).in_mm()
-    tried = advice.varied(design, {"teeth.module": 0.2, "teeth.count": [30, 30], "pitch.segments[2].ramp": 0.2}, 25.4)
-    assert (tried.teeth.module, tried.teeth.count, tried.pitch.segments[1].ramp) == (5.08, (30, 30), 0.2)
-    assert design.teeth.module == 2.54

@@ -30,8 +30,13 @@ class Fillets:
     floor: Foot
     """Where the root land begins."""
 
+    def __getitem__(self, chosen: slice) -> Fillets:
+        floor = Foot(self.floor.along[chosen], self.floor.depth[chosen])
+        return Fillets(self.form[chosen], self.undercut[chosen], self.resume[chosen], self.center[chosen], floor)
 
-def cut_fillets(flanks: Flanks) -> Fillets:
+
+def cut_fillets(flanks: Flanks, across: Array) -> Fillets:
+    """`across` gives for each flank the one on the other side of its gap."""
     rack, count = flanks.rack, len(flanks)
     form, center = np.full(count, rack.form), np.full(count, np.nan, dtype=complex)
     floor = Foot(flanks.fillet_center, np.full(count, rack.dedendum))
@@ -43,7 +48,7 @@ def cut_fillets(flanks: Flanks) -> Fillets:
         form[cut], fillets.resume[cut] = _undercut(flanks[cut], cusp[cut])
     (hollow,) = np.nonzero((_is_concave(flanks) | doubles_back) & ~fillets.undercut)
     if hollow.size:
-        _fit_circles(flanks, hollow, fillets)
+        _fit_circles(flanks, across, hollow, fillets)
     return fillets
 
 
@@ -74,11 +79,12 @@ def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:
         return np.where(resume < rack.form, flanks.frame(np.minimum(resume, rack.form))[0], corner)
 
     def facing(point: Array) -> Array:
-        def ahead(depth: Array) -> Array:
-            place, direction = flanks.frame(depth)
-            return ((place - point) / direction).real
+        def ahead(rise: Array) -> Array:
+            place, direction = flanks.frame(bottom - np.sqrt(rise))
+            return ((point - place) / direction).real
 
-        return solve_within(ahead, top + np.zeros(point.shape), bottom)
+        # A flank's length grows as the square of the depth from its cusp, so in that square the root is soon found.
+        return bottom - np.sqrt(solve_within(ahead, np.zeros(point.shape), (bottom - top) ** 2))
 
     def inside(resume: Array) -> Array:
         point = later(resume)
@@ -92,17 +98,26 @@ def _undercut(flanks: Flanks, cusp: Array) -> tuple[Array, Array]:
     # Where the curvature changes fast the cut can enter the tooth and leave it again. Its last entry counts.
     entries = entered & np.diff(entered, axis=0, prepend=False)
     nearest = abs(later(steps) - flanks.frame(bottom)[0]).argmin(axis=0)
-    after = np.where(entries.any(axis=0), len(steps) - 1 - entries[::-1].argmax(axis=0), nearest)
-    before = np.where(entries.any(axis=0), np.maximum(after - 1, 0), after)
-    resume = solve_within(inside, steps[before, column], steps[after, column])
-    return facing(later(resume)), resume
+
+    def crossing(entry: Array) -> Array:
+        after = np.where(entries.any(axis=0), entry, nearest)
+        before = np.where(entries.any(axis=0), np.maximum(after - 1, 0), after)
+        resume = solve_within(inside, steps[before, column], steps[after, column])
+        form = facing(later(resume))
+        return np.array([form, resume, abs(later(resume) - flanks.frame(form)[0])])
+
+    found = crossing(len(steps) - 1 - entries[::-1].argmax(axis=0))
+    if (found[2] > 1e-6 * rack.module).any():
+        # That entry lies beyond the cusp, where the flank has ended.
+        first = crossing(entries.argmax(axis=0))
+        found = np.where(first[2] < found[2] - 1e-6 * rack.module, first, found)
+    return found[0], found[1]
 
 
-def _fit_circles(flanks: Flanks, hollow: Array, fillets: Fillets) -> None:
+def _fit_circles(flanks: Flanks, across: Array, hollow: Array, fillets: Fillets) -> None:
     """Where a gap is too narrow for its fillets they shrink, and where its flanks meet early its floor rises."""
     rack = flanks.rack
     radius, depth = np.full(len(flanks), rack.fillet), np.full(len(flanks), rack.dedendum)
-    across = (np.arange(len(flanks)) + flanks.side) % len(flanks)
     for attempt in range(40):
         some = flanks[hollow]
         form, center, foot = _circles(some, radius[hollow], depth[hollow])

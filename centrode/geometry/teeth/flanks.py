@@ -61,7 +61,7 @@ class Flanks:
     center: Array
     side: Array
 
-    def __getitem__(self, chosen: Array) -> Flanks:
+    def __getitem__(self, chosen: Array | slice) -> Flanks:
         return Flanks(self.pitch, self.rack, self.center[chosen], self.side[chosen])
 
     def __len__(self) -> int:

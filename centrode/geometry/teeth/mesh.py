@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from centrode.geometry.contour import ragged
 from centrode.geometry.jet import Array, Curve
 from centrode.geometry.roots import Extreme
 from centrode.geometry.teeth.fillets import Fillets, cut_fillets
@@ -43,6 +45,12 @@ class ToothedPair:
     @property
     def wheels(self) -> tuple[Teeth, Teeth]:
         return self.first, self.second
+
+    def lowered(self, first: Array, second: Array) -> ToothedPair:
+        """With the tip of each flank of each wheel so much lower than it is at its full height."""
+        return replace(
+            self, first=_tipped(self.first, self.second, first), second=_tipped(self.second, self.first, second)
+        )
 
     def handovers(self, wheel: int) -> tuple[Array, Array]:
         """For each flank of a wheel, at the tip's end of its contact: the length rolled, and the contact ratio.
@@ -85,50 +93,56 @@ class ToothedPair:
         return Extreme(float(np.nan_to_num(where[ratio.argmin()], nan=self.start)), float(ratio.min()))
 
 
-def cut_pair(
-    first: Wheel,
-    second: Wheel,
-    start: float,
-    end: float,
-    *,
-    phase: float = 0,
-    relief: tuple[Array, Array] | None = None,
-) -> ToothedPair:
-    """The middle of the first wheel's tooth 0 is `phase` pitches past `start`. `relief` lowers single tips."""
+def cut_pairs(first: Wheel, second: Wheel, start: float, end: float, phases: Sequence[float]) -> list[ToothedPair]:
+    """A pair for each phase, with the middle of the first wheel's tooth 0 so many pitches past `start`."""
     pitch = first.rack.pitch
-    origin, pitches = start + phase * pitch, (end - start) / pitch
-    rows = [
-        _row(first, origin, -phase, pitches - phase),
-        _row(second, pitch / 2 - origin, phase - pitches - 0.5, phase - 0.5),
+    pitches = (end - start) / pitch
+    own = _rows(first, [(start + phase * pitch, -phase, pitches - phase) for phase in phases])
+    other = _rows(second, [((0.5 - phase) * pitch - start, phase - pitches - 0.5, phase - 0.5) for phase in phases])
+    whole = np.zeros(1)
+    return [
+        ToothedPair(_tipped(a, b, whole), _tipped(b, a, whole), start, end) for a, b in zip(own, other, strict=True)
     ]
-    wheels = []
-    for i, (row, mate) in enumerate((rows, rows[::-1])):
-        other = _mates(mate.numbers, mate.closed, np.repeat(row.numbers, 2), row.flanks.side)
-        form, nominal = _pick(mate.fillets.form, other), mate.flanks.rack.form
-        # A convex tooth stays inside the rack's, so it passes through an undercut without touching.
-        convex = row.flanks.curvature(np.linspace(-nominal, 0, 5)[:, None]).min(axis=0) >= 0
-        reach = np.where(np.isnan(form) | (convex & mate.fillets.undercut[other]), nominal, form)
-        tips = cut_tips(row.flanks, row.fillets.form, reach, relief[i] if relief else np.zeros(1))
-        wheels.append(Teeth(*row, tips))
-    return ToothedPair(wheels[0], wheels[1], start, end)
 
 
 class _Row(NamedTuple):
+    """Teeth without their tips."""
+
     numbers: Array
     closed: bool
     flanks: Flanks
     fillets: Fillets
 
 
-def _row(wheel: Wheel, origin: float, low: float, high: float) -> _Row:
-    """Teeth with their number 0 at `origin`; if open, those that serve from `low` to `high` pitches past it."""
-    closed = wheel.count is not None
-    numbers = (
-        np.arange(wheel.count or 0) if closed else np.arange(math.ceil(low - _OVERRUN), math.floor(high + _OVERRUN) + 1)
+def _rows(wheel: Wheel, placings: Sequence[tuple[float, float, float]]) -> list[_Row]:
+    """A row for each origin of tooth 0; if open, the teeth that serve from `low` to `high` pitches past it.
+
+    All are cut in one go, which costs little more than one of them does.
+    """
+    numbers, centers = [], []
+    for origin, low, high in placings:
+        ends = (0, wheel.count) if wheel.count else (math.ceil(low - _OVERRUN), math.floor(high + _OVERRUN) + 1)
+        numbers.append(np.arange(*ends))
+        centers.append(np.repeat(origin + numbers[-1] * wheel.rack.pitch, 2))
+    counts = np.array([len(each) for each in centers])
+    (row, place), heads = ragged(counts), np.cumsum(counts) - counts
+    flanks = Flanks(wheel.pitch, wheel.rack, np.concatenate(centers), 2 * (place % 2) - 1)
+    fillets = cut_fillets(flanks, heads[row] + (place + flanks.side) % counts[row])
+    parts = map(slice, heads, heads + counts)
+    return [
+        _Row(each, bool(wheel.count), flanks[part], fillets[part]) for each, part in zip(numbers, parts, strict=True)
+    ]
+
+
+def _tipped(row: _Row | Teeth, mate: _Row | Teeth, relief: Array) -> Teeth:
+    other = _mates(mate.numbers, mate.closed, np.repeat(row.numbers, 2), row.flanks.side)
+    form, nominal = _pick(mate.fillets.form, other), mate.flanks.rack.form
+    # A convex tooth stays inside the rack's, so it passes through an undercut without touching.
+    convex = row.flanks.curvature(np.linspace(-nominal, 0, 5)[:, None]).min(axis=0) >= 0
+    reach = np.where(np.isnan(form) | (convex & mate.fillets.undercut[other]), nominal, form)
+    return Teeth(
+        row.numbers, row.closed, row.flanks, row.fillets, cut_tips(row.flanks, row.fillets.form, reach, relief)
     )
-    centers = np.repeat(origin + numbers * wheel.rack.pitch, 2)
-    flanks = Flanks(wheel.pitch, wheel.rack, centers, np.tile([-1, 1], len(numbers)))
-    return _Row(numbers, closed, flanks, cut_fillets(flanks))
 
 
 def _flank_index(numbers: Array, closed: bool, wanted: Array, side: Array) -> Array:

@@ -37,7 +37,9 @@ def crowded_tips(pair: ToothedPair, backlash: float, tolerance: float, period: i
             tree = shapely.STRtree(shapely.points(coordinates(corners)))
             other = tree.query_nearest(shapely.points(coordinates(places)), all_matches=False)[1]
             spare, mates_spare = (np.minimum(pair.handovers(each)[1], 2) for each in (wheel, 1 - wheel))
-            is_own = spare[own] >= mates_spare[other] - abs(places - corners[other]) / (0.5 * module)
+            # The mate's tip would have to come down as far as the cut. That is worth more where the drive is short.
+            cost = abs(places - corners[other]) / module * np.where(spare[own] < 1, 0.5, 2)
+            is_own = spare[own] >= mates_spare[other] - cost
             chosen[wheel][own[is_own]] = chosen[1 - wheel][other[~is_own]] = True
     if period:
         chosen = [np.tile(each.reshape(-1, 2 * period).any(axis=0), len(each) // (2 * period)) for each in chosen]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from centrode.advice import Change, advised, first_that_works, remedy, trials_allowed
 from centrode.model import Check, Mechanism
+from centrode.profiles.gears.pair import Pair
 from centrode.profiles.gears.pitch import Pitch
 
 TRAIN = 'If the ratio is too steep for one pair, kind = "train" can split it over two.'
@@ -14,10 +15,9 @@ NOTHING_HELPS = "Nothing that was tried helps: change the shape or the turns."
 
 _GENTLER = (0.7, 0.5, 0.3, 0.15)
 _MORE_TEETH = (1.15, 1.3, 1.5, 2, 3, 5)
-_FORMS: list[Change] = [
-    *({"teeth.profile_shift": shift} for shift in (0.2, -0.2, 0.4, -0.4, 0.6, -0.6)),
-    *({"teeth.pressure_angle": angle} for angle in (20, 25, 30)),
-]
+_SHIFTS: list[Change] = [{"teeth.profile_shift": shift} for shift in (0.2, -0.2, 0.4, -0.4, 0.6, -0.6)]
+# A steeper flank is the usual cure for tips that foul a ring.
+_ANGLES: list[Change] = [{"teeth.pressure_angle": angle} for angle in (20, 25, 30)]
 # Each is a build. With more of them a refusal takes over five seconds.
 _TRIES = 2
 
@@ -38,14 +38,17 @@ def smoother(pitch: Pitch) -> Iterator[Change]:
 
 
 def tooth_cures(
-    pitch: Pitch, amplitude: float, finer: Callable[[float], Change], usual_form: Change, works: Trial
+    pair: Pair, finer: Callable[[float], Change], usual_form: Change, works: Trial, *, varies: bool
 ) -> list[Change]:
     """The motion is what the designer wants, so a gentler one is offered only if no other teeth will do."""
-    sorts = (smoother(pitch), map(finer, _MORE_TEETH), filter(None, [usual_form, *_FORMS]))
+    forms = [*_ANGLES, *_SHIFTS] if pair.mesh == "internal" else [*_SHIFTS, *_ANGLES]
+    sorts = (smoother(pair.pitch), map(finer, _MORE_TEETH), filter(None, [usual_form, *forms]))
     found = [first_that_works(changes, works, tries=_TRIES) for changes in sorts]
-    for teeth in ({}, finer(2), finer(4)):
+    if not any(found):
+        found = [first_that_works([finer(4)], works)]
+    for teeth in ({}, finer(2), finer(4)) if varies else ():
         if not any(found):
-            found = [first_that_works(({**teeth, **motion} for motion in gentler(amplitude)), works, tries=_TRIES)]
+            found = [first_that_works(({**teeth, **motion} for motion in gentler(pair.amplitude)), works, tries=_TRIES)]
     return [change for change in found if change]
 
 

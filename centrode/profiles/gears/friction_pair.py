@@ -9,7 +9,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from centrode.advice import Change, first_that_works, varied
+from centrode.advice import Change, first_that_works
 from centrode.geometry.contour import Arc, Piece, traces
 from centrode.geometry.jet import Curve, values
 from centrode.geometry.rolling import RollingPair
@@ -39,8 +39,7 @@ class FrictionPair(Pair):
         return self
 
     def analyse(self) -> Analysis:
-        design = self.in_mm()
-        return design._analysis(*design._rolling())
+        return self._analysis(*self._rolling())
 
     def assemble(self) -> Mechanism:
         curves, pair = self._rolling()
@@ -75,7 +74,7 @@ class FrictionPair(Pair):
 
     def checked(self) -> Mechanism:
         def works(change: Change) -> bool:
-            design = varied(self, change, self.unit)
+            design = self.with_changes(change).in_mm()
             return not any(map(_is_collision, design.finish(design.assemble()).checks))
 
         def cures() -> list[Change]:

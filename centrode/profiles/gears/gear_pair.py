@@ -12,7 +12,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.advice import Change, trials_allowed, varied
+from centrode.advice import Change, trials_allowed
 from centrode.errors import MechanismError
 from centrode.geometry.curves import find_corners
 from centrode.geometry.jet import Array, values
@@ -22,7 +22,7 @@ from centrode.geometry.teeth.mesh import RUN_OUT_MODULES
 from centrode.model import Analysis, Check, Contact, Mechanism, Mesh, Series, Status, cycle
 from centrode.profiles.gears import advice
 from centrode.profiles.gears.loads import GearLoad, LoadedPair
-from centrode.profiles.gears.pair import Pair
+from centrode.profiles.gears.pair import FAULTS_OF_SHAPE, Pair
 from centrode.profiles.gears.pitch_curves import PitchCurves
 from centrode.profiles.gears.sizes import Sizes, Teeth, sizes_of
 from centrode.profiles.gears.steps import Steps, has_steps
@@ -39,7 +39,6 @@ _STEEP_DEG = 50
 _JAMMING_DEG = 85
 # A trial with more teeth takes seconds.
 _LARGEST_TRIAL = 600
-_CURABLE = {"collision", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
 
 
 @dataclass(frozen=True)
@@ -78,8 +77,7 @@ class GearPair(Pair):
         return self
 
     def analyse(self) -> Analysis:
-        design = self.in_mm()
-        return design._analysis(design._phased(design._gearing(design._sizes())))
+        return self._analysis(self._phased(self._gearing(self._sizes())))
 
     def assemble(self) -> Mechanism:
         return self._assembled(self._finished(self._sizes()))
@@ -108,7 +106,9 @@ class GearPair(Pair):
         """A trial may fail the `excused` checks, which the design fails for reasons of their own."""
 
         def works(change: Change) -> bool | None:
-            design = varied(self, change, self.unit)
+            design = self.with_changes(change).in_mm()
+            if design.model_dump() == self.model_dump():
+                return None
             gearing = design._gearing(design._sizes())
             toothing = gearing.toothing
             if toothing.cut.least_contact_ratio().value < 1:
@@ -122,7 +122,8 @@ class GearPair(Pair):
             return all(check.code in excused for check in built.failures)
 
         finer = partial(self._finer, curves)
-        return advice.tooth_cures(self.pitch, self.amplitude, finer, self.teeth.usual_form(), works)
+        varies = bool(np.ptp(values(curves.radius, np.linspace(*curves.constraints.range, 97))) > self.tolerance)
+        return advice.tooth_cures(self, finer, self.teeth.usual_form(), works, varies=varies)
 
     @property
     def _steepest_slant(self) -> float:
@@ -241,7 +242,7 @@ def _is_fault(check: Check) -> bool:
     """Whether other teeth might mend it, and it has no tried remedy yet."""
     if check.code == "contact-ratio":
         return (check.value or 0) < 1
-    return check.status == "fail" and check.code in _CURABLE and not check.change
+    return check.status == "fail" and check.code in FAULTS_OF_SHAPE and not check.change
 
 
 def _require_smooth(pair: RollingPair, curves: PitchCurves) -> None:

@@ -11,8 +11,9 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from centrode.advice import Change, deferred
+from centrode.advice import Change, deferred, remedy
 from centrode.design import Design
+from centrode.errors import CentrodeError, MechanismError
 from centrode.fields import Count, Degrees, Length, LengthOrZero, Number
 from centrode.geometry.jet import Array, values
 from centrode.geometry.motion import Motion
@@ -45,7 +46,8 @@ from centrode.settings import PartOptions
 
 Turns = Annotated[Count, Field(le=200)]
 _LONGEST_RACK_DEG = 3600
-_FAULTS_OF_SHAPE = {"collision", "contact", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
+FAULTS_OF_SHAPE = {"collision", "contact", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
+_LONGEST_EDGE_DEG = 340
 # A radius that the teeth scale by more than this, such as 1 + 0.1*cos(phi), was typed as a shape and not as a size.
 _SHAPE_ONLY = 4
 
@@ -155,7 +157,7 @@ class Pair(Design):
 
     def _has_sound_shape(self, assembled: Mechanism) -> bool:
         """Whether the build has none of the faults that a rounder pitch curve could mend."""
-        return not any(check.code in _FAULTS_OF_SHAPE for check in self.finish(assembled).failures)
+        return not any(check.code in FAULTS_OF_SHAPE for check in self.finish(assembled).failures)
 
     def input_range(self, curves: PitchCurves) -> tuple[float, float]:
         if span := self.driver_span:
@@ -194,7 +196,10 @@ class Pair(Design):
     ) -> Mechanism:
         """`mark` is the timing marks' diameter if the design names none."""
         mark = mark if self.timing_marks is None else self.timing_marks
-        made = [self._plate(edge, mark) for edge in edges]
+        try:
+            made = [self._plate(edge, mark) for edge in edges]
+        except wheels.WindingError as error:
+            raise self._shorter_span(pair, error) from None
         parts = [
             Part(edge.name, plate.marked, motion, self.thickness(edge.name), bore=plate.bore)
             for edge, plate, motion in zip(edges, made, (pair.driver, driven), strict=True)
@@ -219,6 +224,15 @@ class Pair(Design):
             dimensions=[Dimension(0j, pair.pivot, "centre distance")] if pair.pivot else [],
         )
         return with_overlay(mechanism, curves, self.pitch)
+
+    def _shorter_span(self, pair: RollingPair, error: wheels.WindingError) -> CentrodeError:
+        """Cuts the span where either wheel has turned as much less as the edge is too long."""
+        phi = np.radians(np.linspace(*(self.driver_span or (0, 360)), 361))
+        turned = np.maximum(phi - phi[0], 0 if self.mesh == "rack" else values(pair.travel, phi))
+        end = np.interp(turned[-1] * _LONGEST_EDGE_DEG / error.degrees, turned, phi)
+        change = {"span": [round(math.degrees(phi[0]), 6), math.floor(math.degrees(end))]}
+        steps = "Gears that both make one full turn, with span = [0, 360] and turns = [1, 1], get steps instead."
+        return MechanismError(f"{error} {remedy([change])} {steps}", change=change)
 
     def _scheme(
         self, curves: PitchCurves, pair: RollingPair, plates: Sequence[Part], driven: Motion, *, plain: bool

@@ -14,16 +14,26 @@ from pydantic import Field
 
 from centrode.errors import MechanismError
 from centrode.fields import Length, Table
+from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.machine.holes import shaft_room
+from centrode.machine.locating import material_round
 from centrode.profiles.teeth.form import CrampedError
 from centrode.settings import PartOptions
 from centrode.wording import rounded_down, rounded_up
 
 _SMALLEST_MARK = 0.1
+
+
+class WindingError(MechanismError):
+    """An open edge goes so far round its pivot that it meets itself."""
+
+    def __init__(self, part: str, degrees: float) -> None:
+        super().__init__(f"span: the edge of the {part} part would go {degrees:.0f}° round its pivot, and meet itself.")
+        self.degrees = degrees
 
 
 class Rim(Table):
@@ -67,12 +77,7 @@ class Edge:
         angles = np.unwrap(np.angle(np.concatenate([[first], self.pitch, [last]])))
         sweep = float(angles[-1] - angles[0])
         if abs(sweep) > math.radians(357):
-            share = rounded_down(100 * math.radians(345) / abs(sweep), 2)
-            raise MechanismError(
-                f"span: the edge of the {self.name} part would go {math.degrees(abs(sweep)):.0f}° round its pivot, "
-                f"and meet itself. Shorten the span to {share:g} % or less. "
-                "Gears that both make one full turn, with span = [0, 360] and turns = [1, 1], get a step instead."
-            )
+            raise WindingError(self.name, math.degrees(abs(sweep)))
         return sweep
 
 
@@ -153,10 +158,10 @@ def _rimmed(edge: Edge, region: Region, bolts: Array, diameter: float, places: A
     return WheelPlate(region, None, _mark(places, clearance, mark, None if edge.closed else region), holes)
 
 
-def _mark(places: Array, clearance: Array, wanted: float, open_body: Region | None) -> Contour | None:
+def _mark(places: Array, clearance: Array, wanted: float, open_plate: Region | None) -> Contour | None:
     """A hole at the first of the places where it leaves a wall of half its diameter. It shrinks to fit."""
-    if open_body:
-        outline = shapely.LinearRing(coordinates(open_body.outer.points(0.01 * max(wanted, _SMALLEST_MARK))))
-        clearance = np.minimum(clearance, shapely.distance(outline, shapely.points(coordinates(places))))
+    if open_plate:
+        shape = as_polygon(open_plate, 0.01 * max(wanted, _SMALLEST_MARK))
+        clearance = np.minimum(clearance, material_round(shape, places))
     diameter = min(wanted, rounded_down(float(clearance.max()), 2))
     return circle(diameter / 2, places[(clearance >= diameter).argmax()]) if diameter >= _SMALLEST_MARK else None

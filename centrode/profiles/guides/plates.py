@@ -14,6 +14,7 @@ from centrode.geometry.clipping import as_polygon, union
 from centrode.geometry.contour import Chain, Contour, Line, Piece, Region, Trace, backward, coordinates
 from centrode.geometry.jet import Array, Curve, values
 from centrode.geometry.shapes import circle, rounded_hull
+from centrode.machine.locating import material_round, spread
 
 # The material round a hole reaches this many of its diameters from its centre.
 _BOSS = 1.1
@@ -52,19 +53,12 @@ def backed(
 
 def roomy(region: Region, places: Array, diameter: float) -> Array:
     """Which places have room for a hole."""
-    shape, points = as_polygon(region, diameter / 100), shapely.points(coordinates(np.asarray(places, dtype=complex)))
-    return shapely.contains(shape, points) & (shapely.distance(shape.boundary, points) >= 0.8 * diameter)
+    return material_round(as_polygon(region, diameter / 100), places) >= 0.8 * diameter
 
 
 def fixing_places(plate: GuidePlate, diameter: float, count: int, taken: Sequence[complex] = ()) -> list[complex]:
     """Up to `count` places for screws or dowels, far from each other and from the holes that are `taken`."""
-    free = plate.spine[roomy(plate.region, plate.spine, diameter)]
-    free = free[abs(free[:, None] - np.array(taken)).min(axis=1, initial=np.inf) > 2 * diameter]
-    places: list[complex] = []
-    while free.size and len(places) < count:
-        places.append(complex(free[abs(free[:, None] - np.array(places)).min(axis=1).argmax()] if places else free[0]))
-        free = free[abs(free - places[-1]) > 2 * diameter]
-    return places
+    return spread(plate.spine[roomy(plate.region, plate.spine, diameter)], count, 2 * diameter, taken)
 
 
 def with_arms(plate: GuidePlate, points: Sequence[complex], diameter: float, tolerance: float) -> Region:

@@ -11,7 +11,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from centrode.advice import Change, first_that_works, refusal, remedy, varied
+from centrode.advice import Change, first_that_works, refusal, remedy
 from centrode.design import Design
 from centrode.errors import InputError, MechanismError
 from centrode.fields import Degrees, Length, Point
@@ -87,8 +87,7 @@ class RollingGuide(Design):
         return self
 
     def analyse(self) -> Analysis:
-        design = self.in_mm()
-        return design._analysis(design._rolling())
+        return self._analysis(self._rolling())
 
     def assemble(self) -> Mechanism:
         return self._assembled(self._rolling(), stacked=False)
@@ -114,7 +113,7 @@ class RollingGuide(Design):
         """Finer teeth keep the whole motion, so they are tried before a shorter span."""
 
         def works(change: Change) -> bool:
-            design = varied(self, change, self.unit)
+            design = self.with_changes(change).in_mm()
             return not design._finished(design._rolling()).failures
 
         found = None

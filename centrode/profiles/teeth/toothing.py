@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,7 +14,7 @@ from centrode.geometry.curves import curvature
 from centrode.geometry.jet import Array, Curve, values
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.flanks import Rack
-from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pair
+from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pairs
 from centrode.geometry.teeth.outline import Teeth
 from centrode.geometry.teeth.relief import crowded_tips
 from centrode.model import Analysis, Check, Figure, Status
@@ -37,7 +37,7 @@ _UNNOTICED = 0.01
 
 @dataclass(frozen=True, eq=False)
 class Toothing:
-    """Two pitch curves by arc length, as `cut_pair` takes them, and what is to be cut on them."""
+    """Two pitch curves by arc length, as `cut_pairs` takes them, and what is to be cut on them."""
 
     names: tuple[str, str]
     curves: tuple[Curve, Curve]
@@ -53,7 +53,8 @@ class Toothing:
     period: int | None = None
     """The teeth after which both wheels repeat, if they do."""
     phase: float = 0.0
-    relief: tuple[Array, Array] | None = None
+    settled: ToothedPair | None = None
+    """The teeth, once their phase or their tips have been chosen."""
     is_crowded: bool = False
     """Whether tips touch the mate where no relief could prevent it."""
 
@@ -76,33 +77,35 @@ class Toothing:
 
     @cached_property
     def cut(self) -> ToothedPair:
+        return self.settled or self._cut_at([self.phase])[0]
+
+    def _cut_at(self, phases: Sequence[float]) -> list[ToothedPair]:
         wheels = [
-            Wheel(c, self.rack.shifted(way * self.shift), n)
-            for c, n, way in zip(self.curves, self.counts, (1, -1), strict=True)
+            Wheel(curve, self.rack.shifted(way * self.shift), count)
+            for curve, count, way in zip(self.curves, self.counts, (1, -1), strict=True)
         ]
         for name, wheel, way in zip(self.names, wheels, (1, -1), strict=True):
             self._require_room(name, wheel, way)
-        return cut_pair(wheels[0], wheels[1], self.start, self.end, phase=self.phase, relief=self.relief)
+        return cut_pairs(wheels[0], wheels[1], self.start, self.end, phases)
 
     def well_phased(self) -> Toothing:
         """Where the contact ratio is under 1, with the teeth slid along to where it is greatest."""
         ratios = self.cut.handovers(0)[1]
         if ratios.min() >= 1 or np.ptp(ratios[np.isfinite(ratios)]) < 1e-3:
             return self
-        choices = [self, *(replace(self, phase=step / _PHASES) for step in range(1, _PHASES))]
-        return max(choices, key=lambda choice: round(choice.cut.least_contact_ratio().value, 3))
+        choices = [self.cut, *self._cut_at([step / _PHASES for step in range(1, _PHASES)])]
+        return replace(self, settled=max(choices, key=lambda choice: round(choice.least_contact_ratio().value, 3)))
 
     def relieved(self, tolerance: float) -> Toothing:
         """With each tip lowered until it clears the mate. If that cannot be done the tips stay whole."""
-        toothing = self
-        for step in (*_RELIEF_STEPS, None):
-            first, second = crowded_tips(toothing.cut, self.backlash, tolerance, self.period)
-            if not (first.any() or second.any()):
-                return toothing
-            if step is not None:
-                so_far, lower = toothing.relief or (0.0, 0.0), step * self.rack.module
-                toothing = replace(self, relief=(so_far[0] + lower * first, so_far[1] + lower * second))
-        return replace(self, is_crowded=True)
+        cut, first, second = self.cut, np.zeros(1), np.zeros(1)
+        for step in (*_RELIEF_STEPS, 0):
+            crowded = crowded_tips(cut, self.backlash, tolerance, self.period)
+            if not any(each.any() for each in crowded):
+                return replace(self, settled=cut)
+            first, second = first + step * self.rack.module * crowded[0], second + step * self.rack.module * crowded[1]
+            cut = self.cut.lowered(first, second)
+        return replace(self, settled=self.cut, is_crowded=True)
 
     def _require_room(self, name: str, wheel: Wheel, way: int) -> None:
         def fold(rolled: Array) -> Array:

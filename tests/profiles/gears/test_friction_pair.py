@@ -3,7 +3,6 @@ import pytest
 import shapely
 
 from centrode import FrictionPair
-from centrode.advice import varied
 from tests.firing import fires
 from tests.reading import as_points, distances, exported
 
@@ -56,4 +55,4 @@ def test_lobes_that_cut_into_each_other_are_refused_with_a_gentler_motion():
     design = FrictionPair(pitch={"radius": "40 + 22*cos(3*phi)"}, mesh="internal", turns=[4, 3])
     change = fires(design.build(force=True), "collision", "fail").change
     assert change["amplitude"] < 1
-    assert varied(design, change, 1).build().parts
+    assert design.with_changes(change).build().parts

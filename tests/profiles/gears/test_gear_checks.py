@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from centrode import GearPair, InputError, MechanismError, advice
-from centrode.advice import varied
 from tests.firing import fires
 
 ROUND = {"radius": "1"}
@@ -35,7 +34,7 @@ def test_a_metric_module_in_an_inch_design_is_offered_as_a_diametral_pitch():
     design = GearPair(units="in", pitch={"ratio": "1"}, teeth={"count": 24, "module": 2})
     change = fires(design.analyse(), "module-unit", "warn").change
     assert change == {"teeth.module": None, "teeth.diametral_pitch": 12.7}
-    mended = varied(design.in_mm(), change, 25.4).analyse()
+    mended = design.with_changes(change).analyse()
     assert mended.figures["center_distance_mm"] == pytest.approx(48)
     assert all(check.status == "pass" for check in mended.checks)
 
@@ -72,7 +71,7 @@ def test_the_advice_on_an_undercut_ends_it(size):
     design = GearPair(pitch={"ellipse": {"eccentricity": 0.1}}, teeth={"count": [13, 39], **size})
     check = fires(design.analyse(), "undercut", "warn")
     shift = {"teeth.profile_shift": float(check.remedy.split("profile_shift = ")[1].rstrip("."))}
-    assert [varied(design, each, 1).analyse().figures["undercut_teeth"] for each in (check.change, shift)] == [0, 0]
+    assert [design.with_changes(each).analyse().figures["undercut_teeth"] for each in (check.change, shift)] == [0, 0]
 
 
 def test_the_verdict_on_too_few_teeth_can_come_before_the_advice_that_makes_them_drive():
@@ -83,11 +82,11 @@ def test_the_verdict_on_too_few_teeth_can_come_before_the_advice_that_makes_them
     assert later.pending
     assert not verdict.change
     assert verdict.value == check.value < 1
-    assert varied(design, check.change, 1).build().figures["contact_ratio_min"] >= 1
+    assert design.with_changes(check.change).build().figures["contact_ratio_min"] >= 1
 
 
 def test_a_ratio_too_steep_for_one_pair_is_refused_with_a_gentler_one_and_a_train():
     design = GearPair(pitch={"ratio": "1 + 0.45*cos(5*phi)"}, teeth={"count": 50, "module": 2})
     with pytest.raises(MechanismError, match=r'too tightly.*"train" can split') as refusal:
         design.build()
-    assert varied(design, refusal.value.change, 1).build().figures["ratio_max"] < 1.45
+    assert design.with_changes(refusal.value.change).build().figures["ratio_max"] < 1.45

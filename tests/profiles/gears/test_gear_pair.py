@@ -7,6 +7,7 @@ from shapely import affinity
 
 import centrode
 from centrode import GearPair, InputError, MechanismError
+from centrode.advice import deferred
 from centrode.geometry.motion import poses
 from tests.firing import fires
 from tests.profiles.gears.meshing import assert_play
@@ -63,7 +64,8 @@ def test_an_ellipse_mates_with_itself_at_its_major_axis(tmp_path):
 def test_the_published_pair_of_fourteen_teeth(tmp_path):
     """U. Bäsel, arXiv:1905.02642."""
     design = GearPair(pitch={"motion": "phi - (2 - sqrt(2))*sin(phi)"}, teeth={"count": 14, "module": 2})
-    files = exported(design, tmp_path)
+    with deferred():
+        files = exported(design, tmp_path)
     assert files.figures["center_distance_mm"] == pytest.approx(28.4385, abs=5e-5)
     files.assert_sound(gap=files.figures["backlash_mm"] / 2)
 
@@ -188,6 +190,19 @@ def test_a_python_function_can_give_the_ratio_and_the_torque():
         load={"driven_torque": lambda phi: 5 + np.cos(phi)},
     )
     assert design.build().figures["driver_torque_max_n_m"] == pytest.approx(7.2)
+
+
+def test_an_undercut_at_a_short_sharp_bend_leaves_no_break():
+    pitch = {"segments": [{"ratio": 0.936, "over": 67}, {"over": 113}]}
+    design = GearPair(pitch=pitch, teeth={"module": 1.5, "count": 18, "profile_shift": 0.47})
+    assert design.assemble().part("driven").region.outer.gaps.max() < 1e-6
+
+
+def test_segments_that_would_wind_round_their_pivot_are_given_a_span_that_builds():
+    design = GearPair(pitch={"ratio": "3"}, span=[0, 180], teeth={"module": 2, "count": 24})
+    with pytest.raises(MechanismError, match="round its pivot") as refusal:
+        design.build()
+    assert design.with_changes(refusal.value.change).build().figures["swing_deg"] > 270
 
 
 def test_a_small_fillet_on_a_wavy_rack_leaves_one_piece():

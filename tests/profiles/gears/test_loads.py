@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from centrode import GearPair, InputError
-from centrode.advice import varied
 from centrode.machine.mass import mass_properties
 from tests.firing import fires
 
@@ -89,7 +88,7 @@ def test_an_eccentric_pinion_shakes_and_a_rack_takes_a_force():
 def test_a_reversing_torque_warns_with_the_speed_that_ends_it():
     design = GearPair(**ELLIPSE, load={"torque": 1, "rpm": 900, "inertia": 5000})
     change = fires(loaded(design), "torque-reversal", "warn").change
-    assert 0 <= curve(loaded(varied(design, change, 1)), "driver_torque_n_m").min() < 0.03
+    assert 0 <= curve(loaded(design.with_changes(change)), "driver_torque_n_m").min() < 0.03
 
 
 def test_each_cure_of_overloaded_teeth_makes_them_hold():
@@ -98,7 +97,7 @@ def test_each_cure_of_overloaded_teeth_makes_them_hold():
     assert "flank of tooth" in fires(mechanism, "strength", "fail").message
     cures = mechanism.stresses[0].cures
     assert [next(iter(cure)) for cure in cures[:3]] == ["stock.thickness", "teeth.module", "stock.material"]
-    factors = [varied(design, cure, 1).build().figures["safety_factor"] for cure in cures[:3]]
+    factors = [design.with_changes(cure).build().figures["safety_factor"] for cure in cures[:3]]
     assert min(factors) >= 1
     assert max(factors[:2]) < 1.12
 

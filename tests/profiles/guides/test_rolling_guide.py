@@ -8,7 +8,6 @@ import pytest
 import shapely
 
 from centrode import MechanismError, RollingGuide
-from centrode.advice import varied
 from tests.firing import fires
 from tests.reading import as_points, check_of, distances, exported
 
@@ -87,7 +86,7 @@ def test_teeth_too_large_for_a_bend_are_refused_with_a_module_that_builds():
     design = RollingGuide(pole={"radius": "10", "circle": 100}, span=[0, 180], teeth={"module": 9})
     with pytest.raises(MechanismError, match=r"too tightly for teeth.*set teeth\.module") as refusal:
         design.build()
-    assert varied(design, refusal.value.change, 1).build().parts
+    assert design.with_changes(refusal.value.change).build().parts
 
 
 def test_a_module_or_a_width_that_gives_way_is_reported():

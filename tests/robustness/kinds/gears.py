@@ -1,5 +1,7 @@
 """Random gear pairs and friction pairs."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -22,6 +24,10 @@ def pitch_and_files(rng, lobes, mean, size):
     """`mean` is the mean ratio, or the travel a radian for a rack."""
     text, law = waves(rng, lobes)
     source = pick(rng, "radius", "radius", "ratio", "ratio", "motion", "ellipse", "circle", "table", "outline")
+    if chance(rng, 0.12):
+        held = int(rng.integers(20, 160)) / lobes
+        ratio = round(float(Fraction(mean)) * (1 + rng.uniform(-0.5, 0.4) / lobes), 3)
+        return {"segments": [{"ratio": ratio, "over": held}, {"over": 360 / lobes - held}]}, {}
     if source == "ratio":
         return {"ratio": f"{mean}*({text})"}, {}
     if source == "motion":
@@ -47,7 +53,7 @@ def pair(rng, size):
     mate = {"external": pick(rng, lobes, lobes, 1, lobes + 1), "internal": lobes * pick(rng, 2, 3, 4)}.get(mesh, lobes)
     pitch, files = pitch_and_files(rng, lobes, size if mesh == "rack" else f"{lobes}/{mate}", size)
     design = {"mesh": mesh, "pitch": pitch, "files": files}
-    if chance(rng, 0.2):
+    if chance(rng, 0.2) and "segments" not in pitch:
         start = int(rng.integers(0, 100))
         design["span"] = [start, start + int(rng.integers(40, 220))]
     if mesh != "rack" and not ("span" in design and set(pitch) & {"ratio", "motion"}):
@@ -77,13 +83,19 @@ def gear_pair(rng):
         "addendum": pick(rng, 0.8, 0.9, 1.1, 1.2),
     }
     teeth |= {key: value for key, value in options.items() if chance(rng, 0.25)}
+    if chance(rng, 0.05):
+        design = {"mesh": "external", "pitch": {"spiral": {"growth": pick(rng, 1.3, 2, 3, 5)}}}
+    if chance(rng, 0.25):
+        design["load"] = {"torque": module**2 * count / 500, "rpm": pick(rng, 10, 300)}
+        design["stock"] = {"material": pick(rng, "steel", "hardened-steel", "pom")}
     return design | {"teeth": teeth, "output": {"tolerance": min(0.005, module / 200)}}
 
 
 def inspect_gears(design, files):
-    if design["mesh"] != "rack" or not {"ratio", "motion"} & set(design["pitch"]):
+    if design["mesh"] != "rack" or not {"ratio", "motion", "segments"} & set(design["pitch"]):
         assert files.figures["module_mm"] == pytest.approx(design["teeth"]["module"])
-    assert_play(files)
+    if "spiral" not in design["pitch"]:
+        assert_play(files)
 
 
 DRAWS = {"gear-pair": gear_pair, "friction-pair": friction_pair}
@@ -102,6 +114,9 @@ def pair_changes(size, teeth):
         ("pitch.ellipse", "pitch.radius"): (None, "1 + 0.1*cos(phi)"),
         ("pitch.ellipse", "pitch.ratio"): (None, "1 + 0.1*cos(phi)"),
         ("pitch.ellipse", "pitch.motion"): (None, "phi + 0.1*sin(phi)"),
+        ("pitch.ellipse", "pitch.spiral", "span"): (None, {"growth": 1.5}, [0, 200]),
+        ("pitch.ellipse", "pitch.segments"): (None, [{"ratio": 0.9, "over": 90}, {"over": 270, "ramp": 0.2}]),
+        "amplitude": 0.5,
     }
     plain = {"pitch.ellipse.eccentricity": 0.15, "pitch.ellipse.lobes": 2, "turns": [2, 1], "span": [0, 120]}
     rim = {"rim.width": 20, "rim.holes": 4, "rim.hole_diameter": 1.5, "blank.allowance": 3, "blank.shape": "plate"}
@@ -128,8 +143,11 @@ TEETH = {
     "teeth.backlash": 0.3,
     "teeth.profile_shift": 0.2,
     ("teeth.module", "center_distance"): (None, 50),
+    ("teeth.module", "teeth.diametral_pitch"): (None, 12),
 }
+LOADED = {"pitch": {"ratio": "1 + 0.1*cos(phi)"}, "teeth": {"count": 20, "module": 2}, "load": {"torque": 1, "rpm": 60}}
+LOADS = {"load.torque": 2, "load.rpm": 90, "load.inertia": 500, ("load.torque", "load.driven_torque"): (None, 1)}
 CHANGES = {
-    "gear-pair": pair_changes({"teeth": {"count": 24, "module": 2}}, TEETH),
+    "gear-pair": [*pair_changes({"teeth": {"count": 24, "module": 2}}, TEETH), (LOADED, LOADS)],
     "friction-pair": pair_changes({"center_distance": 60}, {"center_distance": 70}),
 }

@@ -104,6 +104,7 @@ CHANGES = {
         (
             pole(radius="30 + 3*cos(phi)") | {"teeth": {"module": 2}},
             {"pole.circle": 110, "pole.radius": "30", "teeth.module": 1.5}
+            | {("teeth.module", "teeth.diametral_pitch"): (None, 16)}
             | {f"teeth.{key}": value for key, value in TEETH.items()},
         ),
         (pole(table="radii.csv"), {"pole.table": "other.csv", "pole.smooth": 0.05}),
