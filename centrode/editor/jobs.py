@@ -9,7 +9,7 @@ import tempfile
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,12 +18,13 @@ import numpy as np
 
 from centrode import plugins
 from centrode.advice import deferred
-from centrode.design import from_data
+from centrode.design import Design, from_data
 from centrode.editor.handles import handles
 from centrode.editor.rewriting import faults
 from centrode.editor.workspace import Workspace
 from centrode.errors import CentrodeError, MechanismError
 from centrode.exporters.folder import write_folder
+from centrode.exporters.html import tables
 from centrode.exporters.html.animation import animation
 from centrode.exporters.html.live import environment, findings, image_address, live_contents
 from centrode.exporters.scene import bodies, clear_row
@@ -56,10 +57,16 @@ class _Draft:
         return cls(workspace, job["name"], job["text"], {})
 
     def build(self) -> Mechanism:
+        with self.opened() as design:
+            return design.build(force=True)
+
+    @contextmanager
+    def opened(self) -> Iterator[Design]:
+        """Inside it, files are read from the workspace alone, and errors are put into the design's units."""
         data = parse_design(self.text)
         try:
             with supplied(self._supply):
-                return from_data(data, self.workspace.folder / self.name).build(force=True)
+                yield from_data(data, self.workspace.folder / self.name)
         except CentrodeError as error:
             error.args = (Units.of_design(data).text(error),)
             raise
@@ -72,6 +79,8 @@ class _Draft:
 def build(job: Mapping[str, Any], send: Send) -> None:
     """Sends the verdict, then the picture, and last the advice that takes trials to find."""
     draft = _Draft.of(job)
+    if job.get("slow"):
+        _send_early_figures(draft, send)
     with deferred() as later, watched(lambda share: send({"progress": share})):
         mechanism, verdict = _judged(draft)
     send(verdict | {"files": list(draft.read)})
@@ -80,6 +89,13 @@ def build(job: Mapping[str, Any], send: Send) -> None:
     send({"advising": later.pending})
     if later.pending:
         send({"advice": _judged(draft)[1]})
+
+
+def _send_early_figures(draft: _Draft, send: Send) -> None:
+    """Those that need no outline. Whatever goes wrong here goes wrong again in the build, and is told then."""
+    with suppress(CentrodeError, _Searching), _hastily(), draft.opened() as design:
+        rows = tables.figures(design.in_mm().analyse().figures, Units(design.units))
+        send({"early": {name: text for name, _, text in rows}})
 
 
 def _judged(draft: _Draft) -> tuple[Mechanism | None, dict[str, Any]]:
@@ -173,8 +189,15 @@ class _Searching(Exception):
     pass
 
 
-def _give_up(share: float) -> None:
-    raise _Searching
+@contextmanager
+def _hastily() -> Iterator[None]:
+    """Without advice or warnings. A search is given up at its first sign."""
+
+    def give_up(share: float) -> None:
+        raise _Searching
+
+    with deferred(), watched(give_up), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        yield
 
 
 def preview(job: Mapping[str, Any], send: Send) -> None:
@@ -185,7 +208,7 @@ def preview(job: Mapping[str, Any], send: Send) -> None:
     if data.get("units", "mm") == "mm":
         bare = changed(bare, {"output.tolerance": _PREVIEW_TOLERANCE})
     try:
-        with deferred(), watched(_give_up), np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with _hastily():
             design = from_data(bare, path).in_mm()
             mechanism = design.constructed(design.assemble())
     except _Searching:

@@ -63,6 +63,8 @@ class _Named(BaseModel):
 class _Draft(_Named):
     text: _Text
     formats: list[str] = Field(default_factory=list)
+    slow: bool = False
+    """Whether the last build took long, so that it is worth sending some figures ahead of this one."""
     known: _Text | None = None
     """For saving: the text that the page takes the file to hold."""
 

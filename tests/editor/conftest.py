@@ -8,7 +8,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.browsing import chromium
 from tests.editor.serving import Server
 
 _PLUGIN = '''
@@ -68,14 +67,15 @@ def server(running):
     return running
 
 
-@pytest.fixture(scope="package")
-def tab(running):
-    with chromium() as browser:
-        page = browser.new_page(viewport={"width": 1280, "height": 680}, reduced_motion="reduce")
-        page.set_default_timeout(120_000)
-        page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(running.address)
-        yield page
+@pytest.fixture(scope="module")
+def tab(browser, running):
+    page = browser.new_page(viewport={"width": 1280, "height": 680}, reduced_motion="reduce")
+    page.set_default_timeout(120_000)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.goto(running.address)
+    page.locator("#gallery").wait_for()
+    yield page
+    page.close()
 
 
 @pytest.fixture

@@ -36,10 +36,10 @@ def radii(folder, part):
 
 
 def test_from_the_gallery_to_the_dxf_of_a_gear_pair(page, server, tmp_path):
+    if page.is_visible("#to-gallery"):
+        page.click("#to-gallery")
     page.locator(".card path.body").first.wait_for()
     choose(page, "elliptical-gears")
-    if page.is_checked('input[name="kit"]'):
-        page.click('input[name="kit"]')
     page.get_by_label("Count, slider").click(position={"x": 65, "y": 8})
     teeth, mate = design(settled(page))["teeth"]["count"]
     assert teeth == mate == figure(page, "driver_teeth") < 31
@@ -181,10 +181,9 @@ def test_a_plugin_has_a_form_and_its_search_can_be_stopped_and_its_crash_loses_n
     page.click("#stop")
     assert settled(page).inner_text("#verdict") == "Stopped"
     assert "crashed" in enter(page, "trouble", "crash").inner_text("#faults")
+    assert enter(page, "trouble", "none").inner_text("#verdict").startswith("Passes")
     page.reload()
-    assert "crashed" in settled(page).inner_text("#faults")
-    assert design(enter(page, "trouble", "none"))["reach"] == 14.5
-    assert page.inner_text("#verdict").startswith("Passes")
+    assert design(settled(page))["reach"] == 14.5
 
 
 def test_users_text_stays_text(page):

@@ -7,6 +7,7 @@ import json
 import random
 import re
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote, urlsplit
 
 import pytest
@@ -21,6 +22,12 @@ TABLE = "angle,radius\n" + "".join(f"{angle},30\n" for angle in range(0, 360, 10
 ROUTES = ["start", "sample", "open", "upload", "edit", "watch", "save", "build", "download", "stop", "preview"]
 
 
+def apart(work, *arguments, **options):
+    """In a thread of its own, since the browser's driver keeps an event loop running in this one."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(work, *arguments, **options).result()
+
+
 def from_table(name):
     return f'kind = "friction-pair"\n[pitch]\ntable = {json.dumps(str(name))}\n'
 
@@ -31,7 +38,7 @@ def test_it_listens_on_the_loopback_address_alone_and_says_when_a_port_is_taken(
 
     bound = []
     monkeypatch.setattr("uvicorn.Server.serve", note)
-    serve(None, port=0, announce=print)
+    apart(serve, None, port=0, announce=print)
     assert bound == ["127.0.0.1"]
     assert re.fullmatch(r"http://127\.0\.0\.1:\d+/[\w-]{24}/", server.address)
     with pytest.raises(InputError, match="cannot be used"):
@@ -137,9 +144,14 @@ def test_a_hang_is_ended_and_the_next_build_runs(plugins, tmp_path, monkeypatch)
         await boss.close()
         return hung, after
 
-    hung, after = asyncio.run(builds())
+    hung, after = apart(asyncio.run, builds())
     assert b"gave no sign for 0.3 s and was ended" in hung[0]
     assert b"kind: missing" in after[0]
+
+
+def test_the_figures_that_need_no_outline_can_be_sent_ahead(server):
+    with server.open("build", {"name": "a.toml", "text": GEARS.replace("0.3", "0"), "slow": True}) as answers:
+        assert json.loads(answers.readline())["early"]["center_distance_mm"] == "48\xa0mm"
 
 
 def test_a_fault_in_a_plugin_is_told(server):

@@ -1,8 +1,9 @@
 // Builds the design, and shows what comes of it. The pieces of HTML are the report's, made and escaped by the server.
 
 const QUIET_WORK = 500; // Milliseconds. A build that is over sooner shows no bar.
+const SLOW_BUILD = 220; // Milliseconds. After one that takes longer, the figures that are quick to find are sent ahead.
 
-const building = { text: null, job: null, faults: [], timer: null, isFresh: true };
+const building = { slow: false, text: null, job: null, faults: [], timer: null, isFresh: true };
 
 function forgetMechanism() {
   building.job?.abort();
@@ -18,10 +19,12 @@ function build({ again = false } = {}) {
   building.job?.abort();
   const job = (building.job = new AbortController()), { name, text } = design;
   building.text = text;
+  job.start = performance.now();
+  for (const row of all("#figures .fresh")) row.classList.remove("fresh");
   showWork("Building…");
   attempt(async () => {
     try {
-      for await (const answer of answers("build", { name, text }, job.signal)) if (job === building.job) receive(answer, job);
+      for await (const answer of answers("build", { name, text, slow: building.slow }, job.signal)) if (job === building.job) receive(answer, job);
     } finally {
       if (job === building.job) finishBuild(job);
     }
@@ -41,6 +44,8 @@ function receive(answer, job) {
   if ("progress" in answer) return showWork("Searching…", answer.progress);
   if (answer.advice) return answer.advice.faults ? showFaults(answer.advice) : showChecks(answer.advice.checks);
   if (answer.files) disk.files = answer.files;
+  if (answer.early) return showEarlyFigures(answer.early);
+  if (answer.verdict) building.slow = performance.now() - job.start > SLOW_BUILD;
   if (answer.verdict) return showFindings(answer);
   if (answer.data) return showMechanism(answer);
   if (answer.faults) showFaults(answer);
@@ -86,6 +91,7 @@ function showFaults({ faults, change: remedy = {}, drawing }, headline = "Does n
   const apply = Object.keys(remedy).length > 0 && button("Apply", () => change(remedy), { className: "apply" });
   const picture = drawing && element("img", { src: drawing, alt: "The drawing, with its loops numbered" });
   byId("faults").replaceChildren(...faults.map(({ message }) => element("p", {}, message)), picture || "", apply || "");
+  for (const row of all("#figures .fresh")) row.classList.remove("fresh");
   byId("bench").classList.add("stale");
   byId("checks").inert = true;
   showVerdict("fail", headline);
@@ -100,8 +106,17 @@ function showChecks(html) {
   for (const list of all("#checks details")) list.open = open.has(title(list));
 }
 
+function showEarlyFigures(texts) {
+  for (const figure of all("[data-figure]").filter(({ dataset }) => Object.hasOwn(texts, dataset.figure))) {
+    figure.dataset.before ??= figure.textContent;
+    figure.textContent = texts[figure.dataset.figure];
+    figure.classList.toggle("changed", figure.textContent !== figure.dataset.before);
+    figure.parentElement.classList.add("fresh");
+  }
+}
+
 function showFindings(answer) {
-  const before = new Map(all("[data-figure]").map((figure) => [figure.dataset.figure, figure.textContent]));
+  const before = new Map(all("[data-figure]").map(({ dataset, textContent }) => [dataset.figure, dataset.before ?? textContent]));
   byId("figures").innerHTML = answer.figures;
   for (const figure of all("[data-figure]")) {
     figure.classList.toggle("changed", before.size > 0 && before.get(figure.dataset.figure) !== figure.textContent);

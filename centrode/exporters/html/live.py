@@ -38,7 +38,7 @@ def findings(mechanism: Mechanism) -> dict[str, Any]:
     return {
         "verdict": tables.verdict(mechanism),
         "groups": tables.check_groups(mechanism),
-        "figures": tables.figures(mechanism),
+        "figures": tables.figures(mechanism.figures, Units(mechanism.units)),
     }
 
 

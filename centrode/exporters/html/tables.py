@@ -6,7 +6,7 @@ import cmath
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 from urllib.parse import quote
@@ -18,7 +18,7 @@ from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
 from centrode.exporters.units import Units
 from centrode.machine.mass import mass_properties
-from centrode.model import Check, Mechanism, Part
+from centrode.model import Check, Figure, Mechanism, Part
 from centrode.wording import label_and_unit, shown
 
 Row = dict[str, Any]
@@ -92,10 +92,10 @@ def length_text(length: float, units: Units, *, with_symbol: bool = False) -> st
     return with_unit(text, units.name) if with_symbol else text
 
 
-def figures(mechanism: Mechanism) -> list[tuple[str, str, str]]:
+def figures(values: Mapping[str, Figure], units: Units) -> list[tuple[str, str, str]]:
     """The name, the label and the value of each."""
-    rows, units = [], Units(mechanism.units)
-    for name, value in mechanism.figures.items():
+    rows = []
+    for name, value in values.items():
         label, unit = label_and_unit(name)
         plain, unit = units.quantity(value.item() if isinstance(value, np.generic) else value, unit)
         text = measured(plain) if isinstance(plain, float) else shown(plain)

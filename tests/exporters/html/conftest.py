@@ -1,13 +1,6 @@
 import pytest
 
 from centrode.exporters import html
-from tests.browsing import chromium
-
-
-@pytest.fixture(scope="package")
-def browser():
-    with chromium() as launched:
-        yield launched
 
 
 @pytest.fixture(scope="package")

@@ -84,14 +84,14 @@ def test_a_thousand_teeth_with_many_poses_and_noisy_curves_stay_under_2_mb():
 
 
 def test_outlines_too_fine_for_the_room_are_coarsened_and_the_page_says_so(monkeypatch):
-    mechanism = rippled_wheel(50, 1e-4, cycle())
+    mechanism = rippled_wheel(20, 1e-4, cycle())
     assert animation(mechanism, bodies(mechanism), room=10**7)["tolerance"] == 1e-4
-    monkeypatch.setattr(live, "_ANIMATION_ROOM", 30_000)
+    monkeypatch.setattr(live, "_ANIMATION_ROOM", 20_000)
     page = html.page(mechanism)
     data = data_of(page)
     x, y, _ = map(unpacked, data["bodies"][0]["loops"][0])
-    assert len(json.dumps(data["bodies"])) < 30_000
-    assert abs(np.hypot(x, y) - 1000 - 2 * np.sin(50 * np.arctan2(y, x))).max() < data["tolerance"]
+    assert len(json.dumps(data["bodies"])) < 20_000
+    assert abs(np.hypot(x, y) - 1000 - 2 * np.sin(20 * np.arctan2(y, x))).max() < data["tolerance"]
     assert f"drawn here within {data['tolerance']:g} mm" in page
 
 

@@ -1,15 +1,14 @@
-"""A headless browser for the tests of the report and the editor. They are skipped where there is none."""
+"""One headless browser for the tests of the report and the editor. They are skipped where there is none."""
 
 import shutil
-from contextlib import contextmanager
 
 import pytest
 
 _QUIET = ["quic", "gpu", "background-networking", "component-update", "sync"]
 
 
-@contextmanager
-def chromium():
+@pytest.fixture(scope="session")
+def browser():
     program = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
     if program is None:
         pytest.skip("no Chromium on PATH, so the page was not tried in a browser")
