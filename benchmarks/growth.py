@@ -59,8 +59,7 @@ def report(title: str, case: Callable[[Path, int, int], Work], sizes: Sequence[i
 
 
 def main() -> None:
-    report("Teeth", gears, (30, 300, 3000))
-    report("Teeth", gears, (100, 1000))
+    report("Teeth", gears, (40, 400, 4000))
     report("Rows, rounded", partial(table, noise=0), (200, 2_000, 20_000, 200_000))
     report("Rows, noisy", partial(table, noise=0.02), (200, 2_000, 20_000, 200_000))
 

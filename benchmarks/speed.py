@@ -1,8 +1,9 @@
 """Times Centrode beside its peers, in one run and with all its checks on. `make bench` installs the peers.
 
-python -m benchmarks.speed [commands] [pairs] [four-bar] [dwell] [growth]
+python -m benchmarks.speed [commands] [pairs] [verdicts] [four-bar] [dwell] [growth]
 """
 
+import contextlib
 import os
 import statistics
 import subprocess
@@ -10,7 +11,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 PROGRAMS = Path(sys.executable).parent
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -23,6 +26,15 @@ PAIRS = [
     ("1 + 0.25*cos(phi) + 0.15*cos(2*phi)", 60),
     ("1 + 0.1*cos(4*phi)", 64),
     ("1 + 0.06*cos(5*phi)", 100),
+]
+WAVY = "1 + 0.18*cos(2*phi) - 0.14*sin(3*phi) + 0.12*cos(5*phi) - 0.08*sin(7*phi)"
+# Each warns of its contact ratio, or fails.
+FAULTY_PAIRS: list[dict[str, Any]] = [
+    {"pitch": {"ellipse": {"eccentricity": 0.3}}, "teeth": {"count": 8, "module": MODULE}},
+    {"pitch": {"motion": "phi - (2 - sqrt(2))*sin(phi)"}, "teeth": {"count": 14, "module": MODULE}},
+    {"pitch": {"ratio": "1 + 0.45*cos(5*phi)"}, "teeth": {"count": 50, "module": MODULE}},
+    {"pitch": {"ratio": WAVY}, "teeth": {"count": 56, "module": MODULE}},
+    {"pitch": {"radius": "1"}, "mesh": "internal", "teeth": {"count": [60, 62], "module": MODULE}},
 ]
 
 
@@ -100,6 +112,21 @@ def pairs(folder: Path) -> None:
     print(f"In process to DXF: a median of ×{statistics.median(factors):.0f}")
 
 
+def verdicts(_: Path) -> None:
+    import centrode
+    from centrode.advice import deferred
+
+    def build(design: centrode.Design) -> None:
+        with contextlib.suppress(centrode.MechanismError):
+            design.build()
+
+    for keys in FAULTY_PAIRS:
+        work = partial(build, centrode.GearPair(**keys))
+        with deferred():
+            verdict = median_time(work, 3)
+        print(f"  {keys['pitch']}: the verdict in {verdict:.2f} s, and with the advice {median_time(work, 1):.1f} s")
+
+
 def four_bar(_: Path) -> None:
     import numpy as np
     from pylinkage.mechanism.factories import fourbar
@@ -131,7 +158,7 @@ def growth(_: Path) -> None:
 
 def main() -> None:
     # The commands come first: a child's peak memory counts what its parent held when it started.
-    parts = {part.__name__.replace("_", "-"): part for part in (commands, dwell, pairs, four_bar, growth)}
+    parts = {part.__name__.replace("_", "-"): part for part in (commands, dwell, pairs, verdicts, four_bar, growth)}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

@@ -236,6 +236,10 @@ def _descend(
     first: Boundary, second: Boundary, strokes: _Strokes, start: tuple[int, int], end: tuple[int, int], pairs: Array
 ) -> Iterator[Array]:
     """From pairs of boxes on the levels `start` to those on `end` that are near. Its rows are step, box and box."""
+    if start == end:
+        step, i, j = pairs
+        one, other = first.levels[end[0]].take(i, axis=1), second.levels[end[1]].take(j, axis=1)
+        pairs = pairs[:, strokes.are_near(one, other, step)]
     waiting = [(*start, pairs)]
     while waiting:
         a, b, pairs = waiting.pop()

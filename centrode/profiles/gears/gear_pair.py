@@ -99,8 +99,17 @@ class GearPair(Pair):
             return mechanism
         gearing = next(each.mesh.gearing for each in mechanism.contacts if isinstance(each.mesh, _GearMesh))
         parts = mechanism.part("driver"), mechanism.part("driven")
-        loaded = LoadedPair(self.load, gearing.pair, gearing.toothing, parts)
-        return loaded.with_loads(mechanism, partial(strength_cures, self, gearing.toothing))
+        first, second = (
+            [each for each in mechanism.assembled if each.link == part.name and each is not part] for part in parts
+        )
+        loaded = LoadedPair(self.load, gearing.pair, gearing.toothing, parts, (first, second))
+        mechanism = loaded.with_loads(mechanism, partial(strength_cures, self, gearing.toothing))
+        if not mechanism.hardware:
+            return mechanism
+        # Imported only for a kit, since every module costs start-up time.
+        from centrode.profiles.gears.shafts import with_shaft_stresses
+
+        return with_shaft_stresses(self, mechanism, loaded)
 
     def _cures(self, curves: PitchCurves, excused: set[str]) -> list[Change]:
         """A trial may fail the `excused` checks, which the design fails for reasons of their own."""

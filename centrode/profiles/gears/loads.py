@@ -80,6 +80,8 @@ class LoadedPair:
     pair: RollingPair
     toothing: Toothing
     parts: tuple[Part, Part]
+    riders: tuple[Sequence[Part], Sequence[Part]]
+    """The other plates that move with each, such as a counterweight."""
 
     def with_loads(self, mechanism: Mechanism, cures: Callable[[Callable[[Variant], bool]], list[Change]]) -> Mechanism:
         """`cures` finds the changes of the design whose variants hold."""
@@ -107,8 +109,8 @@ class LoadedPair:
 
     @cached_property
     def _own_inertia(self) -> float:
-        mass, _, inertia = mass_properties(self.parts[1])
-        return mass if self.pair.mesh == "rack" else inertia
+        plates = map(mass_properties, (self.parts[1], *self.riders[1]))
+        return sum(plate.mass if self.pair.mesh == "rack" else plate.inertia for plate in plates)
 
     def _torques(self, phi: Array) -> tuple[Array, Array]:
         """On the driver: for the load itself, and for each unit of inertia on the driven side."""
@@ -124,12 +126,20 @@ class LoadedPair:
         lean = -side * self.toothing.rack.pressure_angle - self.pair.obliquity(phi)
         return np.asarray(torque / values(self.pair.radius, phi) * (np.tan(lean) - 1j))
 
+    def tooth_force(self, phi: Array) -> Array:
+        useful, per_inertia = self._torques(phi)
+        torque = useful + per_inertia * (self.load.inertia + self._own_inertia)
+        return self._force(phi, torque, np.where(torque < 0, 1, -1))
+
     def _curves(self, phi: Array) -> list[Series]:
         useful, per_inertia = self._torques(phi)
         carried = useful + per_inertia * self.load.inertia
         torque, output = carried + per_inertia * self._own_inertia, carried / values(self.pair.ratio, phi)
-        force = self._force(phi, torque, np.where(torque < 0, 1, -1))
-        shaking = [shaking_force(part, phi, self.load.rpm) for part in self.parts]
+        force = self.tooth_force(phi)
+        shaking = [
+            np.sum([shaking_force(plate, phi, self.load.rpm) for plate in (part, *others)], axis=0)
+            for part, others in zip(self.parts, self.riders, strict=True)
+        ]
         is_rack = self.pair.mesh == "rack"
         return [
             Series("driver_torque_n_m", torque / 1000),

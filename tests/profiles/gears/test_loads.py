@@ -114,3 +114,12 @@ def test_without_a_material_stresses_are_given_but_not_judged():
 def test_a_load_that_says_too_little_or_too_much_is_refused(load):
     with pytest.raises(InputError, match="load"):
         loaded(round_pair((20, 20), load=load))
+
+
+def test_a_kit_has_its_shafts_judged_and_a_counterweight_stills_the_driver():
+    parts = {"driver": {"balance": "counterweight"}}
+    mechanism = GearPair(
+        **ELLIPSE, kit={}, parts=parts, stock={"material": "steel"}, load={"torque": 0.2, "rpm": 100}
+    ).build()
+    assert any("shaft" in stress.where for stress in mechanism.stresses)
+    assert curve(mechanism, "driver_shaft_force_n") == pytest.approx(curve(mechanism, "tooth_force_n"), rel=1e-3)
