@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import json
 import os
+import re
 from typing import TYPE_CHECKING, Annotated, Literal, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
 from centrode.fields import Count, FileName, Length, Number, Point, Table
 from centrode.inputs.choice import Choice, Origin
@@ -43,9 +45,24 @@ Data = Annotated[
 ]
 """The name of a data file, or the rows that it would hold: a list of lists, or an array."""
 
-PivotKey: TypeAlias = Point | Literal["centroid", "best"] | None
-Smooth = Annotated[Length | Literal["auto"], PlainSerializer(lambda value: value if value == "auto" else float(value))]
 
+def _words(expected: str, *words: str) -> BeforeValidator:
+    """Otherwise a misspelt word would only be told that it is no number."""
+
+    def known(value: object) -> object:
+        if isinstance(value, str) and value not in words and not re.fullmatch(r"[-+.\deE]+", value):
+            raise ValueError(f"should be {listing([expected, *map(json.dumps, words)], 'or')}")
+        return value
+
+    return BeforeValidator(known)
+
+
+PivotKey = Annotated[Point | Literal["centroid", "best"] | None, _words("a point [x, y]", "centroid", "best")]
+Smooth = Annotated[
+    Length | Literal["auto"],
+    _words("a length", "auto"),
+    PlainSerializer(lambda value: value if value == "auto" else float(value)),
+]
 Place = Annotated[str | Count, Field(union_mode="left_to_right")]
 """A name, or a place that counts from 1."""
 

@@ -59,11 +59,12 @@ def read_law(
     unit: Unit,
     span: Span | None,
     lap: float | None = None,
+    any_heading: bool = False,
 ) -> GivenLaw:
     """The `formula` at the dotted `key` if there is one, or else the table beside it.
 
     Numbers are in `unit`, unless the table names its own. `span` is None for a whole turn, in which a "motion"
-    advances by `lap` if its table stops short of telling.
+    advances by `lap` if its table stops short of telling. With `any_heading`, its heading may name another quantity.
     """
     sizes = _ANGLES if unit in _ANGLES else _LENGTHS if unit else {"": 1.0}
     if formula:
@@ -72,7 +73,8 @@ def read_law(
     if unit and (table.value_unit or unit) not in sizes:
         raise InputError(f"{table.label}: the values are in {table.value_unit}, but this {quantity} is in {unit}.")
     size = sizes.get(table.value_unit or unit, 1.0)
-    _require_quantity(table, quantity, is_declared=getattr(keys, "quantity", None) is not None)
+    if not any_heading:
+        _require_quantity(table, quantity)
     if quantity == "lift":
         _note_base(table)
         table = table.resting_outside(closed=span is None)
@@ -95,10 +97,9 @@ def _scaled(law: Law, size: float) -> Law:
     return scaled
 
 
-def _require_quantity(table: DataTable, quantity: str, *, is_declared: bool) -> None:
-    """A design that declares what its table holds overrules the heading."""
-    if not is_declared and table.quantity not in (None, quantity, "motion" if quantity == "lift" else None):
-        advice = " To make a template of a measured shape, use a copier." if table.quantity == "radius" else ""
+def _require_quantity(table: DataTable, quantity: str) -> None:
+    if table.quantity not in (None, quantity, "motion" if quantity == "lift" else None):
+        advice = " Give a measured shape as an outline, or use a copier." if table.quantity == "radius" else ""
         raise InputError(f"{table.label}: the values are headed {table.quantity}, but must be the {quantity}.{advice}")
 
 

@@ -103,3 +103,9 @@ def test_degrees_in_a_formula_warn_with_what_was_meant(typed, meant):
 )
 def test_other_numbers_in_a_formula_do_not_warn(typed):
     assert formula_checks(Cam(lift=typed)) == []
+
+
+@pytest.mark.parametrize(("key", "words"), [("pivot", '"centroid" or "best"'), ("smooth", 'a length or "auto"')])
+def test_a_misspelt_word_is_answered_with_the_right_ones(key, words):
+    with pytest.raises(InputError, match=words):
+        distance(outline=POINTS, **{key: "Best"})

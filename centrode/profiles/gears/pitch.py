@@ -136,7 +136,9 @@ def read_source(
     quantity = _tabled_quantity(pitch, design) if name == "table" else cast(Quantity, name)
     has_size, formula = rack or quantity == "radius", None if name == "table" else given
     unit: Unit = design.units if has_size else "" if quantity == "ratio" else "rad" if formula else "deg"
-    law = read_law(pitch, design, formula=formula, key=key, quantity=quantity, unit=unit, span=span, lap=lap)
+    law = read_law(
+        pitch, design, formula=formula, key=key, quantity=quantity, unit=unit, span=span, lap=lap, any_heading=True
+    )
 
     def fit(within: float | None) -> tuple[Law, float | None]:
         found, error = law.fit(within)

@@ -103,7 +103,14 @@ class Pole(FileKeys):
         if self.outline is None:
             covered = None if span[1] - span[0] >= math.tau - 1e-9 else span
             given = read_law(
-                self, design, formula=self.radius, key="pole.radius", quantity="radius", unit=design.units, span=covered
+                self,
+                design,
+                formula=self.radius,
+                key="pole.radius",
+                quantity="radius",
+                unit=design.units,
+                span=covered,
+                any_heading=True,
             )
             return given.fit(self.within)
         outline = self.read_outline(design, "pole.")
