@@ -16,11 +16,12 @@ from collections import Counter
 from multiprocessing import Pool
 from typing import NamedTuple
 
-from tests.robustness.trial import DRAWS, drawn, trial
+from tests.robustness.trial import DRAWS, as_kit, drawn, trial
 
 HANG_SECONDS = 120
 # One seed in so many is also written as STEP and as a report, which take several times as long.
-IN_FULL_EVERY = 4
+IN_FULL_EVERY = 10
+KIT_EVERY = 3
 
 
 class Result(NamedTuple):
@@ -29,6 +30,11 @@ class Result(NamedTuple):
     outcome: str
     message: str
     seconds: float
+
+
+def design_of(kind: str, seed: int) -> dict[str, object]:
+    design = drawn(kind, seed)
+    return as_kit(design, seed // KIT_EVERY) if seed % KIT_EVERY == 0 and kind != "copier" else design
 
 
 def run(case: tuple[str, int]) -> Result:
@@ -40,7 +46,7 @@ def run(case: tuple[str, int]) -> Result:
     start = time.process_time()
     try:
         with tempfile.TemporaryDirectory() as folder:
-            built, message = trial(drawn(*case), folder, "dxf" if case[1] % IN_FULL_EVERY else "dxf,step,html")
+            built, message = trial(design_of(*case), folder, "dxf" if case[1] % IN_FULL_EVERY else "dxf,step,html")
         outcome = "built" if built else "refused"
     except Exception:
         outcome, message = "fault", traceback.format_exc(limit=-4)
@@ -71,7 +77,7 @@ def main() -> int:
         for result in pool.imap_unordered(run, cases):
             results.append(result)
             if result.outcome == "fault" or (options.refusals and result.outcome == "refused"):
-                design = json.dumps({key: value for key, value in drawn(*result[:2]).items() if key != "files"})
+                design = json.dumps({key: value for key, value in design_of(*result[:2]).items() if key != "files"})
                 print(
                     f"{result.outcome} {result.seed} ({result.seconds:.1f} s): {design}\n{result.message}\n", flush=True
                 )

@@ -9,6 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from centrode.cli.main import app
+from tests.assembling import assert_kit_holds
 from tests.reading import SAMPLES, Folder
 
 
@@ -32,6 +33,11 @@ def test_the_example_plugin_installs_and_adds_its_kind_and_its_format(tmp_path, 
     assert "cutlist.csv" in folder.report["files"]
     yoke = list(csv.DictReader((folder.path / "cutlist.csv").read_text().splitlines()))[1]
     assert float(yoke["cut_length_mm"]) == pytest.approx(math.tau * (18 + 26) + 4 * 22, abs=0.1)
+    kit = centrode_command(
+        "build", source / "yoke.toml", "-o", tmp_path / "kit", "--to", "dxf", "--set", "kit.drive=handle"
+    )
+    assert kit.exit_code == 0, kit.output
+    assert_kit_holds(Folder(tmp_path / "kit"))
     assert {"scotch-yoke", "cutlist", "wire-edm"} <= set(centrode_command("list").stdout.split())
     assert "scotch-yoke" in centrode_command("schema").stdout
 

@@ -22,6 +22,7 @@ from centrode.machine.plan import Plan
 from centrode.machine.plate import Bar, Plate
 from centrode.machine.remedies import with_raised_rails
 from centrode.machine.search import Search
+from centrode.machine.sizes import Sizes
 from centrode.machine.springs import springs_of
 from centrode.machine.trimming import side_mark, spoke_windows
 from centrode.model import Check, Contact, Figure, Kit, Mechanism, Part, Scheme, Sketch
@@ -77,7 +78,7 @@ def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanis
         scheme=search.scheme if order.kit else mechanism.scheme,
         contacts=[*mechanism.contacts, *_snug_blocks(plan)],
         figures={**mechanism.figures, **figures},
-        checks=[*mechanism.checks, *hole_checks(plan), *_construction_checks(plan, search)],
+        checks=[*mechanism.checks, *hole_checks(plan), *_construction_checks(plan, search.sizes[0])],
         sketches=[*mechanism.sketches, *_slot_lines(plan)],
         hardware=[*(() if order.kit else mechanism.hardware), *hardware],
         springs=list(springs_of(plan, hooked, heights)),
@@ -121,7 +122,6 @@ def _kit_options(plan: Plan) -> dict[str, PartOptions]:
 
 
 def _input_part(plan: Plan) -> str:
-    """The plate that the drive turns. A handle is named only if there is no other."""
     return plan.plates_of(plan.scheme.input)[0].name
 
 
@@ -145,12 +145,9 @@ def _worked_out(plan: Plan) -> dict[str, float | str]:
     return {f"plates.{key}": getattr(sizes, key) / unit for key in keys}
 
 
-def _construction_checks(plan: Plan, search: Search) -> Iterator[Check]:
-    """Says what was done to let the machine run."""
-    usual, done = search.sizes[0], []
-    if plan.sizes is not usual:
-        size = f"{plan.sizes.screw.name} screws" if plan.sizes.screw else f"pins of {plan.sizes.pin:g} mm"
-        done.append(f"it has {size}, which are smaller than usual")
+def _construction_checks(plan: Plan, usual: Sizes) -> Iterator[Check]:
+    """Says what was done to let the machine run. Smaller pins are weaker, so they warn."""
+    done = []
     for plate in plan.plates.values():
         if plate.use == "wall":
             pivots = [hole.pin for hole in plate.holes if plan.pins[hole.pin].kind != "post"]
@@ -160,3 +157,9 @@ def _construction_checks(plan: Plan, search: Search) -> Iterator[Check]:
             done.append(f"{plate.link} is split, and drives {plate.name} through a shaft")
     if done:
         yield Check("construction", "pass", f"So that no plate sweeps across a pin, {'; '.join(done)}.")
+    if (sizes := plan.sizes) is not usual:
+        key, size = ("kit.screw", sizes.screw.name) if sizes.screw else ("plates.pin", sizes.pin / sizes.order.unit)
+        what = f"{size} screws" if sizes.screw else f"pins of {sizes.pin:g} mm"
+        message = f"The usual sizes leave too little room, so it has {what}, which are smaller and weaker."
+        remedy = f"Make the machine larger, or accept them by setting {key}."
+        yield Check("construction", "warn", message, sizes.pin, usual.pin, remedy, unit="mm", change={key: size})

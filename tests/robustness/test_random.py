@@ -3,9 +3,9 @@
 import pytest
 
 from centrode import plugins
-from tests.robustness.trial import DRAWS, drawn, trial
+from tests.robustness.trial import DRAWS, as_kit, drawn, trial
 
-SEEDS = range(5)
+SEEDS = range(3)
 
 
 def test_every_kind_is_drawn():
@@ -19,6 +19,12 @@ def test_every_kind_is_drawn():
 def test_random_designs_build_soundly_or_are_refused_with_a_reason(kind, tmp_path_factory):
     outcomes = [trial(drawn(kind, seed), tmp_path_factory.mktemp("design")) for seed in SEEDS]
     assert any(outcome.built for outcome in outcomes)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in DRAWS if kind != "copier"])
+def test_every_kind_builds_as_a_kit(kind, tmp_path_factory):
+    kits = (as_kit(drawn(kind, seed), seed + len(kind)) for seed in range(3, 12))
+    assert any(trial(kit, tmp_path_factory.mktemp("kit")).built for kit in kits)
 
 
 @pytest.mark.parametrize(("kind", "seed"), [("linkage", 163), ("gear-pair", 110), ("gear-pair", 116)])

@@ -16,6 +16,7 @@ import numpy as np
 
 import centrode
 from centrode.design import from_data
+from tests.assembling import Assembly, assert_kit_holds
 from tests.reading import Folder
 
 TOPICS = [
@@ -43,6 +44,12 @@ def drawn(kind, seed):
     return {"kind": kind, **DRAWS[kind](np.random.default_rng([zlib.crc32(kind.encode()), seed]))}
 
 
+def as_kit(design, seed):
+    """The design as a kit, which sizes its own links and bores."""
+    kits = [{}, {"drive": "nema17"}, {"bearings": "ball"}, {"shaft": "square"}, {"shaft": "keyed", "spokes": 5}, {}]
+    return {key: value for key, value in design.items() if key not in ("plates", "parts")} | {"kit": kits[seed % 6]}
+
+
 def loaded(design, folder):
     """The design as if its file, and its data files, stood in the folder."""
     design = dict(design)
@@ -65,6 +72,9 @@ def trial(design, folder, formats="dxf"):
     gaps = [contact.gap + (contact.mesh.backlash / 2 if contact.mesh else 0) for contact in mechanism.contacts]
     files.assert_sound(poses=23, gap=max(gaps, default=0))
     assert np.diff(files.inputs).max() <= 0.5 + 1e-8
-    if design["kind"] in INSPECT:
+    assert not Assembly(files).struck()
+    if "kit" in design:
+        assert_kit_holds(files)
+    elif design["kind"] in INSPECT:
         INSPECT[design["kind"]](design, files)
     return Outcome(True)

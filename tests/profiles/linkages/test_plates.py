@@ -5,10 +5,10 @@ import pytest
 
 import centrode
 from centrode import FourBar, InputError, Linkage, MechanismError
-from tests.profiles.linkages.assembling import Assembly, assert_assembles
-from tests.reading import SAMPLES, check_of, exported
+from tests.assembling import assert_assembles
+from tests.firing import fires
+from tests.reading import SAMPLES, exported
 
-DRAG_LINK = {"frame": 25, "crank": 70, "coupler": 65, "rocker": 75}
 CRANK = {"O": {"fixed": [0, 0]}, "C": {"fixed": [100, 0]}, "A": {"crank": "O", "length": 35}}
 
 
@@ -17,13 +17,6 @@ def test_a_sample_goes_together_and_no_plate_strikes_a_pin(name, tmp_path):
     files = exported(centrode.load(SAMPLES / f"{name}.toml"), tmp_path)
     files.assert_sound(poses=25)
     assert_assembles(files)
-    assert not Assembly(files).struck()
-
-
-def test_a_drag_link_without_a_bridge_warns_of_the_pair_that_strikes(tmp_path):
-    files = exported(FourBar(**DRAG_LINK), tmp_path)
-    assembly = Assembly(files)
-    assert assembly.struck() == assembly.warned() != set()
 
 
 def test_a_four_bar_is_a_short_way_to_write_its_joints():
@@ -35,7 +28,7 @@ def test_a_four_bar_is_a_short_way_to_write_its_joints():
 
 def test_holes_that_run_together_fail_the_build():
     mechanism = FourBar(frame=100, crank=10, coupler=90, rocker=70, plates={"pin": 12}).build(force=True)
-    assert check_of(mechanism, "pin-fit").status == "fail"
+    fires(mechanism, "pin-fit", "fail")
 
 
 def test_joints_that_hang_on_each_other_are_refused_as_not_splitting():

@@ -1,6 +1,6 @@
 """Random dwell linkages."""
 
-from tests.profiles.linkages.assembling import assert_assembles
+from tests.assembling import assert_assembles
 from tests.robustness.kinds.linkages import SHARED
 from tests.robustness.luck import between, pick, sometimes
 from tests.synthesis.dwell.resting import assert_rests

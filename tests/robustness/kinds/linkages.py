@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.profiles.linkages.assembling import assert_assembles
+from tests.assembling import assert_assembles
 from tests.robustness.luck import chance, pick
 
 

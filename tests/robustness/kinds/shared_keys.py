@@ -13,8 +13,22 @@ FITTED = PLAIN | {
     }
 }
 LABELLED = PLAIN | {
-    "output": {"sheet": {"labels": True}, "layers": {"holes": {"name": "INNER"}}, "gcode": {"tool": 2}},
+    "output": {
+        "sheet": {"labels": True},
+        "layers": {"holes": {"name": "INNER"}},
+        "gcode": {"tool": 2, "machine": "mill"},
+    },
     "files": {"ours.toml": "least_web = 1"},
+}
+
+KIT = {
+    "drive": "shaft",
+    "bearings": "ball",
+    "shaft": "keyed",
+    "screw": "M3",
+    "fit": 0.3,
+    "spokes": 4,
+    "side_marks": False,
 }
 
 CHANGES = {
@@ -30,6 +44,7 @@ CHANGES = {
                     "keyway.width": 4,
                     "keyway.depth": 2,
                     "keyway.angle": 40,
+                    "keyway.standard": "ansi",
                     "flat": False,
                     "flat.depth": 0.5,
                     "flat.angle": 120,
@@ -61,7 +76,12 @@ CHANGES = {
                 "output.layers": {},
                 **{f"output.layers.{use}": {"name": "OURS"} for use in ("cut", "holes", "mark")},
                 **{f"output.layers.{use}.color": "green" for use in ("cut", "holes", "mark")},
-                "output.gcode": {"tool": 3},
+                "output.gcode": {"tool": 3, "machine": "mill"},
+                "output.gcode.machine": "laser",
+                "output.gcode.spindle_delay": 9,
+                "output.gcode.tabs": 5,
+                "output.gcode.tab_width": 5,
+                "output.gcode.tab_height": 2,
                 "output.gcode.feed": 500,
                 "output.gcode.plunge": 50,
                 "output.gcode.pass_depth": 2,
@@ -71,6 +91,19 @@ CHANGES = {
                 "output.gcode.climb": False,
             },
         ),
-        (PLAIN, {"output.paper": "letter"}),
-    ]
+        (PLAIN, {"output.paper": "letter", "parts.eccentric.square": True, "parts.eccentric.square.angle": 30}),
+        (
+            PLAIN | {"output": {"process": "plasma", "gcode": {"tool": 1}}},
+            {"output.gcode.pierce_delay": 2, "output.gcode.cut_height": 2},
+        ),
+    ],
+    "friction-pair": [
+        (
+            {"pitch": {"radius": "40 + 6*cos(phi)"}, "kit": {}},
+            {
+                "kit": None,
+                **{f"kit.{key}": value for key, value in KIT.items()},
+            },
+        )
+    ],
 }
