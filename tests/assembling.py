@@ -88,7 +88,11 @@ class Assembly:
             seen = self.local(part, self.paths[pin])
             holes = (shapely.Polygon(ring) for ring in self.files.shapes[part].interiors)
             hole = next((hole for hole in holes if hole.contains(shapely.Point(seen[0].real, seen[0].imag))), None)
-            if hole and abs(seen - seen[0]).max() < 1e-4 and hole.area < 4 * self.gap(pin, part) ** 2 * np.pi:
+            if (
+                hole
+                and abs(seen - seen[0]).max() < 1e-4
+                and self.gap(pin, part) < 2.5 * self.hardware[pin]["diameter_mm"]
+            ):
                 found.append(self.faces(part, hub=abs(seen[0]) < 1e-6))
         return sorted(found)
 

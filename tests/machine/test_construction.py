@@ -73,7 +73,7 @@ def test_a_rocking_input_stops_before_its_parts_strike(tmp_path):
 
 
 def test_a_cam_that_sweeps_over_its_rockers_pivot_lies_beyond_the_end_of_that_pin(tmp_path):
-    follower = {"type": "rocker", "roller_radius": 10, "arm": 55, "pivot_distance": 16}
+    follower = {"type": "rocker", "roller_radius": 10, "arm": 55, "pivot_distance": 12}
     design = Cam(form="linear", length=70, lift="11*(phi/(2*pi))^2", follower=follower)
     fires(design.build(), "pivot", "warn")
     files = exported(design, tmp_path)

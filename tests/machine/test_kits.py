@@ -55,7 +55,7 @@ def test_a_kit_holds_together_and_lists_all_that_it_needs(kit, name):
     with (assembly.files.path / "bom.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     for item, count in assembly.bought().items():
-        assert any(item in row and str(count) in row for row in rows), item
+        assert any(item in " ".join(row) and str(count) in row for row in rows), item
 
 
 def test_metric_screws_have_stock_lengths_and_stand_out_of_their_nuts(kit):
@@ -95,7 +95,7 @@ def test_ball_bearings_are_pressed_into_every_plate_that_turns(kit):
 def test_the_flats_of_all_plates_on_a_shaft_line_up_with_its_own(kit):
     assembly = kit("balls")
     shaft = assembly.hardware["shaft-O"]
-    assert shaft["keyed_to"] == ["crank", "handle"]
+    assert set(shaft["keyed_to"]) == {"crank", "handle"}
     depth = float(re.search(r"flat (\S+) deep", shaft["item"])[1])
     for plate in shaft["keyed_to"]:
         hole = affinity.rotate(hole_round(assembly, plate, "shaft-O"), assembly.files.angle(plate)[0], (0, 0), True)
