@@ -49,6 +49,9 @@ from centrode.profiles.cams.springs import ReturnSpring
 from centrode.profiles.joint_strength import with_joint_stresses
 from centrode.settings import PartOptions, Plates
 
+KIT_ROLLER, KIT_BASE = 5.0, 9.0
+"""The least radii of a roller and of a cam that leave room for the smallest hardware of a kit."""
+
 
 class FollowerDesign(Design):
     follower: Follower = Field(default_factory=Follower)

@@ -16,6 +16,7 @@ from centrode.fields import LONGEST_LENGTH, Length, LengthOrZero
 from centrode.geometry.jet import Jet
 from centrode.machine.holes import shaft_room
 from centrode.model import Analysis, Figure, Series
+from centrode.profiles.cams.base import KIT_BASE
 from centrode.profiles.cams.cam_pair import CamPair, Reading, Track
 from centrode.profiles.cams.followers import USUAL_ROLLER, Follower, Guide, Rocker, Roller, Slider
 from centrode.profiles.cams.lift import Lift
@@ -24,7 +25,7 @@ from centrode.profiles.cams.limits import Limit, Remedy, curvature_checks, jump_
 from centrode.profiles.cams.seating import from_lowest, seated_lift
 from centrode.profiles.cams.sizing import Sizing, best_offset
 from centrode.profiles.cams.steps import over_the_steps, step_checks
-from centrode.settings import PartOptions
+from centrode.settings import PartOptions, Process
 from centrode.wording import rounded_down, rounded_up
 
 _USUAL_CLEARANCE = 0.05
@@ -51,7 +52,7 @@ class CamGeometry(LiftSource):
     min_curvature_radius: Length | None = None
     """The limit for convex surfaces. Without it, a quarter of the roller's radius or else of the stroke."""
     clearance: LengthOrZero | None = None
-    """How much wider a groove is than its roller. Without it, 0.05 mm."""
+    """How much wider a groove is than its roller. Without it, 0.05 mm, or a kit's running fit."""
     length: Length | None = None
     """The travel of a linear cam over which `lift` or `table` runs from 0 to 360°."""
     height: Length | None = None
@@ -153,7 +154,7 @@ class CamGeometry(LiftSource):
 
     def _figures(self, pair: CamPair, size: float) -> dict[str, Figure]:
         radius, stations = pair.sharpest.value, pair.stations
-        radius = max(radius, 0.0) if pair.outline else radius
+        radius = max(0.0, radius) if pair.outline else radius
         figures: dict[str, Figure] = {
             "length_mm" if pair.length else "base_radius_mm": size,
             **self._stroke_figures(pair.lift.stroke),
@@ -187,7 +188,7 @@ class CamGeometry(LiftSource):
         bore = options.bore or 0.0
         keyed = _LEAST_KEYED_BASE if options.keyway and not bore else 0.0
         usual = self.follower.radius / 2 or min(sizing.curvature.value, _USUAL_CURVATURE * sizing.lift.stroke)
-        return max(shaft_room(options, bore) + bore / 4, keyed, usual)
+        return max(shaft_room(options, bore) + bore / 4, keyed, usual, KIT_BASE if self.kit else 0.0)
 
     def _size(self, sizing: Sizing) -> float:
         if self.form == "linear":
@@ -230,7 +231,9 @@ class CamGeometry(LiftSource):
 
     @property
     def _clearance(self) -> float:
-        return _USUAL_CLEARANCE if self.clearance is None else self.clearance
+        if self.clearance is not None:
+            return self.clearance
+        return (self.kit.fit or (self._process() or Process()).fit) if self.kit else _USUAL_CLEARANCE
 
     @property
     def _height(self) -> float:

@@ -27,7 +27,7 @@ from centrode.geometry.roots import roots
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.model import FRAME, Analysis, Check, Dimension, Figure, Mechanism, Part, Scheme, Series, Sketch, Slide
-from centrode.profiles.cams.base import FollowerDesign
+from centrode.profiles.cams.base import KIT_BASE, KIT_ROLLER, FollowerDesign
 from centrode.profiles.cams.cam_pair import CamPair, Track
 from centrode.profiles.cams.followers import USUAL_ROLLER, Rocker
 from centrode.profiles.cams.lift import Lift, Stations
@@ -97,8 +97,9 @@ class Eccentric(FollowerDesign):
         return replace(design._assembled(disc), design={"follower.roller_radius": design.follower.radius / self.unit})
 
     def _with_roller(self, disc: Disc) -> Self:
-        """A roller that is not given takes at most half of the way from its nearest place to the shaft."""
-        fitting = min(USUAL_ROLLER, rounded_down((disc.pitch_radius - disc.eccentricity) / 2, 2))
+        """A roller that is not given takes at most half of the way to the shaft, or in a kit what the shaft leaves."""
+        nearest = disc.pitch_radius - disc.eccentricity
+        fitting = min(USUAL_ROLLER, rounded_down(max(nearest - KIT_BASE, KIT_ROLLER) if self.kit else nearest / 2, 2))
         follower = self.follower.model_copy(update={"roller_radius": self.follower.roller_radius or fitting})
         return self.model_copy(update={"follower": follower})
 
@@ -154,6 +155,9 @@ class Eccentric(FollowerDesign):
             disc = self._least(lambda r, big: big / (radius or r * (ratio or 0)) - 1)
         else:
             disc = self._disc_within(self.max_pressure_angle or 0)
+            nearest = KIT_BASE + (self.follower.roller_radius or KIT_ROLLER)
+            if disc and self.kit and disc.pitch_radius - disc.eccentricity < nearest:
+                disc = Disc(*map(float, self._family(np.array(nearest))))
         if disc is not None and self._steepest_sine(*np.array(disc)) < 1 - 1e-9:
             return disc
         if radius or ratio:

@@ -76,7 +76,7 @@ def curvature_checks(pair: CamPair, limit: Limit, remedy: Callable[[], Remedy]) 
     if pair.outline is None:
         yield Check("undercut", "pass", "No surface is undercut.")
     if math.isfinite(radius):
-        radius = max(round(radius, 6), 0.0)
+        radius = max(0.0, round(radius, 6))
         message = (
             f"The least convex radius of {track.part} is {radius:.4g} mm, at {pair.where(at)}; "
             f"{limit.name} is {limit.value:.3g} mm."

@@ -65,6 +65,11 @@ def test_a_roller_that_would_reach_the_shaft_is_made_smaller():
     assert not Eccentric(follower={"roller_radius": check.change["follower.roller_radius"]}, **keys).build().failures
 
 
+def test_a_small_kit_has_room_for_its_hardware():
+    figures = Eccentric(stroke=4, max_pressure_angle=30, kit={}).build().figures
+    assert (figures["working_radius_mm"], figures["pitch_radius_mm"]) == pytest.approx((11, 16))
+
+
 def test_a_held_eccentric_is_a_rotating_slotted_link():
     mechanism = Eccentric(eccentricity=12, pitch_radius=40, fixed="eccentric").build()
     slot = mechanism.inputs + np.pi
