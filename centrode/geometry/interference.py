@@ -80,6 +80,12 @@ class Sweeper:
         return None if pair.is_still(seen) else pair.first_touch(self.grid, seen)
 
 
+def _keeps_aside(path: Array, start: Array, end: Array, reach: float) -> Array:
+    """Which paths stay out of reach of their edge's whole line. To slide along it unevenly is no risk."""
+    aside = ((path - start) * np.exp(-1j * np.angle(end - start))).imag
+    return np.asarray((aside[0] * aside[3] > 0) & (np.minimum(abs(aside[0]), abs(aside[3])) > reach + bow(aside)))
+
+
 def _placing(motion: Motion, grid: Array) -> Placing:
     position, angle = motion(Jet.variable(grid.T.ravel()))
     shift, turn = (np.broadcast_to(value, grid.size) for value in (position.value + 0j, np.exp(1j * angle.value)))
@@ -177,7 +183,7 @@ class _Pair(NamedTuple):
                 (inverse.path(first.start[i], step), second.start[j], second.end[j], first.start[i]),
             ):
                 gap, stray = edge_distance(path[0], path[3], start, end) - self.reach, bow(path)
-                doubt = gap <= np.where(stray < RESOLUTION, 0, stray)
+                doubt = (gap <= np.where(stray < RESOLUTION, 0, stray)) & ~_keeps_aside(path, start, end, self.reach)
                 places[step[doubt]] = (nearest_on_edge(path[0], start, end) if place is None else place)[doubt]
                 settled[step[doubt & ((stray < RESOLUTION) | (gap < -stray))]] = True
         steps = np.flatnonzero(~np.isnan(places))

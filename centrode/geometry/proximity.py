@@ -27,6 +27,8 @@ _LONGEST_EDGE = 8
 # Boxes are tried once for a group of steps together, and for a group of such groups, and so on. A group is split when
 # the boxes are no longer this many times as large as the distance by which its motion may stray from a straight one.
 _STEPS_A_GROUP, _TIERS, _BOXES_A_BLUR = 4, 4, 1.5
+# A group with a jump in it would find every box near every other, so it is split before boxes get this much smaller.
+_JUMPY = 8
 # A path with a corner in it bows up to 1.5 times as much as it does at the thirds of the step; a smooth one, less.
 _BOW_FACTOR = 1.5
 # Boxes are kept in single precision, which is faster. This share of the sizes involved covers its rounding.
@@ -172,7 +174,8 @@ def near_edges(first: Boundary, second: Boundary, seen: Placing, reach: float) -
         if not tier:
             yield from _descend(first, second, tiers[0], start, (0, 0), pairs)
             return
-        blur = _BOXES_A_BLUR * (float(np.median(tiers[tier].reach)) - reach)
+        strays = tiers[tier].reach - reach
+        blur = _BOXES_A_BLUR * max(float(np.median(strays)), float(np.nanmax(strays[pairs[0]], initial=0)) / _JUMPY)
         a, b = (min(bisect(each.box_sizes, blur), top) for each, top in zip((first, second), start, strict=True))
         for group, i, j in _descend(first, second, tiers[tier], start, (a, b), pairs):
             step = group[:, None] * _STEPS_A_GROUP + np.arange(_STEPS_A_GROUP)
