@@ -22,6 +22,10 @@ from centrode.settings.output import Gcode, Layer, Layers, Output, Sheet
 from centrode.settings.parts import BoltCircle, Flat, Hub, Keyway, PartOptions, Square
 from centrode.settings.stock import Material, Stock
 from centrode.synthesis.dwell.tables import ArmAndAngle, DragLink, DwellOutput, Optimize
+from centrode.synthesis.tables import Function, PathTable, Positions, Stretch
+from centrode.trains.loads import TrainLoad
+from centrode.trains.stages import Stage
+from centrode.trains.wanted import Steady, WantedMotion
 
 __all__ = [
     "ArmAndAngle",
@@ -35,6 +39,7 @@ __all__ = [
     "Ellipse",
     "Flat",
     "Follower",
+    "Function",
     "Gcode",
     "GearLoad",
     "Guide",
@@ -52,17 +57,24 @@ __all__ = [
     "Optimize",
     "Output",
     "PartOptions",
+    "PathTable",
     "Pitch",
     "Plates",
     "Pole",
+    "Positions",
     "PrecisionPoint",
     "RatioSegment",
     "Rim",
     "Sheet",
     "Spiral",
     "Square",
+    "Stage",
+    "Steady",
     "Stock",
+    "Stretch",
     "Teeth",
     "ToothForm",
+    "TrainLoad",
+    "WantedMotion",
     "Workpiece",
 ]

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import cmath
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from centrode.design import Design
 from centrode.errors import MechanismError
@@ -43,6 +43,12 @@ class Geneva(Design):
     rpm: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     """The input's speed, for the times of an index and of a dwell."""
     plates: Plates = usual(Plates)
+
+    @model_validator(mode="after")
+    def _needs_no_bridge(self) -> Self:
+        if self.plates.bridge is not None:
+            raise ValueError("has plates.bridge, but a Geneva drive never needs a second wall: leave it out")
+        return self
 
     @property
     def _half_step(self) -> float:

@@ -52,6 +52,8 @@ class Chain:
     def source(self, index: int) -> tuple[int, str]:
         """The stage and the body whose shaft a stage is put on."""
         driver = self.drivers[index]
+        if driver and self.stages[driver].output == self.stages[driver].scheme.input:
+            return self.source(driver)
         return (0, self.stages[0].scheme.input) if driver is None else (driver, self.stages[driver].output)
 
     def motion(self, index: int, body: str) -> Motion:

@@ -24,7 +24,7 @@ from centrode.trains.merging import merged
 from centrode.trains.placing import orient_stages
 from centrode.trains.solving import Solved, output_of, solve_stages
 from centrode.trains.stages import SHARED_KEYS, Assembled, Stage, as_formula, change_in_train, naming_the_stage
-from centrode.trains.wanted import Wanted, longest_rest, solved
+from centrode.trains.wanted import WantedMotion, longest_rest, solved
 from centrode.verify.motion import motion_checks
 
 # Of its peak speed: an output that is slower is shown as resting.
@@ -36,7 +36,7 @@ class Train(Design):
 
     kind: Literal["train"] = "train"
     stages: list[Stage] = Field(min_length=1, max_length=12)
-    motion: Wanted | None = None
+    motion: WantedMotion | None = None
     load: TrainLoad | None = None
     plates: Plates = usual(Plates)
 

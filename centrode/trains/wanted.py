@@ -37,7 +37,7 @@ class Steady(Table):
     """The degrees of input that it takes."""
 
 
-class Wanted(Table):
+class WantedMotion(Table):
     """The motion of the last output. The law of the gear stage that has no `pitch` is solved for it."""
 
     law: Formula | None = None
@@ -75,7 +75,7 @@ class Solution(NamedTuple):
     checks: tuple[Check, ...] = ()
 
 
-def solved(wanted: Wanted, output: LastOutput, *, unit: float, tolerance: float) -> Solution:
+def solved(wanted: WantedMotion, output: LastOutput, *, unit: float, tolerance: float) -> Solution:
     key, formula = ("motion.ratio", wanted.ratio) if wanted.ratio else ("motion.law", wanted.law)
     turns_on = abs(output.advance) > 1e-6
     if formula:

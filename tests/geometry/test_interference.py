@@ -93,3 +93,16 @@ def test_a_tip_that_bows_into_a_flat_wall_meets_it_whichever_is_first(wall, meet
 def test_a_grain_that_bulges_from_its_chord_meets_a_fine_outline():
     orbit = sliding(lambda t: 100 * cis(t))
     assert Sweeper(TURN[::6]).first_touch(outline(*(102.9 * np.exp(0.8j) + ring(3))), fixed(), Disc(0.01), orbit)
+
+
+def test_a_block_that_slides_unevenly_with_next_to_no_play_needs_no_division():
+    calls = []
+
+    def stroke(t):
+        calls.append(t)
+        return Pose(400 * np.sin(t) + 0j, t.constant(0.0))
+
+    slot = Boundary([ring(900, 4), np.array([-500 - 5j, -500 + 5j, 500 + 5j, 500 - 5j])], 0.0)
+    block = outline(-9 - 4.9999j, 9 - 4.9999j, 9 + 4.9999j, -9 + 4.9999j)
+    assert not Sweeper(TURN).first_touch(slot, fixed(), block, stroke)
+    assert len(calls) == 1

@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 import centrode
-from centrode.geometry.motion import poses
+from centrode import plugins
+from centrode.geometry.contour import Region
+from centrode.geometry.motion import poses, turning
+from centrode.geometry.shapes import rounded_hull
+from centrode.model import cycle
 from tests.firing import fires
 
 TEETH = {"count": 30, "module": 2}
@@ -94,6 +98,19 @@ def test_cams_share_a_camshaft_at_their_phases_whichever_way_they_are_drawn():
     first, second = (curve(train, f"timing.{name}_mm").values[:-1] for name in "ab")
     assert second - second.min() == pytest.approx(np.roll(first - first.min(), -180), abs=1e-7)
     assert [plate.name for plate in train.scheme.body(train.scheme.input).plates] == ["a-cam", "b-cam"]
+
+
+def test_a_plugin_that_states_only_parts_is_a_stage(monkeypatch):
+    class Lever(centrode.Design):
+        def assemble(self):
+            lever = centrode.Part("lever", Region(rounded_hull([0, 30], 8)), turning(lambda phi: phi), 5, bore=6)
+            return centrode.Mechanism(parts=[lever], inputs=cycle())
+
+    find = plugins.find
+    monkeypatch.setattr(plugins, "find", lambda group, name: Lever if name == "lever" else find(group, name))
+    train = assembled(INDEX, {"name": "flag", "kind": "lever"}, PRESS)
+    assert [plate.name for plate in train.scheme.body("press-crank").plates] == ["index-driven", "flag-lever"]
+    assert_joints_hold(train)
 
 
 def test_a_rocker_drives_a_stage_within_its_range_or_is_given_the_phase_that_fits():

@@ -47,6 +47,9 @@ GEARS = {"name": "gears", "kind": "gear-pair", "teeth": {"count": 24, "module": 
 PRESS = {"name": "press", "kind": "slider-crank", "crank": 25, "rod": 100}
 ROCKER = {"name": "rocker", "kind": "four-bar", "frame": 100, "crank": 30, "coupler": 100, "rocker": 70}
 
+DRAG_LINK = ROCKER | {"frame": 25, "crank": 70, "coupler": 65, "rocker": 75}
+
+REFUSED = {"geneva": ({"slots": 4, "center_distance": 100}, {"plates.bridge": True})}
 CHANGES = {
     "geneva": [
         (
@@ -65,6 +68,7 @@ CHANGES = {
             {"motion.steady.start": 18, "motion.steady.end": 38, "motion.steady.over": 80, "load.force": 5}
             | {("motion",): ({"dwell": 40},), "motion": {"law": "25*cos(phi)"}},
         ),
+        ({"stages": [DRAG_LINK]}, {"plates.bridge": False}),
         ({"stages": [GEARS], "motion": {"ratio": "1 + 0.1*cos(phi)"}}, {"motion.ratio": "1 + 0.2*cos(phi)"}),
     ],
 }
