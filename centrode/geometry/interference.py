@@ -25,6 +25,8 @@ _THIRDS = np.linspace(0, 1, 4)[:, None]
 _DIVISIONS = 6
 # In radians: how closely a meeting is timed, and the step in which a motion that still bows is taken to jump.
 _TIMING, _JUMP = 1e-4, 1e-9
+# In mm. With a larger bow nearly every edge is in doubt.
+_WILD_BOW = 2.0
 # Steps that are divided together. Shapes that collide have hundreds in doubt, of which the first settles it.
 _STEPS_AT_ONCE = 48
 
@@ -174,9 +176,12 @@ class _Pair(NamedTuple):
 
     def _doubts(self, seen: Placing) -> tuple[Array, Array, Array]:
         """The steps that are not proved clear, a place in each, and whether a meeting there is certain."""
-        first, second, inverse = self.first, self.second, seen.inverse()
-        count = seen.shift.shape[1]
-        places, settled = np.full(count, np.nan, dtype=complex), np.zeros(count, dtype=bool)
+        first, second, (center, radius) = self.first, self.second, self.second.enclosing_circle
+        wild = bow(seen.path(center)) + radius * bow(seen.turn) > _WILD_BOW
+        places, settled = np.where(wild, 0j, np.nan), np.zeros(len(wild), dtype=bool)
+        # Such a step is divided unseen. For now it stands still at its start.
+        seen = Placing(*(np.where(wild, rows[0], rows) for rows in seen))
+        inverse = seen.inverse()
         for step, i, j in near_edges(first, second, seen, self.reach):
             for path, start, end, place in (
                 (seen.path(second.start[j], step), first.start[i], first.end[i], None),

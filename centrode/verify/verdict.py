@@ -32,12 +32,13 @@ def inspect(mechanism: Mechanism) -> Mechanism:
     if any(check.code == "one-piece" for check in mechanism.failures):
         return mechanism
     assembly = Assembly(mechanism)
-    strikes, (play, curves) = interference_checks(assembly), play_findings(assembly)
-    mechanism = _with(mechanism, Analysis(checks=strikes), contact_findings(mechanism), play)
+    running = Analysis(checks=[*interference_checks(assembly), *motion_checks(mechanism)])
+    play, curves = play_findings(assembly)
     mechanism = _with(
-        replace(mechanism, curves=[*mechanism.curves, *curves]), Analysis(checks=motion_checks(mechanism))
+        replace(mechanism, curves=[*mechanism.curves, *curves]), running, contact_findings(mechanism), play
     )
-    if mechanism.kit and all(check.status == "pass" for check in strikes):
+    # The proofs would only repeat, in other words, that parts which strike or part do not work.
+    if mechanism.kit and all(check.code == "strength" for check in mechanism.failures):
         kit, checks = proved(assembly, mechanism.kit)
         mechanism = _with(replace(mechanism, kit=kit), Analysis(checks=checks))
     return mechanism
