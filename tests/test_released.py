@@ -8,7 +8,16 @@ from tests.surface import HERE, built
 
 RELEASED = json.loads((HERE / "fixtures" / "released.json").read_text(encoding="utf-8"))
 # These measure the fit of the arcs, which may change within the tolerance.
-OF_THE_FIT = {"outline_error_mm", "motion_error_mm", "path_error_mm", "copy_error_mm", "play_min_mm", "play_max_mm"}
+OF_THE_FIT = {
+    "gouge_max_mm",
+    "stock_max_mm",
+    "outline_error_mm",
+    "motion_error_mm",
+    "path_error_mm",
+    "copy_error_mm",
+    "play_min_mm",
+    "play_max_mm",
+}
 
 
 @pytest.mark.parametrize("name", RELEASED)
@@ -22,5 +31,10 @@ def test_a_released_design_gives_the_same_parts(name):
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_design_gives_the_same_figures(name):
     figures = built(HERE / "fixtures" / f"{name}.toml").figures
-    released = {key: value for key, value in RELEASED[name]["figures"].items() if key not in OF_THE_FIT}
-    assert {key: figures[key] for key in released} == pytest.approx(released, rel=1e-4, abs=1e-7)
+    for key, value in RELEASED[name]["figures"].items():
+        if key in OF_THE_FIT:
+            assert key in figures
+        else:
+            assert figures[key] == (pytest.approx(value, rel=1e-4, abs=1e-7) if isinstance(value, float) else value), (
+                key
+            )

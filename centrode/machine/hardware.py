@@ -36,7 +36,7 @@ def hardware_of(plan: Plan, heights: Mapping[str, float]) -> tuple[list[Hardware
     bought, cut = [], []
     for pin in plan.pins.values():
         items = items_on(plan, pin, seats_on(plan, pin.name, heights))
-        names = _names(pin, items)
+        names = _names(plan, pin, items)
         glued = [name for name, item in zip(names, items, strict=True) if item.cut]
         for name, item in zip(names, items, strict=True):
             plate, hole = (item.on.plate, item.on.hole) if item.on else plan.holder(pin.name)
@@ -68,16 +68,18 @@ def hardware_of(plan: Plan, heights: Mapping[str, float]) -> tuple[list[Hardware
     return bought, cut
 
 
-def name_of(pin: Pin) -> str:
+def name_of(plan: Plan, pin: Pin) -> str:
     """Of the screw, shaft or plain pin itself."""
     if pin.screw:
         return f"screw-{pin.name}"
+    if pin.kind == "pin" and plan.sizes.ready_made:  # Such a pivot is named after its part, as is a roller's.
+        return f"{pin.name}-pin"
     return f"guide-pin-{pin.name}" if pin.kind == "guide" else f"{pin.kind}-{pin.name}"
 
 
-def _names(pin: Pin, items: Sequence[Item]) -> list[str]:
+def _names(plan: Plan, pin: Pin, items: Sequence[Item]) -> list[str]:
     """Numbered from the bottom up."""
-    names, count = [name_of(pin)] * len(items), Counter[str]()
+    names, count = [name_of(plan, pin)] * len(items), Counter[str]()
     for index in sorted(range(1, len(items)), key=lambda index: items[index].z):
         role = items[index].role
         count[role] += 1

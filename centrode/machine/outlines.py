@@ -78,11 +78,10 @@ def windows(free: shapely.Geometry, radius: float, *, least: float) -> list[Cont
         free.buffer(-radius, join_style="mitre").buffer(radius, join_style="mitre", mitre_limit=2).intersection(free)
     )
     faces = (face.simplify(radius / 8) for face in shapely.get_parts(opened) if face.area > least**2)
-    return [
-        filleted(corners_of(shapely.orient_polygons(face).exterior)[:-1], outside=radius, inside=radius)
-        for face in faces
-        if not face.interiors and shapely.maximum_inscribed_circle(face, least / 10).length >= least
-    ]
+    roomy = (face for face in faces if shapely.maximum_inscribed_circle(face, least / 10).length >= least)
+    rims = (corners_of(shapely.orient_polygons(face).exterior)[:-1] for face in roomy if not face.interiors)
+    # A fillet round a boss takes material away from it, so those are small.
+    return [filleted(rim, outside=radius, inside=radius / 2) for rim in rims]
 
 
 def corners_of(shape: shapely.Geometry) -> list[complex]:

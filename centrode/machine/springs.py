@@ -185,7 +185,7 @@ def springs_of(plan: Plan, hooked: Sequence[Hooked], heights: Mapping[str, float
     for name, pins, rate, free, longest in hooked:
         coil = plan.plates[name].thickness
         first, second = (
-            Anchor(plan.holder(pin)[0].name, plan.holder(pin)[1].at, name_of(plan.pins[pin])) for pin in pins
+            Anchor(plan.holder(pin)[0].name, plan.holder(pin)[1].at, name_of(plan, plan.pins[pin])) for pin in pins
         )
         item = (
             f"Extension spring, {rate:g} N/mm, {free:g} mm between the centres of its loops, to stretch to "

@@ -89,4 +89,4 @@ def test_a_cams_shaft_and_pins_are_listed_with_what_they_travel_with(tmp_path):
     shaft = assembly.hardware["shaft-cam"]
     assert (shaft["on"], shaft["diameter_mm"], shaft["fastened_to"]) == ("cam", 5, ["cam"])
     assert [plate.name for plate in assembly.joined("shaft-cam")] == ["frame", "cam"]
-    assert [plate.name for plate in assembly.joined("pin-roller")] == ["roller", "follower"]
+    assert [plate.name for plate in assembly.joined("roller-pin")] == ["roller", "follower"]
