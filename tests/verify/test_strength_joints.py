@@ -74,8 +74,8 @@ def test_a_key_a_flat_or_a_square_takes_the_cams_torque(drive, modulus):
     pressure = 1000 * mechanism.figures["torque_max_n_m"] / (5 * modulus)
     assert stress(mechanism, "edge of cam").value == pytest.approx(pressure, rel=0.12 if "keyway" in drive else 1e-3)
     force = mechanism.figures["normal_force_max_n"]
-    diameter = item(mechanism, "pin-roller").diameter
-    assert stress(mechanism, "pin-roller, in shear").value == pytest.approx(force / (np.pi / 4 * diameter**2), rel=1e-3)
+    diameter = item(mechanism, "roller-pin").diameter
+    assert stress(mechanism, "roller-pin, in shear").value == pytest.approx(force / (np.pi / 4 * diameter**2), rel=1e-3)
 
 
 def test_a_kits_shaft_lies_on_two_supports():

@@ -37,7 +37,7 @@ def test_a_chosen_spring_keeps_its_margin_and_no_more(given):
 def test_the_follower_counts_with_its_roller_and_pin():
     design = loaded(force=1)
     mechanism = design.build()
-    (pin,) = (item for item in mechanism.hardware if item.name == "pin-roller")
+    (pin,) = (item for item in mechanism.hardware if item.name == "roller-pin")
     volume = sum(mechanism.part(name).polygon().area * 5 for name in ("follower", "roller"))
     mass = 7850e-9 * (volume + np.pi / 4 * pin.diameter**2 * pin.length)
     assert mechanism.figures["follower_mass_kg"] == pytest.approx(mass, rel=1e-3)
