@@ -137,7 +137,7 @@ class _Form:
             return node | {
                 "type": "list",
                 "children": items,
-                "longer": toml_value([*value, value[-1]] if value else [{}]),
+                "longer": toml_value(_longer(value or [])),
             }
         return node | self._field(name, schema, branches, value) | {"expands": bool(tables)}
 
@@ -182,6 +182,16 @@ class _Form:
             return "°" if isinstance(follower, dict) and "rocker" in str(follower.get("type")) else self.unit
         is_angle = number.get("maximum") == _DEGREES_BOUND or _ANGLE.fullmatch(name)
         return self.unit if number.get("length") else "°" if is_angle else _UNITS.get(name, "")
+
+
+def _longer(entries: list[Any]) -> list[Any]:
+    """With one entry more: the last one twice. A segment is cut in half, so that the turn still closes."""
+    *others, last = entries or [None]
+    if not isinstance(last, dict):
+        return [*entries, {}]
+    halved = () if "points" in last else ("dwell", "over", "rise", "fall", "drop")
+    last = {key: item / 2 if key in halved and isinstance(item, float | int) else item for key, item in last.items()}
+    return [*others, last, last]
 
 
 def _range(number: Schema) -> Node:

@@ -2,6 +2,7 @@
 
 A handle on the drawing stands at a `joint` or a `place`. Each of its `rules` measures the pointer for one key.
 A handle on a chart stands at a `share` of the cycle. Each of its `across` and `up` adds the drag to one key.
+If it `closes`, the two keys of each must change together, also when one is changed by its slider.
 """
 
 from __future__ import annotations
@@ -118,7 +119,8 @@ def _lift(data: Data) -> Iterator[Handle]:
         before, after = [move for move in moves if move[0] <= number][-1:], [m for m in moves if m[0] > number][:1]
         up = [_shift(f"segments[{i}].{name}", value, signs[name]) for i, name, value in before]
         up += [_shift(f"segments[{i}].{name}", value, -signs[name]) for i, name, value in after]
-        yield join | {"curves": curves, "up": up if len(up) == 2 or data.get("form") == "linear" else []}
+        closes = data.get("form") != "linear"
+        yield join | {"curves": curves, "up": [] if closes and len(up) < 2 else up, "closes": closes}
     starts = [0, *accumulate(one.get("dwell", one.get("over", 0)) for one in segments)]
     for i, segment in enumerate(segments, 1):
         for j, point in enumerate(segment.get("points", ()), 1):
@@ -138,4 +140,4 @@ def _ratio(data: Data) -> Iterator[Handle]:
     for number, join in _joins("pitch.segments", segments):
         held = [i for i in (number, number + 1) if "ratio" in segments[i - 1]]
         up = [_shift(f"pitch.segments[{i}].ratio", segments[i - 1]["ratio"]) for i in held]
-        yield join | {"curves": ["ratio", "ratio_mm_rad"], "up": up}
+        yield join | {"curves": ["ratio", "ratio_mm_rad"], "up": up[:1], "closes": True}

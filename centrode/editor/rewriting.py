@@ -95,18 +95,16 @@ def _updated_in_place(node: Any, old: Any, new: Any, *, tables: int = 0) -> bool
         return True
     if not (isinstance(old, list) and isinstance(new, list)) or abs(len(old) - len(new)) > 1:
         return False
-    differing = [i for i, pair in enumerate(zip(old, new, strict=False)) if not _same(*pair)]
-    first = differing[0] if differing else min(len(old), len(new))
-    if len(old) == len(new):
-        for i in differing:
-            if not _updated_in_place(node[i], old[i], new[i]):
-                node[i] = _item(new[i])
-    elif _same(old[:first] + old[first + 1 :], new):
+    first = next((i for i, pair in enumerate(zip(old, new, strict=False)) if not _same(*pair)), len(old))
+    if len(new) < len(old):
+        first = min(first, len(new))
         del node[first]
-    elif _same(new[:first] + new[first + 1 :], old):
-        node.insert(first, _item(new[first], tables=int(isinstance(node, AoT))))
-    else:
-        return False
+        old = old[:first] + old[first + 1 :]
+    elif len(new) > len(old):
+        node.append(_item(new[-1], tables=int(isinstance(node, AoT))))
+    for i, (before, after) in enumerate(zip(old, new, strict=False)):
+        if not _same(before, after) and not _updated_in_place(node[i], before, after):
+            node[i] = _item(after)
     return True
 
 

@@ -64,6 +64,10 @@ def test_from_the_gallery_to_the_dxf_of_a_cam_whose_join_is_dragged(page, tmp_pa
     assert after[0]["over"] == pytest.approx(before[0]["over"] + 20, abs=1)
     assert after[0]["over"] + after[1]["dwell"] == before[0]["over"] + before[1]["dwell"]
     assert after[0]["rise"] == after[2]["fall"] == figure(page, "stroke_mm") < before[0]["rise"] - 2
+    field(page, "segments[3].over").press("ArrowUp")
+    settled(page).get_by_text("Add one").locator("visible=true").last.click()
+    assert (len(design(settled(page))["segments"]), page.inner_text("#verdict")[:6]) == (5, "Passes")
+    assert design(page)["segments"][2]["over"] > after[2]["over"]
     offset = design(page)["follower"]["offset"]
     centres = radii(downloaded(page, tmp_path), "cam") + design(page)["follower"]["roller_radius"]
     assert np.ptp(np.sqrt(centres**2 - offset**2)) == pytest.approx(after[0]["rise"], abs=0.01)

@@ -74,7 +74,6 @@ function makeTable(node, wrong) {
   const add = node.type === "list" && button("Add one", addEntry, { className: "add" });
   if (toggle) toggle.onchange = () => change({ [key]: toggle.checked ? {} : null });
 
-  // A copy of the last entry.
   function addEntry() {
     return change({}, { typed: { [key]: controls.get(key).node.longer } });
   }

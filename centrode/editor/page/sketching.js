@@ -85,10 +85,11 @@ function smoothed(points) {
   return points.map((_, i) => sum(orders.map((k, j) => carried([0, 0, turn(k, i)], terms[j]))));
 }
 
-// Whether the line goes round the origin, and never doubles back as seen from there.
+// Whether the line goes round the origin, well clear of it, and never doubles back as seen from there.
 function circlesOrigin(points) {
   const turns = points.map(([x, y], i) => Math.sign(points.at(i - 1)[0] * y - points.at(i - 1)[1] * x));
-  return turns.every((turn) => turn === turns[0]);
+  const radii = points.map((point) => Math.hypot(...point));
+  return turns.every((turn) => turn === turns[0]) && Math.min(...radii) > 0.4 * Math.max(...radii);
 }
 
 async function takeOutline(key, stroke) {

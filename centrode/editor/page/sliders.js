@@ -26,14 +26,24 @@ function commonDivisor(a, b) {
   return b ? commonDivisor(b, a % b) : a;
 }
 
+// Segments must fill the turn and come back to their start, so what one gains is taken from the one that is tied to it.
+function compensation(key, value) {
+  const pairs = design.handles.filter((handle) => handle.closes).flatMap((handle) => [handle.across, handle.up]);
+  const tied = pairs.filter((pair) => pair.length === 2 && pair.some((rule) => rule.key === key)).at(-1);
+  if (!tied) return {};
+  const [own, other] = tied[0].key === key ? tied : tied.toReversed();
+  return { [other.key]: tidy(other.value + other.sign * own.sign * (value - own.value)) };
+}
+
 // `current` gives the field's node, and `set` takes its new text.
 function makeSliders(current, set) {
   const box = element("div", { className: "sliders" });
-  let values = [], shares = null;
+  let values = [], shares = null, isTied = false;
 
   function move(i, value) {
     values = shares ? shares.map((share) => share * Math.max(Math.round(value / shares[0]), 1)) : values.with(i, tidy(value));
-    return set(values.join(", "));
+    set(values.join(", "));
+    if (isTied) change(compensation(current().key, values[0]));
   }
 
   function show(text) {
@@ -55,6 +65,7 @@ function makeSliders(current, set) {
     slider.oninput = () => move(i, slider.valueAsNumber);
     slider.onpointerdown = () => {
       slider.focus();
+      isTied = !building.faults.length;
       hold(true);
       onRelease(() => hold(false));
     };
@@ -63,6 +74,7 @@ function makeSliders(current, set) {
 
   function nudge(steps, i) {
     const slider = box.children[Math.min(i, box.children.length - 1)], at = [...box.children].indexOf(slider);
+    isTied = !building.faults.length;
     if (slider) move(at, clamp(values[at] + steps * (shares?.[0] ?? slider.step), +slider.min, +slider.max));
   }
 

@@ -105,6 +105,7 @@ def figures(values: Mapping[str, Figure], units: Units) -> list[tuple[str, str, 
 
 def parts(mechanism: Mechanism, files: Sequence[str]) -> list[Row]:
     colours, most = fills(mechanism), _OUTLINE_POINTS // max(len(mechanism.parts), 3)
+    files = sorted(files, key=lambda file: PurePosixPath(file).name.count("."))  # Variants come last.
     return [
         _sizes(part, Units(mechanism.units))
         | _thumbnail(part, most)
