@@ -60,7 +60,10 @@ class Supervisor:
         if self._process is None or self._process.returncode is not None:
             # -P keeps the current folder, with whatever Python files lie in it, off the search path.
             command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-            self._process = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE, limit=_LONGEST_LINE)
+            # In a session of its own, the terminal's Ctrl-C reaches only the server.
+            self._process = await asyncio.create_subprocess_exec(
+                *command, stdin=PIPE, stdout=PIPE, limit=_LONGEST_LINE, start_new_session=True
+            )
             await _listen(self._process, lambda answer: None)
         return self._process
 
