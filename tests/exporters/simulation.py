@@ -102,6 +102,11 @@ def distances(places, lines):
     return shapely.STRtree(edges_of(lines)).query_nearest(points, return_distance=True, all_matches=False)[1]
 
 
+def thinned(places):
+    """Curves are flattened far more finely than they need to be measured."""
+    return places[:: min(len(places) // 2000 + 1, 5)]
+
+
 def rings(shapes):
     return [shapely.get_coordinates(ring) @ [1, 1j] for shape in shapes for ring in shapely.get_rings(shape)]
 
@@ -112,10 +117,11 @@ def error_of_cut(strokes, shapes, width, level):
     places, whole = np.unique(np.concatenate(runs).round(6)), shapely.MultiPolygon(shapes)
     shapely.prepare(whole)
     assert not shapely.contains_xy(whole, places.real, places.imag).any()
-    gouge = width / 2 - distances(places, rings(shapes)).min()
+    gouge = width / 2 - distances(thinned(places), rings(shapes)).min()
     # The tool reaches an edge if it can stand beside it. A hair's breadth more keeps off the ends of such stretches.
     ends = shapely.get_coordinates(edges_of(rings(shapely.orient_polygons(shapes)))) @ [1, 1j]
-    middles, aside = (ends[::2] + ends[1::2]) / 2, -1j * np.exp(1j * np.angle(ends[1::2] - ends[::2]))
+    first, last = thinned(ends[::2]), thinned(ends[1::2])
+    middles, aside = (first + last) / 2, -1j * np.exp(1j * np.angle(last - first))
     reach = width / 2 + 0.01
     reached = distances(middles + reach * aside, rings(shapes)) > reach - 1e-4
     assert reached.mean() > 0.5

@@ -206,22 +206,23 @@ def test_every_part_of_a_sample_is_read_within_its_tolerance(sample, tmp_path):
 @EVERY_SAMPLE
 @pytest.mark.filterwarnings("ignore:.*(too small for a cut|layout of their own)")
 def test_the_simulated_cut_of_a_sample_agrees_with_its_dxf(sample, tmp_path):
-    """The sample's own parts, cut with each tool whether or not that tool would pass the process's checks."""
+    """Each sheet, and so each part, is cut with both tools, whether or not they would pass the process's checks."""
     mechanism = centrode.load(sample, changes={"output.kerf": 0}).build()
+    tolerance, shapes = mechanism.tolerance, {}
     for machine, tool in (("mill", 1.5), ("laser", 0.2)):
-        settings = {"machine": machine, "tool": tool, "pass_depth": 4}
-        output = Output(tolerance=mechanism.tolerance, gcode=settings, sheet={"gap": 6})
-        folder = tmp_path / machine
-        centrode.export(replace(mechanism, output=output), folder, to="dxf,gcode")
-        jobs = [
-            (folder / "gcode" / f"{p.name}.nc", folder / "dxf" / f"{p.name}.dxf", p.thickness) for p in mechanism.parts
-        ]
-        for sheet in (folder / "gcode" / "sheets").iterdir():
-            drawn = folder / "sheets" / f"{sheet.stem}.dxf"
-            jobs.append((sheet, drawn if drawn.exists() else folder / "sheet.dxf", float(sheet.stem.split("mm")[0])))
-        for program, drawn, thickness in jobs:
+        output = Output(
+            tolerance=tolerance, gcode={"machine": machine, "tool": tool, "pass_depth": 4}, sheet={"gap": 6}
+        )
+        centrode.export(replace(mechanism, output=output), tmp_path, to="dxf,gcode")
+        for program in (tmp_path / "gcode" / "sheets").iterdir():
+            drawn = tmp_path / "sheets" / f"{program.stem}.dxf"
+            if program.stem not in shapes:
+                shapes[program.stem] = shapes_in(drawn if drawn.exists() else tmp_path / "sheet.dxf")
             if machine == "mill":
-                error = assert_milled(program, shapes_in(drawn), thickness, tool, mechanism.tolerance)
+                error = assert_milled(
+                    program, shapes[program.stem], float(program.stem.split("mm")[0]), tool, tolerance
+                )
             else:
-                error = assert_burnt(program, shapes_in(drawn), tool, mechanism.tolerance)
-            assert_within(error, mechanism.tolerance, f"simulated {machine}")
+                error = assert_burnt(program, shapes[program.stem], tool, tolerance)
+            assert_within(error, tolerance, f"simulated {machine}")
+    assert sum(map(len, shapes.values())) == sum(part.quantity for part in mechanism.parts)
