@@ -130,7 +130,7 @@ class Assembly:
         """Grübler's count from the pins and slots that were found. Each dowel after a pair's first holds one more."""
         held = sum(2 * (len(self.joined(pin)) - 1) for pin in self.pins) + 2 * len(self.slots)
         dowels = sum(self.hardware[pin]["role"] in ("dowel", "post") for pin in self.pins)
-        keyed = sum(max(len(self.hardware[pin]["fastened_to"]) - 1, 0) for pin in self.pins if "shaft" in pin)
+        keyed = sum(max(sum(pin in pair for pair in self.tied) - 1, 0) for pin in self.pins if "shaft" in pin)
         return 3 * (len(self.plates) - 1) - held + dowels // 2 - keyed
 
     def end_plays(self, screw):

@@ -11,7 +11,7 @@ from centrode.geometry.jet import Array
 from centrode.machine.balance import balanced
 from centrode.machine.drive import driven
 from centrode.machine.features import fit_out
-from centrode.machine.fit_checks import hole_checks
+from centrode.machine.fit_checks import construction_checks, hole_checks
 from centrode.machine.hardware import hardware_of
 from centrode.machine.heights import heights_of
 from centrode.machine.inference import inferred_scheme
@@ -22,12 +22,10 @@ from centrode.machine.plan import Plan
 from centrode.machine.plate import Bar, Plate
 from centrode.machine.remedies import with_raised_rails
 from centrode.machine.search import Search
-from centrode.machine.sizes import Sizes
 from centrode.machine.springs import springs_of
 from centrode.machine.trimming import side_mark, spoke_windows
-from centrode.model import Check, Contact, Figure, Kit, Mechanism, Part, Scheme, Sketch
+from centrode.model import Contact, Figure, Kit, Mechanism, Part, Scheme, Sketch
 from centrode.settings import PartOptions
-from centrode.wording import listing
 
 
 def construct(mechanism: Mechanism, order: Order) -> Mechanism:
@@ -78,7 +76,7 @@ def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanis
         scheme=search.scheme if order.kit else mechanism.scheme,
         contacts=[*mechanism.contacts, *_snug_blocks(plan)],
         figures={**mechanism.figures, **figures},
-        checks=[*mechanism.checks, *hole_checks(plan), *_construction_checks(plan, search.sizes[0])],
+        checks=[*mechanism.checks, *hole_checks(plan), *construction_checks(levels, search.sizes[0])],
         sketches=[*mechanism.sketches, *_slot_lines(plan)],
         hardware=[*(() if order.kit else mechanism.hardware), *hardware],
         springs=list(springs_of(plan, hooked, heights)),
@@ -143,23 +141,3 @@ def _worked_out(plan: Plan) -> dict[str, float | str]:
         return {"kit.screw": sizes.screw.name, "kit.fit": sizes.fit / unit}
     keys = ("width", "pin", "fit", "gap") if sizes.order.has_plates else ()
     return {f"plates.{key}": getattr(sizes, key) / unit for key in keys}
-
-
-def _construction_checks(plan: Plan, usual: Sizes) -> Iterator[Check]:
-    """Says what was done to let the machine run. Smaller pins are weaker, so they warn."""
-    done = []
-    for plate in plan.plates.values():
-        if plate.use == "wall":
-            pivots = [hole.pin for hole in plate.holes if plan.pins[hole.pin].kind != "post"]
-            carried = [*(f"pivot {pin}" for pin in pivots), *("a slot" for _ in plate.slots)]
-            done.append(f"{plate.name} carries {listing(carried)} from the front")
-        elif plate.use == "arm":
-            done.append(f"{plate.link} is split, and drives {plate.name} through a shaft")
-    if done:
-        yield Check("construction", "pass", f"So that no plate sweeps across a pin, {'; '.join(done)}.")
-    if (sizes := plan.sizes) is not usual:
-        key, size = ("kit.screw", sizes.screw.name) if sizes.screw else ("plates.pin", sizes.pin / sizes.order.unit)
-        what = f"{size} screws" if sizes.screw else f"pins of {sizes.pin:g} mm"
-        message = f"The usual sizes leave too little room, so it has {what}, which are smaller and weaker."
-        remedy = f"Make the machine larger, or accept them by setting {key}."
-        yield Check("construction", "warn", message, sizes.pin, usual.pin, remedy, unit="mm", change={key: size})

@@ -1,19 +1,23 @@
-"""Whether each hole suits its pin, and has material round it."""
+"""What the builder has to say: whether each hole suits its pin, and what it did to let the machine run."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import combinations
 
+from centrode.advice import advised
+from centrode.machine.levels import Levels
 from centrode.machine.plan import Plan
+from centrode.machine.sizes import Sizes
 from centrode.model import Check
-from centrode.wording import rounded_down
+from centrode.wording import listing, rounded_down
 
 _LEAST_WEB = 0.1  # Between two holes, in diameters of the smaller.
 
 
 def hole_checks(plan: Plan) -> list[Check]:
-    found = [*_crowded_holes(plan), *(() if plan.sizes.screw else _misfits(plan))]
+    found = [*_crowded_holes(plan), *(_overruled if plan.sizes.screw else _misfits)(plan)]
     return found or [Check("pin-fit", "pass", "Every hole fits its pin, and has material round it.")]
 
 
@@ -32,6 +36,21 @@ def _crowded_holes(plan: Plan) -> Iterator[Check]:
                     f"for diameters of {one.diameter:.4g} mm and {other.diameter:.4g} mm."
                 )
                 yield Check("pin-fit", "fail", message, web, least, remedy, part=plate.name, place=one.at, unit="mm")
+
+
+def _overruled(plan: Plan) -> Iterator[Check]:
+    """What `[parts]` asks of a plate that runs on a kit's shaft or sleeve, whose hardware sets the hole."""
+    for plate in plan.plates.values():
+        hole, asked = plate.bore, plate.options
+        if hole is None:
+            continue
+        keys = [key for key in ("keyway", "flat", "square") if getattr(asked, key) and not hole.drive]
+        if asked.bore is not None and not -1e-6 <= hole.diameter - asked.bore <= plan.sizes.fit + 1e-6:
+            keys.append("bore")
+        if keys:
+            change = dict.fromkeys(f"parts.{plate.name}.{key}" for key in keys)
+            message = f"The kit gives {plate.name} a hole of {hole.diameter:.4g} mm, in place of {listing(change)}."
+            yield advised(Check("pin-fit", "warn", message, part=plate.name, place=0j), change)
 
 
 def _misfits(plan: Plan) -> Iterator[Check]:
@@ -65,3 +84,43 @@ def _misfits(plan: Plan) -> Iterator[Check]:
             unit="mm",
             change=change,
         )
+
+
+def construction_checks(levels: Levels, usual: Sizes) -> Iterator[Check]:
+    """Says what was done to let the machine run. Smaller pins are weaker, so they warn."""
+    plan, done = levels.plan, []
+    if levels.obstructions:
+        yield _unresolved(levels)
+        return
+    for plate in plan.plates.values():
+        if plate.use == "wall":
+            pivots = [hole.pin for hole in plate.holes if plan.pins[hole.pin].kind != "post"]
+            carried = [*(f"pivot {pin}" for pin in pivots), *("a slot" for _ in plate.slots)]
+            done.append(f"{plate.name} carries {listing(carried)} from the front")
+        elif plate.use == "arm":
+            done.append(f"{plate.link} is split, and drives {plate.name} through a shaft")
+    if done:
+        yield Check("construction", "pass", f"So that no plate sweeps across a pin, {'; '.join(done)}.")
+    if (sizes := plan.sizes) is not usual:
+        key, size = ("kit.screw", sizes.screw.name) if sizes.screw else ("plates.pin", sizes.pin / sizes.order.unit)
+        what = f"{size} screws" if sizes.screw else f"pins of {sizes.pin:g} mm"
+        message = f"The usual sizes leave too little room, so it has {what}, which are smaller and weaker."
+        remedy = f"Make the machine larger, or accept them by setting {key}."
+        yield Check("construction", "warn", message, sizes.pin, usual.pin, remedy, unit="mm", change={key: size})
+
+
+def _unresolved(levels: Levels) -> Check:
+    """The verifier says whether the two really strike. This says what kept the builder from parting them."""
+    (pin, by), order = levels.obstructions[0], levels.plan.sizes.order
+    other = by if by in levels.plan.plates else f"joint {by}"
+    message = f"No order of the plates that was tried, with any remedy, keeps {other} clear of joint {pin}."
+    check = Check("construction", "warn", message, remedy="Move those joints apart, or make the machine larger.")
+    limits = {
+        "plates.pin": order.plates.pin,
+        "plates.width": order.plates.width,
+        "kit.screw": order.kit and order.kit.screw,
+    }
+    typed = [key for key, value in limits.items() if value] + (
+        ["plates.bridge"] if order.plates.bridge is False else []
+    )
+    return replace(check, remedy=f"Try it without {listing(typed)}.", change=dict.fromkeys(typed)) if typed else check

@@ -114,7 +114,9 @@ def hole_in(plate: Plate, pin: Pin, at: complex, *, fixed: bool) -> Hole:
     sizes = plate.sizes
     if sizes.screw is None:
         asked = None if at else plate.options.bore
-        return Hole(pin.name, at, asked or pin.diameter + (0 if fixed else sizes.fit), fixed)
+        # A keyway or a flat says that the pin is to turn with this plate.
+        keyed = not at and asked_drive(plate) is not None
+        return Hole(pin.name, at, asked or pin.diameter + (0 if fixed else sizes.fit), fixed or keyed)
     stock = pin.screw or pin.shaft
     if fixed or stock is None:
         # A hole that drives is cut to size, since any clearance there is backlash. A printed one comes out small.

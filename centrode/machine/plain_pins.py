@@ -8,6 +8,7 @@ from itertools import pairwise
 from centrode.geometry.motion import carried, fixed
 from centrode.machine.catalogue import Ring
 from centrode.machine.fastening import matching_holes
+from centrode.machine.fits import asked_drive
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Pin
 from centrode.machine.seats import Item, Seat
@@ -24,11 +25,13 @@ def plain_pin(plan: Plan, pin: Pin, seats: Sequence[Seat]) -> list[Item]:
     if pin.kind == "shaft" and seats[0].plate is plan.base:
         low -= _DRIVE_END * pin.diameter
     # A plate that is left without its bore is to be drilled for the pin.
-    fast = [seat.plate.name for seat in seats if seat.hole.fixed or (seat.plate.options.bore == 0 and not seat.hole.at)]
+    fast = [seat for seat in seats if seat.hole.fixed or (seat.plate.options.bore == 0 and not seat.hole.at)]
+    keyed = [seat.plate.name for seat in fast if not seat.hole.at and asked_drive(seat.plate)]
+    pressed = [seat.plate.name for seat in fast if seat.plate.name not in keyed]
     role, ring = "pin" if pin.kind == "guide" else pin.kind, _bar(pin.kind, pin.diameter, high - low)
     if pin.kind == "shaft" and any(seat.hole.fixed and seat.plate.options.square for seat in seats):
         ring = ring._replace(item=f"Square bar, {pin.diameter:g} × {high - low:g}, turned round where it runs")
-    items = [Item(role, low, ring, fastened_to=fast)]
+    items = [Item(role, low, ring, fastened_to=pressed, keyed_to=keyed)]
     inner, outer = pin.diameter + sizes.fit, 2 * pin.radius
     for under, over in pairwise(seats) if not sizes.ready_made else ():
         if (length := over.low - under.high) > 1e-9:

@@ -33,7 +33,7 @@ INVERSOR = {
         (FourBar(frame=100, crank=35, coupler=90, rocker=70), set()),
         (FourBar(**DRAG_LINK), {"bridge"}),
         (FourBar(frame=45, crank=110, coupler=45, rocker=110, branch="crossed"), {"bridge"}),
-        (SlottedLink(frame=20, crank=60), {"bridge"}),
+        (SlottedLink(frame=20, crank=60, driver="slot", parts={"crank": {"flat": 0.3}}), {"bridge"}),
         (Linkage(joints=QUICK_RETURN), {"bridge", "lever-arm"}),
     ],
     ids=["crank-rocker", "drag link", "antiparallelogram", "rotating slotted link", "Whitworth"],
@@ -50,6 +50,7 @@ def test_where_no_construction_exists_the_build_fails_and_names_the_pair(tmp_pat
     mechanism = FourBar(**DRAG_LINK, plates={"bridge": False}).build(force=True)
     centrode.export(mechanism, tmp_path, to="dxf", force=True)
     message = fires(mechanism, "pin-sweep", "fail").message
+    assert fires(mechanism, "construction").change == {"plates.bridge": None}
     assert any(item in message and plate in message for item, plate in Assembly(Folder(tmp_path)).struck())
 
 

@@ -14,6 +14,7 @@ import centrode
 from centrode import Cam, FourBar, FrictionPair, GearPair, InputError, MechanismError, SliderCrank
 from centrode.machine.catalogue import making_up, screws
 from tests.assembling import Assembly, assert_kit_holds
+from tests.firing import fires
 from tests.reading import SAMPLES, as_points, exported
 
 GEARS = {"pitch": {"ellipse": {"eccentricity": 0.25}}, "teeth": {"count": 25, "module": 3}}
@@ -193,6 +194,11 @@ def test_a_rolling_guide_is_held_on_by_slots_or_by_a_crank(sample, tmp_path):
 def test_a_kit_that_cannot_be_made_names_the_joint_and_what_to_change(design, error, words):
     with pytest.raises(error, match=words):
         design.build()
+
+
+def test_a_bore_that_the_hardware_overrules_is_said():
+    mechanism = FourBar(**BARS, parts={"frame": {"bore": 22}}, kit={}).build()
+    assert fires(mechanism, "pin-fit", "warn").change == {"parts.frame.bore": None}
 
 
 def test_any_space_is_made_up_from_stock_to_within_the_thinnest_shim():
