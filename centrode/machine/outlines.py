@@ -40,7 +40,9 @@ def truss_windows(skeleton: Skeleton) -> list[Contour]:
     hull, radius = _hull(skeleton), skeleton.radius
     if not hull.area:
         return []
-    bars = [hull.exterior.buffer(radius, join_style="mitre"), *shapely.buffer(_braces(skeleton), 0.6 * radius)]
+    # Each hole is also braced to the nearest outer bar, so that none hangs from one side only.
+    braces = [*_braces(skeleton), *shapely.shortest_line(skeleton.features[: len(skeleton.bosses)], hull.exterior)]
+    bars = [hull.exterior.buffer(radius, join_style="mitre"), *shapely.buffer(braces, 0.6 * radius)]
     return windows(hull.difference(shapely.union_all([*bars, *_kept(skeleton)])), radius / 2, least=0.7 * radius)
 
 
@@ -113,7 +115,7 @@ def _shortest_tree(features: Sequence[shapely.Geometry]) -> list[shapely.LineStr
 
 
 def _braces(skeleton: Skeleton) -> list[shapely.LineString]:
-    """Bars between neighbours with nothing else near the line between them, so that no hole hangs on a single arm."""
+    """Bars between neighbours that have nothing else near the line between them."""
     features = np.array(skeleton.features)
     braces = []
     for one, other in combinations(range(len(features)), 2):
