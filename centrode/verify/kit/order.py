@@ -47,8 +47,9 @@ def assembly_order(plan: Plan) -> tuple[list[Joint], list[Joint]]:
         free = {joint: _free_ways(joint, attached) for joint in left}
         if not any(free.values()):
             break
-        # From the top down, and what stands under the base last, so that a kit is built up from its frame.
-        joint = max((each for each in reversed(left) if free[each]), key=lambda each: (each.high, each.low))
+        # Loose pins first and then from the top down, so that a kit is built up from its frame.
+        ready = [each for each in reversed(left) if free[each]]
+        joint = max(ready, key=lambda each: (len(each.items) == 1, each.high, each.low))
         joint.from_below = False in free[joint]
         left.remove(joint)
         undone.append(joint)

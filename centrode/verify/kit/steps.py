@@ -139,7 +139,8 @@ class _Writer:
             yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
         plates = [self.plates[name] for name in joint.members if name in self.plates]
         sleeves = [self.solid[name] for name in joint.items if self.items[name].role == "sleeve"]
-        running = [plate.name for plate in plates if any(map(plate.is_level_with, sleeves))]
+        on_sleeves = (plate for plate in plates if any(map(plate.is_level_with, sleeves)))
+        running = [plate.name for plate in on_sleeves if not self._slides_in(spine, plate)]
         bearing = [p.name for p in plates if p.name not in running and self.assembly.move_on_each_other(p, spine)]
         if running:
             yield f"Check that {listing(running)} can still move freely."
@@ -153,3 +154,4 @@ class _Writer:
                 self.untimed.remove(contact)
                 wheels = f"{contact.first} and {contact.second}"
                 yield f"As you do, turn {wheels} so that their small round marker holes face each other."
+                yield "If they have none, set them as the pictures show."
