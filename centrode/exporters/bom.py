@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from centrode.exporters.units import Units
 from centrode.model import Hardware, Mechanism, Part
 from centrode.wording import shown
@@ -41,7 +43,8 @@ def bill_of_materials(mechanism: Mechanism) -> list[Line]:
 
 
 def is_made(item: Hardware) -> bool:
-    return not item.item or getattr(item, "made", False)
+    """What names no stock item cannot be bought."""
+    return not item.item
 
 
 def write_bom(mechanism: Mechanism, folder: Path) -> None:
@@ -55,7 +58,7 @@ def write_bom(mechanism: Mechanism, folder: Path) -> None:
 
 def _stock(part: Part, units: Units) -> str:
     outline = part.boundary.loops[0]
-    size = f"{outline.real.max() - outline.real.min():.1f} × {outline.imag.max() - outline.imag.min():.1f} mm"
+    size = f"{round(np.ptp(outline.real), 2):g} × {round(np.ptp(outline.imag), 2):g} mm"
     sizes = units.text(f"{shown(part.thickness)} mm thick, {size}")
     return f"{part.material.name}, {sizes}" if part.material else sizes
 
