@@ -43,7 +43,7 @@ def draw(folder: Path) -> None:
 
 
 def photograph_step(page: Page, scratch: Path, path: Path) -> None:
-    centrode.export(sample("elliptical-gears", {"kit": {}}), scratch / "kit", to=["html"])
+    centrode.export(sample("elliptical-gears"), scratch / "kit", to=["html"])
     page.set_viewport_size(SIZE | {"height": 860})
     page.goto((scratch / "kit/report.html").as_uri())
     page.locator(".step").nth(-2).click()
@@ -136,8 +136,6 @@ def act(film: Film) -> None:
     film.take(12)
     film.open("elliptical-gears")
     film.take()
-    if not page.is_checked('input[name="kit"]'):
-        film.click(page.locator('input[name="kit"]'))
     film.click(page.locator("#in-space"))
     film.take(5)
     film.drag(middle(page.locator("#explode")) + np.linspace(-48, 10, 7))

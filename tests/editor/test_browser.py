@@ -39,8 +39,8 @@ def test_from_the_gallery_to_the_dxf_of_a_gear_pair(page, server, tmp_path):
     if page.is_visible("#to-gallery"):
         page.click("#to-gallery")
     page.locator(".card path.body").first.wait_for()
-    choose(page, "elliptical-gears")
-    page.get_by_label("Count, slider").click(position={"x": 65, "y": 8})
+    choose(page, "elliptical-gears", wait=False).uncheck('input[name="kit"]')
+    settled(page).get_by_label("Count, slider").click(position={"x": 65, "y": 8})
     teeth, mate = design(settled(page))["teeth"]["count"]
     assert teeth == mate == figure(page, "driver_teeth") < 31
     folder = downloaded(page, tmp_path, ["dxf", "gcode"])

@@ -67,7 +67,7 @@ def in_sight(page, points):
 @pytest.fixture(scope="module")
 def gears(tmp_path_factory):
     folder = tmp_path_factory.mktemp("gears")
-    mechanism = centrode.load(SAMPLES / "elliptical-gears.toml", changes={"teeth.backlash": 0}).build()
+    mechanism = centrode.load(SAMPLES / "elliptical-gears.toml", changes={"teeth.backlash": 0, "kit": None}).build()
     centrode.export(mechanism, folder, to=["dxf", "html"])
     return Folder(folder)
 
