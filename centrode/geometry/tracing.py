@@ -23,6 +23,8 @@ _LEAST_PASSES, _MOST_PASSES = 3, 8
 # Bounds are set along the last fit's normals, so they keep a little back for the turn to the next one's.
 _RESERVE = 0.98
 _PINNED = 1e-4
+# In sizes of the list of points.
+_RUNAWAY = 100
 
 
 def foot_points(curve: Curve, points: Array, guess: Array, *, low: float, high: float) -> tuple[Array, Array]:
@@ -75,10 +77,16 @@ def smooth_chain(points: Array, within: float, *, closed: bool) -> tuple[list[Pi
     points = np.append(points, points[0]) if closed else points
     corners, straights = find_breaks(points, within, closed=closed)
     pieces, error = _between_breaks(points, corners, straights, within, closed)
-    swings = swinging_edges(points, Chain(pieces).points(3e-4 * extent(points)), within) & ~straights[:-1]
-    if swings.any():
-        return _between_breaks(points, corners, straights | np.append(swings, False), within, closed)
-    return pieces, error
+    if not _has_run_away(pieces, points):
+        swings = swinging_edges(points, Chain(pieces).points(3e-4 * extent(points)), within) & ~straights[:-1]
+        if swings.any():
+            pieces, error = _between_breaks(points, corners, straights | np.append(swings, False), within, closed)
+    return pieces, math.inf if _has_run_away(pieces, points) else error
+
+
+def _has_run_away(pieces: list[Piece], points: Array) -> bool:
+    """A fit to points that lie on no curve can grow without bound, and then could not even be sampled."""
+    return not abs(Chain(pieces).grid(np.linspace(0, 1, 50)).value - points.mean()).max() < _RUNAWAY * extent(points)
 
 
 def _between_breaks(
@@ -123,6 +131,9 @@ def _fit_stretches(stretches: list[_Stretch], within: float) -> tuple[list[Piece
     for done in range(1, _MOST_PASSES + 1):
         curves = _solve(stretches, bound)
         stretches, errors = map(list, zip(*map(_remeasured, stretches, curves), strict=True))
+        if not all(np.isfinite(stretch.at).all() and np.ptp(stretch.at) > 0 for stretch in stretches):
+            errors = [math.inf]
+            break
         if done >= _LEAST_PASSES and max(errors) <= within:
             break
         bound = _RESERVE * (within if done < _LEAST_PASSES else bound * max(within / max(errors), 0.7))

@@ -119,7 +119,7 @@ def _large(texts: list[str], mark: str) -> bool:
 
 def _plain_number(text: str, grouping: set[str]) -> str:
     mark = text[-4] if _LIKE_THOUSANDS.fullmatch(text) and text[-4] not in grouping else _decimal_mark(text)
-    return re.sub("[ ',.]", lambda found: "." * (found[0] == mark), text)
+    return re.sub("[ ',.]", lambda found: "." if found[0] == mark else "", text)
 
 
 def read_columns(data: bytes, choice: Choice) -> list[Column]:

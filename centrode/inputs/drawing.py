@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
@@ -42,6 +43,18 @@ class Drawing(NamedTuple):
         runs = [run._replace(pieces=mapped(run.pieces, 0j, factor, 1j * factor)) for run in self.runs]
         labels, unit = [label * factor for label in self.labels], self.unit and self.unit / factor
         return self._replace(runs=runs, unit=unit, labels=labels, page=self.page * factor)
+
+
+@contextmanager
+def refusing_damage() -> Iterator[None]:
+    """A damaged file can break a library's reader anywhere, and with any exception."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = str(error)[:80] or "a path or a number cannot be read"
+        raise InputError(f"the drawing is damaged ({cause}). Save it again.") from error
 
 
 def require_few_pieces(count: int) -> None:

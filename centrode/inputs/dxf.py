@@ -23,6 +23,7 @@ from centrode.inputs.drawing import (
     Run,
     mapped,
     missing_layer,
+    refusing_damage,
     require_few_pieces,
     sound_point,
 )
@@ -46,16 +47,10 @@ _SILENT = logging.NullHandler()
 
 def read_dxf(data: bytes, layer: str | None) -> Drawing:
     logging.getLogger("ezdxf").addHandler(_SILENT)
-    try:
+    with refusing_damage():
         document = _document(data)
         walk = _Walk(document, layer and layer.lower())
         runs = list(walk.runs(document.modelspace(), [], "0", chosen=layer is None))
-    except InputError:
-        raise
-    except Exception as error:  # A damaged file can break the library's reader anywhere.
-        raise InputError(
-            f"the drawing is damaged ({str(error)[:80] or type(error).__name__}). Save it again."
-        ) from error
     if not runs and layer is not None:
         raise missing_layer(layer, walk.used)
     if not runs:
@@ -209,8 +204,10 @@ def _polyline(vertices: list[tuple[complex, float]], *, closed: bool) -> list[Pi
     for point, bulge in vertices:
         if not abs(bulge) < 1e8:
             raise InputError(f"the polyline at ({point.real:g}, {point.imag:g}) has a bulge of {bulge:g}.")
-    steps = pairwise(vertices + vertices[:1] * closed)
-    return [bulged(start, end, bulge * (abs(bulge) > 1e-8)) for (start, bulge), (end, _) in steps if start != end]
+    steps = pairwise([*vertices, *vertices[:1]] if closed else vertices)
+    return [
+        bulged(start, end, bulge if abs(bulge) > 1e-8 else 0.0) for (start, bulge), (end, _) in steps if start != end
+    ]
 
 
 def _spline(spline: Any) -> list[Piece]:

@@ -295,7 +295,7 @@ class _Parser:
         count = self.bracketed() if self.next.text in _CLOSERS else self.bare_argument(name)
         wanted = 1 if name in _UNARY else max(count, 2) if name in ("min", "max") else 2
         if count != wanted:
-            self.refuse(f"gives {name} {count} value{'s' * (count > 1)} in place of {wanted}")
+            self.refuse(f"gives {name} {count} value{'s' if count > 1 else ''} in place of {wanted}")
         for _ in range(max(count - 1, 1)):
             self.apply(_UNARY.get(name) or _BINARY[name], min(count, 2))
         if exponent:

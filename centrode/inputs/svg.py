@@ -16,7 +16,15 @@ import numpy as np
 from centrode.errors import InputError
 from centrode.geometry.contour import Arc, Line, Piece, Trace
 from centrode.geometry.spline import Spline
-from centrode.inputs.drawing import Drawing, Run, mapped, missing_layer, require_few_pieces, sound_point
+from centrode.inputs.drawing import (
+    Drawing,
+    Run,
+    mapped,
+    missing_layer,
+    refusing_damage,
+    require_few_pieces,
+    sound_point,
+)
 from centrode.inputs.text import decoded
 
 _DEEPEST_GROUPS = 100
@@ -36,7 +44,7 @@ def read_svg(data: bytes, layer: str | None, *, close_filled: bool) -> Drawing:
     import svgelements
 
     text = decoded(data)[0].strip()
-    try:
+    with refusing_damage():
         root = ElementTree.fromstring(re.sub(r"^<\?xml[^>]*>", "", text))
         _simplify(root, layer)
         unit, page, doubt = _take_viewport(root, text)
@@ -46,12 +54,6 @@ def read_svg(data: bytes, layer: str | None, *, close_filled: bool) -> Drawing:
         chosen = [(shape, names) for shape, names in shapes if layer is None or _is_among(layer, names)]
         runs = [run for shape, names in chosen for run in _runs(shape, names, close_filled)]
         labels = [_place(label) for label, _ in elements if isinstance(label, svgelements.Text)]
-    except InputError:
-        raise
-    except Exception as error:  # A damaged file can break the library's reader anywhere.
-        raise InputError(
-            f"the drawing is damaged ({str(error)[:80] or 'a path or a number cannot be read'}). Save it again."
-        ) from error
     if not runs and layer is not None:
         depth = max((len(names) for _, names in shapes), default=0)
         raise missing_layer(layer, (names[k] for k in range(depth) for _, names in shapes if k < len(names)))

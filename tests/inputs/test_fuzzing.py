@@ -1,6 +1,7 @@
 """A quick run of what `python -m benchmarks.fuzz_readers` does at length."""
 
 import random
+from pathlib import Path
 
 import pytest
 from hypothesis import example, given, settings
@@ -41,3 +42,8 @@ def test_a_damaged_input_is_read_or_refused(name, file, seed):
 def test_any_bytes_are_read_or_refused(name, file, data):
     file.write_bytes(data)
     assert outcome(name, file) in ("read", "refused")
+
+
+@pytest.mark.parametrize("kept", sorted(Path(__file__).with_name("faults").iterdir()), ids=lambda kept: kept.stem)
+def test_inputs_that_once_hung_or_broke_a_reader_are_refused(kept):
+    assert outcome(kept.stem.partition("-")[0], kept) == "refused"

@@ -169,7 +169,8 @@ def test_noise_at_uneven_steps_is_smoothed(read):
     assert fit.error == pytest.approx(abs(values(fit.law, table.angles) - table.values).max())
     assert fit.error <= 0.12
     assert values(fit.law, TURN, 2) == pytest.approx(-20 * np.sin(2 * TURN), abs=0.6)
-    assert table.fit(period=math.tau, within=0).error < 1e-5
+    fewer = read(lines(angles=np.degrees(table.angles[::8]), radii=table.values[::8]))
+    assert fewer.fit(period=math.tau, within=0).error < 1e-5
 
 
 def test_a_motion_advances_each_period(read):

@@ -74,6 +74,8 @@ class Copier(Design):
 
     @model_validator(mode="after")
     def _keys_fit_the_motion(self) -> Self:
+        if self.kit is not None:
+            raise ValueError("has [kit], but a copier is a template for a machine tool, and no machine itself")
         compound = self.motion == "compound"
         if compound and not (self.linkage and self.link):
             raise ValueError('has motion = "compound", which needs linkage, a design file, and link, a name in it')

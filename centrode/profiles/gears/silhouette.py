@@ -56,8 +56,9 @@ def least_changed(
     source = outline_source(outline, pivots[0])
     if searches[0].is_gentle(slant) and _passes(meshes, source) and _passes(builds, source):
         return source
-    best: _Shape | None = None
-    for search in searches:
+    radius = _GREATEST_RADIUS * searches[-1].radius
+    gentlest, best = Rounding(radius, radius, _SLANTS[-1] * slant), None
+    for search in searches if searches[-1].works(gentlest) else ():
         for share in _SLANTS:
             found = search.better(best, share * slant)
             if best and not found:
@@ -65,8 +66,7 @@ def least_changed(
             best = found
     if best is None:
         # Then the outline is not at fault, and the build of the gentlest shape will tell what is.
-        search, radius = searches[-1], _GREATEST_RADIUS * searches[-1].radius
-        return search.measured(Rounding(radius, radius, _SLANTS[-1] * slant))
+        return searches[-1].measured(gentlest)
     _, rounding, search = best
     for _ in range(_MOST_BUILDS):
         if _passes(builds, source := search.measured(rounding)):
@@ -125,9 +125,9 @@ class _Search:
             if self._change(self.silhouette.limited(slant)) >= to_beat:
                 return None
             high = _edge(lambda radius: self._change(self.silhouette.rounded(even(radius))) >= to_beat, low, high)[0]
-            if not self._works(even(high)):
+            if not self.works(even(high)):
                 return None
-        radius = _edge(lambda radius: self._works(even(radius)), high / 2 if best else low, high)[1]
+        radius = _edge(lambda radius: self.works(even(radius)), high / 2 if best else low, high)[1]
         if not best and radius == high:
             return None
         rounding = self._eased(self._eased(even(radius), "convex"), "concave")
@@ -138,12 +138,12 @@ class _Search:
         for _ in range(_MOST_EASINGS):
             eased = rounding._replace(**{which: getattr(rounding, which) * _EASING})
             moved = abs(self.silhouette.rounded(eased) - self.silhouette.rounded(rounding)).max()
-            if moved < _UNCHANGED * self.radius / 2 or not self._works(eased):
+            if moved < _UNCHANGED * self.radius / 2 or not self.works(eased):
                 break
             rounding = eased
         return rounding
 
-    def _works(self, rounding: Rounding) -> bool:
+    def works(self, rounding: Rounding) -> bool:
         radii = self.silhouette.rounded(rounding)
         return _passes(self.meshes, self._source(law_of_radii(radii), self._change(radii) * self.radius))
 

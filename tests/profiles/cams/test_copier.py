@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from centrode import Copier
+from centrode import Copier, InputError
 from tests.firing import fires
 from tests.profiles.cams.copying import assert_copies, points_file
 from tests.reading import as_points, check_of, exported
@@ -87,3 +87,8 @@ def test_a_steep_copier_warns_and_a_slight_taper_is_noticed():
 def test_a_datum_that_breaks_out_fails_the_build(tmp_path):
     mechanism = loaded(copier(LOBED, datums=[[0, 0], [37, 0]], datum_diameter=4), tmp_path).build(force=True)
     assert re.match(r"datums\[2\].*breaks out", fires(mechanism, "datums", "fail").message)
+
+
+def test_a_copier_is_no_kit():
+    with pytest.raises(InputError, match=r"\[kit\].*template"):
+        Copier(workpiece=LOBED, stylus_radius=6, kit={})
