@@ -42,7 +42,9 @@ def single_contacts(pair: ToothedPair, side: int) -> tuple[Array, ToothLoad, Too
     # With a contact ratio over 2 the two ends change places, and the whole load errs on the safe side.
     ends = np.clip([np.where(np.isnan(before), first, before), np.where(np.isnan(after), last, after)], first, last)
     rolled = np.linspace(ends[0], ends[1], _POINTS)
-    kept = (rolled >= pair.start) & (rolled <= pair.end)
+    # A span too short to hold a single contact is rated at the nearest one.
+    outside = np.maximum(np.maximum(pair.start - rolled, rolled - pair.end), 0)
+    kept = outside == outside.min()
     depth = side * (rolled - middle) / pair.first.flanks.rack.roll_per_depth
     own, other = (np.broadcast_to(index, kept.shape)[kept] for index in (own, other))
     return rolled[kept], _loaded(pair.first, own, depth[kept]), _loaded(pair.second, other, -depth[kept])

@@ -27,6 +27,8 @@ from centrode.wording import at_angle
 
 # In pitches from either end of the teeth, where the first whole flank of each side is in contact.
 _FULL_MESH = 0.75
+# Plain edges that lean less than this wedge the shafts apart, with thirty times the force that they pass on.
+_LEAST_LEAN_DEG = 2
 
 
 def has_steps(pair: RollingPair, span: tuple[float, float] | None) -> bool:
@@ -89,6 +91,11 @@ class Steps:
         )
         remedy = "Run the pair slowly and lightly loaded."
         plain = 360 - math.degrees(last - first)
+        lean = math.degrees(abs(self.pair.obliquity(np.array(self.span))).min())
+        if lean < _LEAST_LEAN_DEG:
+            message = f"The plain edges beside the steps lean by only {lean:.2g}°, and would slip instead of pushing."
+            remedy = "Make the ratio change faster there; a spiral needs a growth of 1.25 or more."
+            return Check("step", "fail", message, lean, _LEAST_LEAN_DEG, remedy, math.degrees(self.span[1]), unit="°")
         return Check("step", "warn", message, plain, 0, remedy, math.degrees(self.span[1]), unit="°")
 
     def edge(self, toothing: Toothing, wheel: int) -> Edge:

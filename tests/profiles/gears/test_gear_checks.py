@@ -90,3 +90,8 @@ def test_a_ratio_too_steep_for_one_pair_is_refused_with_a_gentler_one_and_a_trai
     with pytest.raises(MechanismError, match=r'too tightly.*"train" can split') as refusal:
         design.build()
     assert design.with_changes(refusal.value.change).build().figures["ratio_max"] < 1.45
+
+
+def test_a_spiral_too_flat_to_push_beside_its_step_fails():
+    analysis = GearPair(pitch={"spiral": {"growth": 1.1}}, teeth={"count": 30, "module": 2}).analyse()
+    assert fires(analysis, "step", "fail").value == pytest.approx(np.degrees(np.arctan(np.log(1.1) / (2 * np.pi))))

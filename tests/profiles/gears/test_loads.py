@@ -123,3 +123,13 @@ def test_a_kit_has_its_shafts_judged_and_a_counterweight_stills_the_driver():
     ).build()
     assert any("shaft" in stress.where for stress in mechanism.stresses)
     assert curve(mechanism, "driver_shaft_force_n") == pytest.approx(curve(mechanism, "tooth_force_n"), rel=1e-3)
+
+
+def test_a_span_shorter_than_a_tooth_is_still_rated():
+    short, whole = (
+        GearPair(pitch={"ratio": "1"}, span=span, center_distance=60, teeth={"module": 2}, load={"torque": 1})
+        for span in ([0, 1], None)
+    )
+    assert loaded(short).figures["root_stress_max_mpa"] == pytest.approx(
+        loaded(whole).figures["root_stress_max_mpa"], rel=0.02
+    )
