@@ -64,8 +64,8 @@ class Fit:
     def widened(self, rows: Array, task: Task) -> tuple[Fit, Array]:
         """The same linkages, for a task that has more points between those of this one."""
         width, fit = self.topology.width, replace(self, task=task)
-        shares = [np.interp(task.shares, self.task.shares, row[width:]) for row in rows]
-        shares = np.where(task.untimed, np.reshape(shares, (len(rows), len(task.shares))), task.shares)
+        between = [np.interp(task.shares, self.task.shares, row[width:]) for row in rows]
+        shares = np.where(task.untimed, np.reshape(between, (len(rows), len(task.shares))), task.shares)
         return fit, fit.retimed(np.hstack([rows[:, :width], in_order(shares, task.untimed)]), steps=8)
 
     def reassigned(self, rows: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -27,6 +27,9 @@ _ON_A_STRETCH = (1 - np.cos(np.linspace(0, math.pi, 33)))[1:-1] / 2
 _ALL_ALONG = np.linspace(0, 1, 1441)
 # Where no accuracy is given, a stretch is held this many times closer than the other points.
 _STRETCH_WEIGHT = 10
+
+Shape: TypeAlias = tuple[Callable[[Array], Array], Array]
+"""A line or arc as a function of the share of its length, and the shares at which its given points lie."""
 
 
 class Run(NamedTuple):
@@ -131,20 +134,11 @@ def worst(
     return Deviation(subject, float(errors[at]), unit, allowance, float(inputs[at]), complex(places[at]))
 
 
-def _shape(points: Array, shape: str, key: str) -> tuple[Callable[[Array], Array], Array]:
-    """The line or arc as a function of the share of its length, and the shares at which the points lie beside it."""
+def _shape(points: Array, shape: str, key: str) -> Shape:
     start, middle, end = points[0], points[len(points) // 2], points[-1]
     if start in (middle, end):
         raise InputError(f"{key}: it ends where it starts. Give a whole circle as two arcs.")
-    if shape == "straight":
-        curve, shares = (lambda share: start + (end - start) * share), ((points - start) / (end - start)).real
-    else:
-        sweep = 2 * cmath.phase((end - middle) / (middle - start))
-        if abs(math.sin(sweep / 2)) < 1e-6:
-            raise InputError(f'{key}: its first, middle and last points are in line. Set shape = "straight".')
-        center = start - (end - start) / (cmath.exp(1j * sweep) - 1)
-        turned = np.angle((points - center) / (start - center) * cmath.exp(-0.5j * sweep))
-        curve, shares = (lambda share: center + (start - center) * np.exp(1j * sweep * share)), turned / sweep + 0.5
+    curve, shares = _line(points) if shape == "straight" else _arc(points, key)
     off = abs(curve(shares) - points)
     if (np.diff(shares) <= 0).any() or off.max() > 0.01 * abs(end - start):
         raise InputError(
@@ -152,3 +146,18 @@ def _shape(points: Array, shape: str, key: str) -> tuple[Callable[[Array], Array
             f"the farthest is {off.max():.3g} mm off. Move them, or end the stretch sooner."
         )
     return curve, shares
+
+
+def _line(points: Array) -> Shape:
+    start, chord = points[0], points[-1] - points[0]
+    return lambda share: start + chord * share, ((points - start) / chord).real
+
+
+def _arc(points: Array, key: str) -> Shape:
+    start, middle, end = points[0], points[len(points) // 2], points[-1]
+    sweep = 2 * cmath.phase((end - middle) / (middle - start))
+    if abs(math.sin(sweep / 2)) < 1e-6:
+        raise InputError(f'{key}: its first, middle and last points are in line. Set shape = "straight".')
+    center = start - (end - start) / (cmath.exp(1j * sweep) - 1)
+    turned = np.angle((points - center) / (start - center) * cmath.exp(-0.5j * sweep))
+    return lambda share: center + (start - center) * np.exp(1j * sweep * share), turned / sweep + 0.5

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -63,7 +63,9 @@ class Task:
 
     def at(self, points: Array) -> Self:
         """The task of meeting only those points."""
-        arrays = {key: value[points] for key, value in vars(self).items() if isinstance(value, np.ndarray)}
+        arrays: dict[str, Any] = {
+            key: value[points] for key, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
         return replace(self, **arrays)
 
 
@@ -195,7 +197,7 @@ class QuickReturn(Transmission):
     def of(size: float, extent: float, time_ratio: float, senses: tuple[float, ...]) -> QuickReturn:
         turn = time_ratio / (1 + time_ratio)
         beside = [0, _BESIDE, turn - _BESIDE, turn, turn + _BESIDE, 1 - _BESIDE, 1]
-        between = [np.linspace(*ends, 12)[1:-1] for ends in ((0, turn), (turn, 1))]
+        between = [np.linspace(start, end, 12)[1:-1] for start, end in ((0.0, turn), (turn, 1.0))]
         shares = np.sort(np.concatenate([beside, *between]))
         wanted, ones = np.interp(shares, [0, turn, 1], [0, extent, 0]), np.ones(len(shares))
         return QuickReturn(

@@ -114,6 +114,12 @@ def test_a_straight_stretch_keeps_its_line_and_the_linkage_its_regions(tmp_path)
     assert min(as_points(files.placed("coupler", row)).imag.min() for row in files.rows(20)) > -8
 
 
+def test_an_arc_through_three_points_is_followed_all_along():
+    path = {"points": [[30, 0], [0, 30], [-18, 24]], "stretches": [{"points": [1, 3], "shape": "arc"}]}
+    traced = Synthesis(path=path, full_turn=False, effort=0.06, runners_up=0).assemble().joints["D"]
+    assert abs(traced) == pytest.approx(30, abs=0.05)
+
+
 def test_a_part_that_enters_the_region_fails():
     mechanism = KNOWN.build()
     inside, outside = (kept_out(mechanism, corners([[0, low], [50, 200]])) for low in (60, 150))

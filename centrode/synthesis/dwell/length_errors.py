@@ -10,6 +10,7 @@ import numpy as np
 from centrode.geometry.dwell import KNOTS, Stretch, Travel
 from centrode.geometry.jet import Array, arg
 from centrode.synthesis.dwell.dimensions import Base, Dimensions, Drag
+from centrode.synthesis.dwell.six_links import Resting
 
 
 def with_errors(dimensions: Dimensions, errors: Array) -> Dimensions:
@@ -30,10 +31,15 @@ def error_count(dimensions: Dimensions) -> int:
 
 
 class ToleranceStudy:
-    """A linkage in every combination of its lengths being too long or too short by `error`."""
+    """A linkage in every combination of its lengths being too long or too short by `error`.
 
-    def __init__(self, dimensions: Dimensions, error: float) -> None:
-        self.dimensions, self.error, around = dimensions, error, dimensions.design_input
+    Errors may break a dwell in pieces. The one that counts holds the middle of the whole dwell, and not the design
+    position, which may be any of the several at which the path runs along the slot.
+    """
+
+    def __init__(self, resting: Resting, error: float) -> None:
+        dimensions, around = resting.dimensions, resting.dwell.middle
+        self.dimensions, self.error = dimensions, error
         wrong = with_errors(dimensions, _corners(error_count(dimensions), error))
         outputs = wrong.takeoff.travel(wrong.state(around + KNOTS, 2))
         self.jams = not (np.isfinite(outputs.d(2)).all() and np.ptp(outputs.value[:, [0, -1]], axis=1).max() < 1)

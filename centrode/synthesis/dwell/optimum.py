@@ -201,7 +201,7 @@ def _dwell_measure(request: SearchRequest, found: Optimum) -> Callable[[float], 
 
     if not request.error:
         return lambda accuracy: resting(accuracy).dwell.length
-    return lambda accuracy: ToleranceStudy(resting(accuracy).dimensions, request.error).dwell(accuracy)
+    return lambda accuracy: ToleranceStudy(resting(accuracy), request.error).dwell(accuracy)
 
 
 def _least_accuracy(dwell: Callable[[float], float], wanted: float) -> float:

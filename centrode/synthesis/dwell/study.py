@@ -105,7 +105,7 @@ class Study:
     def dwell_with_errors(self) -> float:
         if not self.length_error:
             return self.whole.dwell.length
-        return ToleranceStudy(self.whole.dimensions, self.length_error).dwell(self.accuracy)
+        return ToleranceStudy(self.whole, self.length_error).dwell(self.accuracy)
 
     @cached_property
     def least_transmission(self) -> tuple[Extreme, Group]:
@@ -178,7 +178,7 @@ class Study:
         """`play` is how far the output may lie to either side at each input of the turn, as it slides or turns."""
         _, travel, dwell = self.whole
         output, play = values(travel.law, inputs[:-1]), np.nan_to_num(play[:-1], nan=np.inf)
-        around = int(np.cos(inputs[:-1] - travel.around).argmax())
+        around = int(np.cos(inputs[:-1] - dwell.middle).argmax())
         steps = longest_rest(output - play, output + play, self.accuracy * travel.stroke, around)
         left, whole = math.degrees(steps * (inputs[1] - inputs[0])), math.degrees(dwell.length)
         resting = (inputs[:-1] - dwell.start) % math.tau <= dwell.length

@@ -41,7 +41,7 @@ _BENDS = (6.0, 20.0)
 _MOST_STATIONS = 200_000
 
 
-class _Layout(NamedTuple):
+class _Arrangement(NamedTuple):
     bar: FiveBar
     shaft: Any
     radius: Any
@@ -72,7 +72,7 @@ class CamSearch:
             rows = best_rows(partial(self._judged, loop=few), 9, math.ceil(effort * _DRAWN), seed, stage=stage)
             found += [(float(self._judged(row[None], few)[0][0]), row, loop) for row in rows]
         for _, row, loop in sorted(found, key=lambda each: each[0]):
-            yield partial(self._drive, self._laid_out(row[None], loop * (1 / self.size)), shared)
+            yield partial(self._drive, self._arranged(row[None], loop * (1 / self.size)), shared)
 
     def _timings(self) -> Iterator[tuple[Array, float]]:
         """D's places at the inputs `TURN`, and how many harmonics they have."""
@@ -83,7 +83,7 @@ class CamSearch:
         for bend in _BENDS:
             yield smoothed(paced(self.curve, bend, 4 * self.within), self.curve, self.within)
 
-    def _laid_out(self, rows: Array, loop: Array) -> _Layout:
+    def _arranged(self, rows: Array, loop: Array) -> _Arrangement:
         """In sizes. Each column of the rows sets one proportion, between two that are sensible."""
         bearing, radius, lever, arm, rod, spread, distance, lean, swap = rows.T[..., None]
         least, toward = (_LEAST_BASE + self.roller) / self.size, -unit(1.1 * math.tau * bearing)
@@ -101,16 +101,18 @@ class CamSearch:
         arms = np.where(np.maximum(abs(first), abs(second)) < 0.97, np.array([a, e]) - pivots, np.nan)
         angles = np.angle(arms[..., :1]) + np.angle(arms / arms[..., :1])
         side = np.sign(((loop - a) / (e - a))[:, :1].imag)
-        return _Layout(FiveBar(*pivots, arm, arm, to_pin, to_pin, reach, side), shaft, radius, lever, angles)
+        return _Arrangement(
+            FiveBar(pivots[0], pivots[1], arm, arm, to_pin, to_pin, reach, side), shaft, radius, lever, angles
+        )
 
     def _judged(self, rows: Array, loop: Array) -> tuple[Array, Array]:
         """Small cams cost least, and then short links that magnify the play little."""
         limits, loop, step = self.limits.scaled(1 / self.size), loop / self.size, math.tau / len(loop)
-        bar, shaft, radius, lever, angles = layout = self._laid_out(rows, loop)
-        arm = lever * unit(_roller_angles(layout))
+        bar, shaft, radius, lever, angles = arrangement = self._arranged(rows, loop)
+        arm = lever * unit(_roller_angles(arrangement))
         roller = np.hypot(radius, lever) + arm
         # The pitch curve's derivatives, turned back with the cam. The second cam is the mirror image of its own.
-        spin = -1j * _senses(layout)
+        spin = -1j * _senses(arrangement)
         slope, bend = (
             (np.roll(roller, -1, -1) - np.roll(roller, 1, -1)) / (2 * step),
             np.diff(roller, 2, prepend=roller[..., -1:], append=roller[..., :1]) / step**2,
@@ -138,13 +140,13 @@ class CamSearch:
         cost = np.log(largest + 0.15 * (bar.first_arm + bar.reach + lever)[:, 0]) + 0.4 * np.log(looseness)
         return cost, bar.excess(a, b, e, limits) + np.maximum(over, 0).sum(axis=0)
 
-    def _drive(self, layout: _Layout, shared: Mapping[str, Any]) -> Drive:
-        bar = FiveBar(*(self.size * field for field in layout.bar[:-1]), layout.bar.side).row(0)
-        shaft, radius, lever = (self.size * each.item() for each in layout[1:4])
+    def _drive(self, arrangement: _Arrangement, shared: Mapping[str, Any]) -> Drive:
+        bar = FiveBar(*(self.size * field for field in arrangement.bar))._replace(side=arrangement.bar.side).row(0)
+        shaft, radius, lever = (self.size * each.item() for each in arrangement[1:4])
         distance, moved = math.hypot(radius, lever), []
         follower = {"type": "rocker", "arm": lever, "pivot_distance": distance, "roller_radius": self.roller}
-        senses = _senses(layout).ravel().astype(int).tolist()
-        for number, (angles, sense) in enumerate(zip(_roller_angles(layout)[:, 0], senses, strict=True)):
+        senses = _senses(arrangement).ravel().astype(int).tolist()
+        for number, (angles, sense) in enumerate(zip(_roller_angles(arrangement)[:, 0], senses, strict=True)):
             lowest = float(angles.max())
             cam = Cam(
                 lift=as_formula(np.degrees(lowest - angles), "the law of the path"),
@@ -157,20 +159,20 @@ class CamSearch:
         drive = merged(moved)
         found = {series.name: series.values for series in drive.curves}
         first, second = (-sense * found[f"cam-{n}.motion_error_mm"] / lever for n, sense in enumerate(senses, 1))
-        return Drive(drive, bar, (layout.angles[0, 0, 0], layout.angles[1, 0, 0]), lambda _: (first, second))
+        return Drive(drive, bar, (arrangement.angles[0, 0, 0], arrangement.angles[1, 0, 0]), lambda _: (first, second))
 
 
-def _senses(layout: _Layout) -> Array:
+def _senses(arrangement: _Arrangement) -> Array:
     """-1 for the cam that is mirrored. Both rollers then stand on the far side of the shaft from each other's pivot."""
-    first, second = np.array(layout.bar[:2]) - layout.shaft
+    first, second = np.array(arrangement.bar[:2]) - arrangement.shaft
     return np.array([1, -1])[:, None, None] * np.sign((first / second).imag)
 
 
-def _roller_angles(layout: _Layout) -> Array:
+def _roller_angles(arrangement: _Arrangement) -> Array:
     """From each pivot to its roller, in the axes of its cam's own design. At mid-swing it is square to the radius."""
-    angles = layout.angles
+    angles = arrangement.angles
     middle = (angles.max(axis=-1, keepdims=True) + angles.min(axis=-1, keepdims=True)) / 2
-    return math.pi - np.arctan2(layout.radius, layout.lever) + _senses(layout) * (angles - middle)
+    return math.pi - np.arctan2(arrangement.radius, arrangement.lever) + _senses(arrangement) * (angles - middle)
 
 
 def _in_place(cam: Mechanism, number: int, place: Transform) -> Mechanism:

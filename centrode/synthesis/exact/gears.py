@@ -71,13 +71,13 @@ class GearSearch:
         sized = {"count", "module", "diametral_pitch"} & set(teeth)
         for counts in [{}] if sized else [{"count": count} for count in _TOOTH_COUNTS]:
             for row in rows[:2]:
-                bar, first, second = self._laid_out(row[None], loop, self.limits, 1.0)
+                bar, first, second = self._arranged(row[None], loop, self.limits, 1.0)
                 if np.isfinite(first + second).all():
                     yield partial(
                         self._drive, bar.row(0), first[0], second[0], {**shared, "teeth": {**counts, **teeth}}
                     )
 
-    def _laid_out(self, rows: Array, loop: Array, limits: Limits, scale: float) -> tuple[FiveBar, Array, Array]:
+    def _arranged(self, rows: Array, loop: Array, limits: Limits, scale: float) -> tuple[FiveBar, Array, Array]:
         """The five-bars and their cranks' angles, with lengths multiplied by the scale."""
         bearing, distance, aside, spacing = rows.T[..., None]
         least = 2.2 * _LEAST_RADIUS / self.size
@@ -98,7 +98,7 @@ class GearSearch:
     def _judged(self, rows: Array, loop: Array) -> tuple[Array, Array]:
         """Gentle gears cost least: those of an even ratio and little obliquity, not hollow, and not large."""
         limits = self.limits.scaled(1 / self.size)
-        bar, first, second = self._laid_out(rows, loop, limits, 1 / self.size)
+        bar, first, second = self._arranged(rows, loop, limits, 1 / self.size)
         along = TURN[::_THINNED]
         speed, other = 1 + filtered(first - along, _HARMONICS, 1), 1 - filtered(second + along, _HARMONICS, 1)
         share, centres = other / (speed + other), abs(bar.second_pivot - bar.first_pivot)

@@ -72,6 +72,13 @@ def test_length_errors_shorten_the_dwell_and_large_ones_warn():
     fires(rough, "length-error", "warn")
 
 
+def test_the_dwell_with_errors_is_the_same_from_every_position_that_names_the_linkage():
+    longest = {"frame": 100, "crank": 53.668, "coupler": 88.492, "rocker": 90.365, "point": [90.71043, 14.84021]}
+    one, other = (figures_of(**longest, accuracy=0.001, position=at) for at in (251.41625, 284.96941))
+    assert one["dwell_with_errors_deg"] == pytest.approx(other["dwell_with_errors_deg"], abs=0.05)
+    assert one["dwell_with_errors_deg"] < 0.5 * one["dwell_deg"]
+
+
 def test_the_play_in_the_pins_takes_from_the_dwell():
     tight, loose = (DwellLinkage(**BALL, accuracy=0.02, plates={"fit": fit}).build() for fit in (0.004, 0.1))
     play = next(curve.values for curve in tight.curves if curve.name == "play_error_mm")
