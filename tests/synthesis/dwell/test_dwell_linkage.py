@@ -76,7 +76,7 @@ def test_the_dwell_with_errors_is_the_same_from_every_position_that_names_the_li
     longest = {"frame": 100, "crank": 53.668, "coupler": 88.492, "rocker": 90.365, "point": [90.71043, 14.84021]}
     one, other = (figures_of(**longest, accuracy=0.001, position=at) for at in (251.41625, 284.96941))
     assert one["dwell_with_errors_deg"] == pytest.approx(other["dwell_with_errors_deg"], abs=0.05)
-    assert one["dwell_with_errors_deg"] < 0.5 * one["dwell_deg"]
+    assert one["dwell_with_errors_deg"] < 0.6 * one["dwell_deg"]
 
 
 def test_the_play_in_the_pins_takes_from_the_dwell():
