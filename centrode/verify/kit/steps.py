@@ -138,7 +138,8 @@ class _Writer:
         if "screw" in roles:
             yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
         plates = [self.plates[name] for name in joint.members if name in self.plates]
-        sleeves = [self.solid[name] for name in joint.items if self.items[name].role == "sleeve"]
+        journals = ("sleeve", "bearing") if "screw" in roles else ()
+        sleeves = [self.solid[name] for name in joint.items if self.items[name].role in journals]
         on_sleeves = (plate for plate in plates if any(map(plate.is_level_with, sleeves)))
         running = [plate.name for plate in on_sleeves if not self._slides_in(spine, plate)]
         bearing = [p.name for p in plates if p.name not in running and self.assembly.move_on_each_other(p, spine)]
