@@ -37,6 +37,9 @@ _REGAINED, _HILL = 0.5, (0.5, 2.5)
 _MOST_PEAKS = 100
 # Scaling spoils no straight side, so it is preferred to pushing up to this many times the change.
 _PLAIN_PREFERRED = 1.15
+# The shares of the loss at a corner that scaling may make up. A blunt corner is best with the first, a square one with
+# the second.
+_GROWN = (0.5, 0.58)
 # A disc over this share of the mean radius takes long to roll, and needs only every other ray.
 _LARGE_DISC = 0.12
 
@@ -154,7 +157,8 @@ class Silhouette:
         if not self.may_scale:
             return pushed
         growth = (lost / radii).max() + (lost / radii).min()
-        scaled = self._blurred(plain, rounding) * (1 + _REGAINED * growth)
+        plain = self._blurred(plain, rounding)
+        scaled = min((plain * (1 + share * growth) for share in _GROWN), key=lambda each: self.changes(each).max())
         return scaled if self.changes(scaled).max() < _PLAIN_PREFERRED * self.changes(pushed).max() else pushed
 
     def _blurred(self, radii: Array, rounding: Rounding) -> Array:
