@@ -36,7 +36,8 @@ def add_knob(plan: Plan) -> None:
     if kit.drive != "handle":
         raise MechanismError(
             f'kit.drive = "{kit.drive}": {body} does not turn about a fixed axis, so no shaft can drive it. '
-            'Set kit.drive = "handle", which gives it a knob.'
+            'Set kit.drive = "handle", which gives it a knob.',
+            change={"kit.drive": "handle"},
         )
     for plate in sorted((p for p in plan.plates_of(body) if not p.block), key=lambda plate: plate.given is not None):
         if plate.given:

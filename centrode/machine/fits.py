@@ -49,7 +49,10 @@ def shaft_of(sizes: Sizes, name: str, plates: Sequence[Plate], *, bore: float | 
             nearest = min(stock, key=lambda shaft: abs(shaft.diameter - bore))
             raise MechanismError(
                 f"Joint {name}: a kit has no shaft, collars and bearings for a bore of {bore:g} mm. "
-                f"Set that bore to {nearest.diameter:g} mm, or leave it out."
+                f"Set that bore to {nearest.diameter:g} mm, or leave it out.",
+                change={
+                    f"parts.{p.name}.bore": round(nearest.diameter / order.unit, 6) for p in plates if p.options.bore
+                },
             )
     else:
         keyed = [shaft for shaft in stock if shaft.diameter >= 6] if drive and drive.keyway else stock

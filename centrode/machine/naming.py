@@ -11,7 +11,17 @@ from centrode.model import Mechanism
 _PART = re.compile(r"\w([\w '+-]{0,58}[\w'+-])?")
 _DOTTED = re.compile(r"\w([\w '+.-]{0,98}[\w'+-])?")
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
-_OWN_FILES = ("report.json", "report.html", "failed.html", "motion.csv", "sheet.dxf", "assembly.dxf", "assembly.step")
+_OWN_FILES = (
+    "report.json",
+    "report.html",
+    "failed.html",
+    "motion.csv",
+    "sheet.dxf",
+    "assembly.dxf",
+    "assembly.step",
+    "bom.csv",
+    "fit-strip.txt",
+)
 
 
 def check_names(mechanism: Mechanism) -> None:

@@ -163,13 +163,18 @@ def _cut_slot(plan: Plan, guide: str, slot: Bar) -> str:
 
 
 def add_rails(plan: Plan, plate: Plate, slot: Bar) -> str:
-    """A plate for the slot alone, fixed to another beyond the slot's ends. Returns its name."""
+    """A plate for the slot alone, fixed to another at the slot's ends. Returns its name."""
     sizes = plan.sizes
 
-    def beyond(end: float, way: int) -> Iterator[complex]:
-        return (slot.place(end + way * step * sizes.width / 2) for step in count(2 if sizes.screw else 1))
+    def near(end: float, way: int) -> Iterator[complex]:
+        """Beyond that end of the slot. A kit's post may also stand beside it, where the end is close to a shaft."""
+        aside = slot.half_width + plate.overhang + sizes.width / 2
+        for step in count(2 if sizes.screw else 1):
+            yield slot.place(end + way * step * sizes.width / 2)
+            for side in (aside, -aside) if sizes.screw else ():
+                yield slot.place(end - way * (step - 2) * sizes.width / 2, side)
 
-    ends = (beyond(slot.start, -1), beyond(slot.end, 1))
+    ends = (near(slot.start, -1), near(slot.end, 1))
     places = [next(at for at in end if plate.room(spot(at)) >= sizes.width / 2) for end in ends]
     rails = Plate(plan.free_name(f"{plate.name}-rails"), plate.link, sizes, slots=(slot,), use="rails")
     plan.put(rails)

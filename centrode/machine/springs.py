@@ -14,6 +14,7 @@ import numpy as np
 import shapely
 
 from centrode.errors import MechanismError
+from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import Region, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import rounded_hull
@@ -29,6 +30,7 @@ from centrode.wording import rounded_up
 
 # In N. The first returns a follower that is run by hand; the second lets plain wheels drive a light load.
 _RETURN_FORCE, _FRICTION_FORCE = 5.0, 20.0
+_POUNDS_PER_INCH = 5.710  # In one N/mm.
 
 
 class Press(NamedTuple):
@@ -187,8 +189,14 @@ def springs_of(plan: Plan, hooked: Sequence[Hooked], heights: Mapping[str, float
         first, second = (
             Anchor(plan.holder(pin)[0].name, plan.holder(pin)[1].at, name_of(plan, plan.pins[pin])) for pin in pins
         )
-        item = (
-            f"Extension spring, {rate:g} N/mm, {free:g} mm between the centres of its loops, to stretch to "
-            f"{math.ceil(longest)} mm; up to {coil:.3g} mm outside, with loops for {plan.sizes.pin:.3g} mm posts"
-        )
+        item = _item(rate, (free, math.ceil(longest), coil, plan.sizes.pin), inch=plan.sizes.order.inch)
         yield Spring(name, (first, second), heights[name] + coil / 2, coil, rate, free, item)
+
+
+def _item(rate: float, lengths: Sequence[float], *, inch: bool) -> str:
+    stiffness = f"{rate * _POUNDS_PER_INCH:.2g} lbf/in" if inch else f"{rate:g} N/mm"
+    free, longest, coil, post = (f"{each / MM_PER_INCH:.3g} in" if inch else f"{each:.3g} mm" for each in lengths)
+    return (
+        f"Extension spring, {stiffness}, {free} between the centres of its loops, to stretch to {longest}; "
+        f"up to {coil} outside, with loops for {post} posts"
+    )

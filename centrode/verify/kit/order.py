@@ -1,8 +1,8 @@
 """Finds an order in which a kit goes together, by taking it apart.
 
 A joint is a spine, such as a screw or a shaft, with the items on it and the plates that it holds. It can be undone if
-its spine can be drawn out along z past all that is still attached. Undoing one never blocks another, so if there is
-an order, taking any joint that is free finds it.
+its spine can be drawn out along z past all that is still attached, in some pose. Undoing one never blocks another, so
+if there is an order, taking any joint that is free finds it.
 """
 
 from __future__ import annotations
@@ -31,8 +31,8 @@ class Joint:
     """The plates that it holds, and any item that has joints of its own, such as a motor."""
     low: float
     high: float
-    blockers: dict[bool, set[str]] = field(default_factory=dict)
-    """What is in the way of drawing the spine out, upward (True) and downward (False)."""
+    blockers: dict[bool, list[set[str]]] = field(default_factory=dict)
+    """What is in the way of drawing the spine out, upward (True) and downward (False), in each of several poses."""
     from_below: bool = True
     """The side from which the spine goes in."""
 
@@ -58,7 +58,10 @@ def assembly_order(plan: Plan) -> tuple[list[Joint], list[Joint]]:
 
 def _free_ways(joint: Joint, attached: Groups) -> list[bool]:
     own = attached.of(joint.spine)
-    return [up for up, names in joint.blockers.items() if all(attached.of(name) != own for name in names)]
+    free = (
+        (up, all(attached.of(name) != own for name in names)) for up, poses in joint.blockers.items() for names in poses
+    )
+    return list({up for up, clear in free if clear})
 
 
 class _Joints:
@@ -109,16 +112,17 @@ class _Joints:
         lying = [solid for solid in column if not solid.is_level_with(other) and self.plan.overlaps(solid, other)[0]]
         return len({solid.low > other.low for solid in lying}) == 2 or is_inside(self.plan, level[0], other)
 
-    def _blockers(self, spine: Sequence[Solid], obstacles: Sequence[Solid], *, up: bool) -> set[str]:
-        return {
-            other.name
+    def _blockers(self, spine: Sequence[Solid], obstacles: Sequence[Solid], *, up: bool) -> list[set[str]]:
+        centers = self.plan.centers
+        over = [
+            (other.name, self.plan.overlaps(section, other))
             for section in spine
             for other in obstacles
             if (other.low - section.high if up else section.low - other.high) > -FLUSH
             if not self.assembly.are_joined(section, other) or section is not spine[0]
-            if abs(self.plan.centers(section)[0] - self.plan.centers(other)[0]) < section.circle[1] + other.circle[1]
-            if self.plan.overlaps(section, other)[0]
-        }
+            if abs(centers(section) - centers(other)).min() < section.circle[1] + other.circle[1]
+        ]
+        return [{name for name, poses in over if poses[pose]} for pose in range(len(centers(spine[0])))]
 
 
 def is_inside(plan: Plan, item: Solid, plate: Solid) -> bool:

@@ -20,12 +20,15 @@ _SIDE_UP = (
     "Lay out the plates as they are drawn, and keep that side up throughout. Where a plate has a small L-shaped hole, "
     "it reads as an L from above."
 )
+_MOVE_ASIDE = "If a link is in the way of a screw, turn it aside for that step."
 
 
 def assembly_steps(plan: Plan, kit: Kit) -> tuple[list[Step], Check]:
     order, stuck = assembly_order(plan)
     if stuck:
-        blockers = min(map(sorted, stuck[0].blockers.values()), key=len)[:MOST_LISTED]
+        blockers = min((sorted(names) for poses in stuck[0].blockers.values() for names in poses), key=len)[
+            :MOST_LISTED
+        ]
         message = (
             f"There is no order in which to make joint {listing(joint.name for joint in stuck[:MOST_LISTED])}: "
             f"{stuck[0].spine} cannot be put in past {listing(blockers)}."
@@ -45,7 +48,7 @@ class _Writer:
 
     def steps(self, order: Sequence[Joint]) -> Iterator[Step]:
         start = at_angle(self.mechanism.inputs[0])
-        yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}.")
+        yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}. {_MOVE_ASIDE}")
         # Joints that are alike, such as the feet, make one step.
         for text, alike in groupby(((self._instruction(joint), joint) for joint in order), key=lambda pair: pair[0]):
             joints = [joint for _, joint in alike]
@@ -83,8 +86,8 @@ class _Writer:
         ]
         side, way = ("below", "bottom up") if joint.from_below else ("above", "top down")
         layers = "; ".join(f"({number}) {layer}" for number, layer in enumerate(self._layers(joint), 1))
-        threading = f"put the {self._called(joint.spine)} in from {side}"
-        threading += f", through these from the {way}: {layers}." if layers else "."
+        threading = f"from {side}, put in the {self._called(joint.spine)}."
+        threading += f" It goes through these, from the {way}: {layers}." if layers else ""
         sentences = [*pressed, threading, *self._securing(joint), *self._timing()]
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
 

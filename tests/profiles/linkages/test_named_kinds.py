@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from centrode import FourBar, InputError, MechanismError, SliderCrank, SlottedLink, VariableStructure
+from centrode.profiles.linkages import loads
+from tests.firing import fires
 from tests.reading import check_of
 
 CRANK_ROCKER = {"frame": 100, "crank": 35, "coupler": 90, "rocker": 70}
@@ -118,3 +120,18 @@ def test_positions_keep_the_shape_of_their_input_and_refuse_what_is_out_of_reach
     assert FourBar(**CRANK_ROCKER).positions([[0, 90]])["A"] == pytest.approx(np.array([[35, 35j]]))
     with pytest.raises(InputError, match="goes only from"):
         FourBar(frame=100, crank=60, coupler=70, rocker=50).positions(180)
+
+
+def test_a_hammer_whose_frame_is_as_long_as_its_crank_cannot_rebound():
+    fires(VariableStructure(crank=20, coupler=50, rocker=50).analyse(), "rebound", "warn")
+
+
+def test_forces_are_left_out_at_a_dead_point():
+    parallelogram = FourBar(frame=100, crank=40, coupler=100, rocker=40, load={"torque": 1})
+    assert fires(parallelogram.analyse(), "dead-point", "warn").input_deg % 180 == pytest.approx(0, abs=1e-6)
+
+
+def test_a_torque_that_the_power_does_not_bear_out_fails(monkeypatch):
+    by_power = loads.torque_by_power
+    monkeypatch.setattr(loads, "torque_by_power", lambda *arguments: 1.01 * by_power(*arguments))
+    fires(SliderCrank(crank=30, rod=120, load={"force": 100}).analyse(), "power-balance", "fail")
