@@ -227,10 +227,11 @@ class Pair(Design):
 
     def _shorter_span(self, pair: RollingPair, error: wheels.WindingError) -> CentrodeError:
         """Cuts the span where either wheel has turned as much less as the edge is too long."""
-        phi = np.radians(np.linspace(*(self.driver_span or (0, 360)), 361))
+        first, last = self.driver_span or (0, 360)
+        phi = np.radians(np.linspace(first, last, 361))
         turned = np.maximum(phi - phi[0], 0 if self.mesh == "rack" else values(pair.travel, phi))
         end = np.interp(turned[-1] * _LONGEST_EDGE_DEG / error.degrees, turned, phi)
-        change = {"span": [round(math.degrees(phi[0]), 6), math.floor(math.degrees(end))]}
+        change = {"span": [first, math.floor(math.degrees(end))]}
         steps = "Gears that both make one full turn, with span = [0, 360] and turns = [1, 1], get steps instead."
         return MechanismError(f"{error} {remedy([change])} {steps}", change=change)
 
