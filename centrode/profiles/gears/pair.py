@@ -48,6 +48,8 @@ Turns = Annotated[Count, Field(le=200)]
 _LONGEST_RACK_DEG = 3600
 FAULTS_OF_SHAPE = {"collision", "contact", "play", "drive", "one-piece", "tolerance", "pressure-angle"}
 _LONGEST_EDGE_DEG = 340
+# In mm: the least usual rim in a kit, which then has holes for screws of 3 mm.
+_KIT_RIM = 10
 # A radius that the teeth scale by more than this, such as 1 + 0.1*cos(phi), was typed as a shape and not as a size.
 _SHAPE_ONLY = 4
 
@@ -258,7 +260,9 @@ class Pair(Design):
         rim = self.rim or wheels.Rim()
         if options.bolt_circle and rim.holes is None:
             rim = rim.model_copy(update={"holes": 0})
-        return (wheels.rack if self.mesh == "rack" else wheels.ring)(edge, rim, mark=mark)
+        return (wheels.rack if self.mesh == "rack" else wheels.ring)(
+            edge, rim, mark=mark, narrowest=_KIT_RIM if self.kit else 0
+        )
 
     def _blank(self, part: Part, plate: wheels.WheelPlate) -> tuple[Part, dict[str, Figure]]:
         assert self.blank

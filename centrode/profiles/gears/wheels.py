@@ -119,10 +119,10 @@ def _hub(edge: Edge, radius: float) -> list[Piece]:
     return [Line(last, cmath.rect(radius, arc.angle)), arc, Line(cmath.rect(radius, arc.angle + arc.sweep), first)]
 
 
-def ring(edge: Edge, rim: Rim, *, mark: float) -> WheelPlate:
+def ring(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
     """A round rim about the pivot, or an arc of one."""
     inner = float(abs(edge.pitch).max()) + edge.depth
-    width = rim.width or rounded_up(max(4 * edge.depth, inner / 6), 2)
+    width = rim.width or rounded_up(max(4 * edge.depth, inner / 6, narrowest), 2)
     outer, middle = inner + width, inner + width / 2
     places = edge.start / abs(edge.start) * np.linspace(abs(edge.start), outer, 200)
     count = (6 if edge.closed else 3) if rim.holes is None else rim.holes
@@ -139,10 +139,10 @@ def ring(edge: Edge, rim: Rim, *, mark: float) -> WheelPlate:
     )
 
 
-def rack(edge: Edge, rim: Rim, *, mark: float) -> WheelPlate:
+def rack(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
     """A bar with a straight back."""
     (first, last), inner = edge.ends, float(edge.pitch.real.max()) + edge.depth
-    width = rim.width or rounded_up(max(4 * edge.depth, abs(last - first) / 25), 2)
+    width = rim.width or rounded_up(max(4 * edge.depth, abs(last - first) / 25, narrowest), 2)
     corners = [last, complex(inner + width, last.imag), complex(inner + width, first.imag), first]
     region = Region(Contour([*edge.pieces, *map(Line, corners[:-1], corners[1:])]))
     count = 3 if rim.holes is None else rim.holes

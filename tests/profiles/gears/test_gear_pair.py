@@ -212,3 +212,8 @@ def test_a_small_fillet_on_a_wavy_rack_leaves_one_piece():
         teeth={"count": 14, "module": 50, "fillet": 0.02, "backlash": 2.5, "addendum": 1.2},
     )
     assert all(part.polygon().is_valid for part in design.assemble().parts)
+
+
+def test_a_small_rack_in_a_kit_has_room_for_its_screws():
+    mechanism = GearPair(mesh="rack", pitch={"ratio": "12"}, teeth={"count": 24}, kit={}).build()
+    assert sum(hole.circle.radius >= 1.5 for hole in mechanism.part("driven").region.holes if hole.circle) >= 2
