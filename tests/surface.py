@@ -22,7 +22,7 @@ HERE = Path(__file__).parent
 PINNED = HERE / "surface.json"
 FIXTURES = sorted((HERE / "fixtures").glob("*.toml"))
 MEMBERS = {
-    "Design": "build as_dict assemble analyse thickness unit",
+    "Design": "build as_dict assemble analyse thickness unit with_changes",
     "Linkage": "positions",
     "Mechanism": "part assembly failures poses",
     "Part": "polygon solid",
@@ -74,7 +74,11 @@ def built(fixture):
 
 def report_fields():
     report = built(HERE / "fixtures" / "four-bar.toml").report
-    return [*report, *(f"{table}.{key}" for table in ("checks", "parts", "hardware") for key in report[table][0])]
+    rows = (f"{table}.{key}" for table in ("checks", "parts", "hardware") for key in report[table][0])
+    with tempfile.TemporaryDirectory() as folder:
+        centrode.export(centrode.load(HERE / "fixtures" / "eccentric.toml", changes={"kit": {}}), folder, to="")
+        kit = json.loads(Path(folder, "report.json").read_text(encoding="utf-8"))
+    return [*report, *rows, *(f"kit.{key}" for key in kit["kit"]), *(f"springs.{key}" for key in kit["springs"][0])]
 
 
 def surface():

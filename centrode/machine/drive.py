@@ -106,7 +106,8 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
             plan.join(pin, {plate.name: at})
     others = [hole.at for hole in plan.base.holes] + [at for slot in plan.base.slots for at in slot.corners()]
     toward = max(axes if axes[1:] else others, key=lambda at: abs(at - axes[0])) - axes[0] or 1
-    post = pin_of(plan.sizes, "", "post")._replace(head_up=True)
+    # A motor goes on last, from behind, so its screws must go in from there.
+    post = pin_of(plan.sizes, "", "post")._replace(head_up=not any(pin.motor for pin in shafts))
     for third in (-1, 1, 0):
         direction = cmath.rect(1, cmath.phase(toward) + (third + (0 if axes[1:] else 1.5)) * math.tau / 3)
         start = max(axes, key=lambda at: (at / direction).real)
