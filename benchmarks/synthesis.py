@@ -22,17 +22,16 @@ LIMITS = {"max_link": 400, "min_link": 8, "runners_up": 0}
 
 
 def four_bars(seed: int) -> Iterator[centrode.FourBar]:
-    """Those whose crank turns fully at a transmission angle of 30° or more. One in four is drawn as a drag link."""
+    """Crank-rockers and drag links that keep a transmission angle of 30°."""
     random = np.random.default_rng(seed)
     while True:
         frame, crank = (30, random.uniform(50, 150)) if random.random() < 0.25 else (100, random.uniform(15, 60))
-        while True:
-            coupler, rocker = random.uniform(40, 200, 2)
-            point = complex(coupler * random.uniform(-0.5, 1.5), coupler * random.uniform(-1, 1))
-            cosines = (coupler**2 + rocker**2 - (frame + np.array([-crank, crank])) ** 2) / (2 * coupler * rocker)
-            if abs(cosines).max() < np.cos(np.radians(30.1)) and min(abs(point), abs(point - coupler)) > 10:
-                break
-        yield centrode.FourBar(frame=frame, crank=crank, coupler=coupler, rocker=rocker, point=(point.real, point.imag))
+        coupler, rocker = random.uniform(40, 200, 2)
+        point = complex(coupler * random.uniform(-0.5, 1.5), coupler * random.uniform(-1, 1))
+        cosines = (coupler**2 + rocker**2 - (frame + np.array([-crank, crank])) ** 2) / (2 * coupler * rocker)
+        if abs(cosines).max() < np.cos(np.radians(30.1)) and min(abs(point), abs(point - coupler)) > 10:
+            lengths = {"frame": frame, "crank": crank, "coupler": coupler, "rocker": rocker}
+            yield centrode.FourBar(**lengths, point=(point.real, point.imag))
 
 
 def timed(work: Callable[[], object]) -> tuple[object, float]:

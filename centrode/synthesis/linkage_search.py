@@ -32,7 +32,7 @@ _STIFFNESS = 0.1
 # Where many linkages are exact, one search is drawn to good proportions. Lest that lead it astray, another is hardly.
 _PREFERENCES = (0.03, 1e-5)
 # Linkages are alike if their lengths differ by less than this share, and their pivots by less than this of the size.
-_SAME, _DIFFERENT = 0.02, 0.35
+_SAME, _DIFFERENT = 0.02, 0.6
 # In sizes. Any smaller error is rounding, and the better proportions win.
 EXACT = 1e-7
 # With untimed points the least greatest error takes long to find. It is not sought at this many times the best RMS.
