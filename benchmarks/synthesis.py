@@ -63,7 +63,7 @@ def recovery(count: int) -> None:
     )
 
 
-def beside_pylinkage(count: int = 3) -> None:
+def beside_pylinkage(count: int = 2) -> None:
     """Five points and five positions of a known four-bar, so that an exact answer exists."""
     from pylinkage.synthesis import Pose, motion_generation, path_generation
 
