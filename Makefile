@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test readers lowest bench pictures clean
 
 demo: .venv/.installed
-	$(BIN)/centrode build samples/elliptical-gears.toml
+	$(BIN)/centrode build samples/gear-kit.toml
 
 test: .venv/.installed
 	$(BIN)/ruff check .

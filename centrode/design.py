@@ -135,7 +135,7 @@ class Design(Table):
             printed=self.output.process == "print",
             unit=self.unit,
             tolerance=self.tolerance,
-            kerf=self.output.kerf,
+            cutter=max(self.output.kerf, self.output.gcode.tool or 0),
         )
 
     def measured(self, mechanism: Mechanism) -> Mechanism:

@@ -43,7 +43,7 @@ def _constructed(mechanism: Mechanism, order: Order) -> Mechanism:
         mechanism, options = _built(mechanism, scheme, order)
     else:
         mechanism = replace(mechanism, hardware=[*mechanism.hardware, *dowels(mechanism.assembled)])
-    return fit_out(mechanism, options, order.stock)
+    return fit_out(mechanism, options, order.stock, chosen=order.parts)
 
 
 def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanism, Mapping[str, PartOptions]]:

@@ -94,7 +94,8 @@ def fixings(plan: Plan, plate: Plate, *, host: Plate | None = None, along: compl
                 yield Fixing(spread(np.array(places), 3, 2 * room), dowel)
     disc = None if region.holes or plate.holes else region.outer.circle
     for dowel in _dowels(plan):
-        margin = dowel.radius + 0.3
+        web = plan.sizes.order.least_web(plate.thickness) if dowel.screw else 0.0
+        margin = max(dowel.radius, dowel.diameter / 2 + web) + 0.3
         if disc and disc.radius < 4 * margin:
             places = [disc.center] if disc.radius > dowel.radius else []
         else:

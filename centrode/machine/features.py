@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -31,7 +31,10 @@ def density_of(asked: PartOptions, stock: Stock) -> float:
     return (asked.material or stated or stock).density
 
 
-def fit_out(mechanism: Mechanism, options: Mapping[str, PartOptions], stock: Stock) -> Mechanism:
+def fit_out(
+    mechanism: Mechanism, options: Mapping[str, PartOptions], stock: Stock, *, chosen: Container[str] | None = None
+) -> Mechanism:
+    """Of a kit's options, only those of the `chosen` tables are the user's, who is then warned of their thin walls."""
     check_names(mechanism)
     _check_tables(mechanism, options)
     parts, checks = [], list(mechanism.checks)
@@ -40,7 +43,8 @@ def fit_out(mechanism: Mechanism, options: Mapping[str, PartOptions], stock: Sto
         fitted = replace(_fitted(part, asked, bore, key), tolerance=mechanism.tolerance)
         fitted = replace(fitted, material=asked.material or stock.material, density=density_of(asked, stock))
         parts.append(fitted)
-        checks += _checks(part, fitted, asked, bore, key, mechanism.units)
+        own = chosen is None or key.removeprefix("parts.") in chosen or part.name in chosen
+        checks += (c for c in _checks(part, fitted, asked, bore, key, mechanism.units) if own or c.status != "warn")
     return replace(mechanism, parts=parts, checks=checks)
 
 

@@ -35,7 +35,7 @@ def truss(skeleton: Skeleton) -> Contour:
     return rounded_hull(corners_of(_hull(skeleton)), skeleton.radius)
 
 
-def truss_windows(skeleton: Skeleton) -> list[Contour]:
+def truss_windows(skeleton: Skeleton, least_gap: float) -> list[Contour]:
     """Wherever bars between neighbours leave room for one."""
     hull, radius = _hull(skeleton), skeleton.radius
     if not hull.area:
@@ -43,7 +43,8 @@ def truss_windows(skeleton: Skeleton) -> list[Contour]:
     # Each hole is also braced to the nearest outer bar, so that none hangs from one side only.
     braces = [*_braces(skeleton), *shapely.shortest_line(skeleton.features[: len(skeleton.bosses)], hull.exterior)]
     bars = [hull.exterior.buffer(radius, join_style="mitre"), *shapely.buffer(braces, 0.6 * radius)]
-    return windows(hull.difference(shapely.union_all([*bars, *_kept(skeleton)])), radius / 2, least=0.7 * radius)
+    corner = max(radius / 2, 0.7 * least_gap)
+    return windows(hull.difference(shapely.union_all([*bars, *_kept(skeleton)])), corner, least=1.4 * corner)
 
 
 def _hull(skeleton: Skeleton) -> shapely.Geometry:

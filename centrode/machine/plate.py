@@ -195,7 +195,7 @@ class Plate:
         cut = (hole for hole in self.holes if hole.at and hole.cut)
         holes = (self.features(hole).shaft_hole().moved(hole.at) for hole in cut)
         framed = self.sizes.screw and not (self.given or self.block or self._has_arms)
-        windows = truss_windows(self._skeleton) if framed else []
+        windows = truss_windows(self._skeleton, self.sizes.order.least_gap(self.thickness)) if framed else []
         return self.outline.with_holes(*holes, *(slot.contour() for slot in self.slots), *windows)
 
     def reach(self, hole: Hole) -> float:
@@ -217,7 +217,9 @@ class Plate:
         """The radius of material that a hole needs round it."""
         hub = None if hole.at else self.options.hub
         under_hub = 0.525 * (hub.diameter or 2 * hole.diameter) if hub else 0.0
-        return max(self.reach(hole) + self.sizes.wall - self.sizes.fit / 2, under_hub)
+        # The seat of a bearing or a motor needs a wall in proportion.
+        seat = 0.85 * hole.diameter if self.sizes.screw else 0.0
+        return max(self.reach(hole) + self.sizes.wall - self.sizes.fit / 2, under_hub, seat)
 
     def room(self, shape: shapely.Geometry) -> float:
         """The distance from a shape to the nearest hole, hardware or slot."""

@@ -94,9 +94,9 @@ class _Column:
 def screw_joint(pin: Pin, seats: Sequence[Seat]) -> list[Item]:
     screw = pin.screw
     assert screw
-    column = _Column(screw, seats, below=max(-pin.standout, 0))
-    if pin.standout > 0:
-        column.fill(column.z + pin.standout - 1, column.z + pin.standout + 1)
+    grip = round(pin.standout / screw.step) * screw.step
+    column = _Column(screw, seats, below=max(-grip, 0))
+    column.fill(column.z + max(grip, 0), column.z + max(grip, 0))
     if not _pocket(screw, seats[-1]):
         column.add("washer", screw.washer)
     # The thread must stand out of the nut's nylon ring.

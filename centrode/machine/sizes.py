@@ -17,7 +17,7 @@ from centrode.machine.cycle import Cycle
 from centrode.machine.features import usual_bore
 from centrode.machine.order import Order
 from centrode.model import FRAME, Scheme
-from centrode.settings import KitOptions, Process
+from centrode.settings import KitOptions
 from centrode.wording import listing
 
 # Joints closer than this share of the longest link are one pin.
@@ -90,7 +90,7 @@ def sizes_to_try(order: Order, proportions: Proportions) -> Iterator[Sizes]:
     """The usual sizes, and then smaller ones unless the design fixes them."""
     if order.kit:
         for screw in _screws_to_try(order, order.kit, proportions):
-            yield _kit_sizes(order, order.kit, proportions, screw)
+            yield _kit_sizes(order, proportions, screw)
         return
     asked = order.plates
     room = min(proportions.closest / 2.999, proportions.extent / 9, proportions.longest / 3)
@@ -126,8 +126,7 @@ def _screws_to_try(order: Order, kit: KitOptions, proportions: Proportions) -> l
     return fitting[:3]
 
 
-def _kit_sizes(order: Order, kit: KitOptions, proportions: Proportions, screw: Screw) -> Sizes:
-    stated = (fit for fit in (kit.fit, order.plates.fit) if fit)
-    fit = next(stated, (order.process or Process()).fit)
-    width = max(order.plates.width or 2 * screw.sleeve, screw.retainer.outer)
-    return Sizes(order, proportions, screw.sleeve, width, fit, max(order.plates.gap or 0, PASSING_GAP), screw)
+def _kit_sizes(order: Order, proportions: Proportions, screw: Screw) -> Sizes:
+    usual = max(2 * screw.sleeve, screw.sleeve + order.fit + 2 * order.least_web(order.stock.thickness))
+    width, gap = max(order.plates.width or usual, screw.retainer.outer), max(order.plates.gap or 0, PASSING_GAP)
+    return Sizes(order, proportions, screw.sleeve, width, order.fit, gap, screw)

@@ -66,7 +66,11 @@ def direction_of(plan: Plan, slide: Slide) -> complex:
 
 def _half_width(plan: Plan, screw: Screw | None) -> float:
     """Of a block. A kit's is narrow enough for the keepers to cover the edges of its slot."""
-    return screw.retainer.outer / 2 if screw else plan.sizes.width / 2
+    sizes = plan.sizes
+    if screw is None:
+        return sizes.width / 2
+    webbed = (screw.thread + sizes.fit) / 2 + sizes.order.least_web(sizes.order.stock.thickness)
+    return min(max(screw.retainer.outer / 2, webbed), 0.4 * screw.keeper.outer)
 
 
 def _block(plan: Plan, slide: Slide) -> Plate | None:

@@ -197,6 +197,6 @@ def _item(rate: float, lengths: Sequence[float], *, inch: bool) -> str:
     stiffness = f"{rate * _POUNDS_PER_INCH:.2g} lbf/in" if inch else f"{rate:g} N/mm"
     free, longest, coil, post = (f"{each / MM_PER_INCH:.3g} in" if inch else f"{each:.3g} mm" for each in lengths)
     return (
-        f"Extension spring, {stiffness}, {free} between the centres of its loops, to stretch to {longest}; "
+        f"Extension spring, {stiffness}, {free} between the centres of its loops, to stretch to {longest}, "
         f"up to {coil} outside, with loops for {post} posts"
     )

@@ -27,7 +27,8 @@ def spoke_windows(plate: Plate, region: Region, spokes: int) -> list[Contour]:
         return []
     shape, width = as_polygon(region, _SAGITTA), plate.sizes.width
     reach = math.sqrt(shape.area / math.pi)
-    rim = max(width / 2, reach / 8)
+    order = plate.sizes.order
+    rim, gap = max(width / 2, reach / 8, 2.2 * order.least_web(plate.thickness)), order.least_gap(plate.thickness)
     # Opening the outline by a rim's width takes the teeth off it.
     inside = shapely.Polygon(shape.exterior).buffer(-2 * rim).buffer(rim).simplify(rim / 20)
     taken = [shapely.Polygon(ring).buffer(rim / 2, quad_segs=3) for ring in shape.interiors]
@@ -35,23 +36,17 @@ def spoke_windows(plate: Plate, region: Region, spokes: int) -> list[Contour]:
     for number in range(spokes):
         end = cmath.rect(shape.length, math.tau * number / spokes)
         taken.append(shapely.linestrings(coordinates(np.array([0j, end]))).buffer(rim / 2))
-    return windows(inside.difference(shapely.union_all(taken)), rim / 3, least=rim / 2)
+    return windows(inside.difference(shapely.union_all(taken)), max(rim / 3, 0.7 * gap), least=max(rim / 2, gap))
 
 
 def side_mark(plate: Plate, region: Region) -> list[Contour]:
     """An L that reads the right way round from above, on a plate that differs from its mirror image."""
-    process, bore = plate.sizes.order.process, plate.bore
+    order, bore = plate.sizes.order, plate.bore
     holes = plate.features(bore).contours() if bore else []
     shape = as_polygon(region.with_holes(*holes), _SAGITTA)
     if not shape.is_valid or _is_symmetric(shape):
         return []
-    stroke = (
-        max(1.5, process.least_hole, process.least_hole_per_thickness * plate.thickness, 2 * process.inside_radius)
-        if process
-        else 1.5
-    )
-    stroke = 1.02 * max(stroke, plate.sizes.order.kerf * 2)
-    web = max(process.least_web, process.least_web_per_thickness * plate.thickness) if process else 0.0
+    stroke, web = max(1.5, 1.05 * order.least_gap(plate.thickness)), order.least_web(plate.thickness)
     free = shape.difference(shapely.union_all(_hardware(plate, 0.0)))
     center, edge = corners_of(shapely.maximum_inscribed_circle(free, 0.2))
     if abs(edge - center) < stroke * abs(_MARK).max() + max(web, stroke):

@@ -38,8 +38,8 @@ class Geneva(Design):
     """Between the two shafts."""
     pin: Length | None = None
     """The diameter of the driving pin. Without it, one that suits the slots."""
-    clearance: Length = 0.1
-    """On each side of the pin in its slot, and between the locking arcs."""
+    clearance: Length | None = None
+    """On each side of the pin in its slot, and between the locking arcs. Without it, 0.1 mm, or half a kit's fit."""
     rpm: Annotated[Number, Field(gt=0, le=1e6)] | None = None
     """The input's speed, for the times of an index and of a dwell."""
     plates: Plates = usual(Plates)
@@ -49,6 +49,10 @@ class Geneva(Design):
         if self.plates.bridge is not None:
             raise ValueError("has plates.bridge, but a Geneva drive never needs a second wall: leave it out")
         return self
+
+    @property
+    def _clearance(self) -> float:
+        return self.clearance or (self._order().fit / 2 if self.kit else 0.1)
 
     @property
     def _half_step(self) -> float:
@@ -66,7 +70,7 @@ class Geneva(Design):
 
     @property
     def _lock_radius(self) -> float:
-        return self._crank - (1 + _HORN) * self._pin_radius - 2 * self.clearance
+        return self._crank - (1 + _HORN) * self._pin_radius - 2 * self._clearance
 
     def wheel_angle(self, phi: Jet) -> Jet:
         turns = np.round(phi.value / math.tau)
@@ -87,8 +91,8 @@ class Geneva(Design):
             "crank_radius_mm": self._crank,
             "ratio_max": self._crank / (self.center_distance - self._crank),
             "acceleration_max": maximum(lambda t: abs(values(self.wheel_angle, t, 2)), 0, index / 2 - 1e-12).value,
-            "locked_play_deg": math.degrees(self.clearance / abs(levers[0])),
-            "index_play_deg": math.degrees(self.clearance / levers[1]),
+            "locked_play_deg": math.degrees(self._clearance / abs(levers[0])),
+            "index_play_deg": math.degrees(self._clearance / levers[1]),
         }
         if self.rpm:
             share = index / math.tau
@@ -99,7 +103,7 @@ class Geneva(Design):
         figures, inputs, apart = self.analyse().figures, cycle(), self.center_distance
         crank, wheel = turning(lambda phi: phi), turning(self.wheel_angle, apart)
         lock, room = self._lock()
-        hub = apart - self._crank - self._pin_radius - self.clearance
+        hub = apart - self._crank - self._pin_radius - self._clearance
         shaft = usual_bore(min(room, apart / 7))
         parts = [
             Part("lock", lock, crank, self.thickness("lock"), bore=shaft if room > _ROOM_FOR_A_SHAFT else None),
@@ -126,10 +130,10 @@ class Geneva(Design):
     def _require_room(self) -> None:
         """The lock must be wider than the pin, and the slots must leave the wheel a hub."""
         hub = self.center_distance - self._crank
-        most = 2 * min((self._crank - 2 * self.clearance) / (2 + _HORN), (hub - self.clearance) / (1 + _HUB))
-        if self.clearance > self._pin_radius / 4:
+        most = 2 * min((self._crank - 2 * self._clearance) / (2 + _HORN), (hub - self._clearance) / (1 + _HUB))
+        if self._clearance > self._pin_radius / 4:
             fit = rounded_down(self._pin_radius / 4, 2)
-            message = f"A clearance of {self.clearance:g} mm is too much for a pin of {2 * self._pin_radius:g} mm."
+            message = f"A clearance of {self._clearance:g} mm is too much for a pin of {2 * self._pin_radius:g} mm."
             raise MechanismError(
                 f"{message} Set clearance to {fit:g} mm or less.", change={"clearance": fit / self.unit}
             )
@@ -141,11 +145,11 @@ class Geneva(Design):
     @property
     def _mouth(self) -> complex:
         """Where the left wall of a slot along x ends."""
-        return complex(self.center_distance * math.cos(self._half_step), self._pin_radius + self.clearance)
+        return complex(self.center_distance * math.cos(self._half_step), self._pin_radius + self._clearance)
 
     def _socket(self) -> Arc:
         """The hollow that the lock turns in, half a step on from the slot along x."""
-        apart, radius = self.center_distance, self._lock_radius + self.clearance
+        apart, radius = self.center_distance, self._lock_radius + self._clearance
         half = math.acos((apart**2 + radius**2 - abs(self._mouth) ** 2) / (2 * apart * radius))
         return Arc(cmath.rect(apart, self._half_step), radius, self._half_step + math.pi + half, -2 * half)
 
@@ -180,4 +184,4 @@ class Geneva(Design):
         tips = (self.center_distance + horn * np.exp(1j * values(self.wheel_angle, phi))) * np.exp(-1j * phi)
         inside, centers = tips[abs(tips) < abs(corner)], np.geomspace(self.center_distance, corner.real, 400)
         margins = abs(corner - centers) - abs(inside[:, None] - centers).max(axis=0)
-        return float(centers[(margins >= min(self.clearance, margins.max())).argmax()])
+        return float(centers[(margins >= min(self._clearance, margins.max())).argmax()])

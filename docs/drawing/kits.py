@@ -13,7 +13,7 @@ import centrode
 from docs.drawing.gallery import BROWSER_FLAGS
 from docs.drawing.pen import sample
 
-KITS = ("elliptical-gears", "eccentric", "drag-link")
+KITS = ("gear-kit", "eccentric", "drag-link")
 STEP = 5
 
 

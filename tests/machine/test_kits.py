@@ -56,7 +56,7 @@ def test_a_kit_holds_together_and_lists_all_that_it_needs(kit, name):
     with (assembly.files.path / "bom.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     for item, count in assembly.bought().items():
-        assert any(item in " ".join(row) and str(count) in row for row in rows), item
+        assert any(item in row and str(count) in row for row in rows), item
 
 
 def test_metric_screws_have_stock_lengths_and_stand_out_of_their_nuts(kit):

@@ -1,11 +1,15 @@
 """A few random designs of every kind. `python -m benchmarks.random_designs` runs thousands."""
 
+import json
+from pathlib import Path
+
 import pytest
 
 from centrode import plugins
 from tests.robustness.trial import DRAWS, as_kit, drawn, trial
 
 SEEDS = range(3)
+PAST_FAULTS = json.loads(Path(__file__).with_name("past_faults.json").read_text(encoding="utf-8"))
 
 
 def test_every_kind_is_drawn():
@@ -27,6 +31,6 @@ def test_every_kind_builds_as_a_kit(kind, tmp_path_factory):
     assert any(trial(kit, tmp_path_factory.mktemp("kit")).built for kit in kits)
 
 
-@pytest.mark.parametrize(("kind", "seed"), [("linkage", 163), ("gear-pair", 110), ("gear-pair", 116)])
-def test_designs_that_once_went_wrong_build_soundly(kind, seed, tmp_path):
-    assert trial(drawn(kind, seed), tmp_path).built
+@pytest.mark.parametrize("design", PAST_FAULTS, ids=lambda design: design["kind"])
+def test_designs_that_once_went_wrong_build_soundly(design, tmp_path):
+    assert trial(design, tmp_path).built

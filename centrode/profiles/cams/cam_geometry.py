@@ -25,7 +25,7 @@ from centrode.profiles.cams.limits import Limit, Remedy, curvature_checks, jump_
 from centrode.profiles.cams.seating import from_lowest, seated_lift
 from centrode.profiles.cams.sizing import Sizing, best_offset
 from centrode.profiles.cams.steps import over_the_steps, step_checks
-from centrode.settings import PartOptions, Process
+from centrode.settings import PartOptions
 from centrode.wording import rounded_down, rounded_up
 
 _USUAL_CLEARANCE = 0.05
@@ -233,7 +233,7 @@ class CamGeometry(LiftSource):
     def _clearance(self) -> float:
         if self.clearance is not None:
             return self.clearance
-        return (self.kit.fit or (self._process() or Process()).fit) if self.kit else _USUAL_CLEARANCE
+        return self._order().fit if self.kit else _USUAL_CLEARANCE
 
     @property
     def _height(self) -> float:

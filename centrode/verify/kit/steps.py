@@ -63,9 +63,18 @@ class _Writer:
         for spring in self.mechanism.springs:
             ends = (f"{hook.post} on {hook.part}" for hook in spring.anchors)
             yield Step(f"Hook {spring.name} ({spring.item}) between {listing(ends)}.", [spring.name])
+        yield from self._mounting()
         end = "once round" if math.isclose(self.mechanism.inputs[-1] - self.mechanism.inputs[0], math.tau) else None
         way = end or f"from input {start} to {at_angle(self.mechanism.inputs[-1])}"
         yield Step(f"Move {self.kit.input} slowly by hand, {way}. It must run freely before any motor drives it.")
+
+    def _mounting(self) -> Iterator[Step]:
+        depth = self.plates[self.kit.frame].low - min(solid.low for solid in self.plan.solids)
+        if depth > 0:
+            yield Step(
+                f"Mount {self.kit.frame} by the holes at its corners. The machine reaches {math.ceil(depth)} mm "
+                "behind it, so put it on stand-offs or blocks that are longer than that, or over an opening."
+            )
 
     def _new(self, names: Sequence[str]) -> list[str]:
         new = [name for name in dict.fromkeys(names) if name not in self.placed]
@@ -79,7 +88,7 @@ class _Writer:
     def _instruction(self, joint: Joint) -> str:
         self.attached.join(*joint.items, *joint.members)
         pressed = [
-            f"press the {self._called(name)} into {plate}."
+            f"press the {self._called(name)} into {plate}, until it stands equally far from both faces."
             for name in joint.items
             for plate in self.items[name].fastened_to
             if plate in self.plates and self.items[name].role == "bearing"
@@ -96,8 +105,11 @@ class _Writer:
         names = [name for name in (*joint.items, *joint.members) if name != joint.spine]
         around: dict[str, list[str]] = {name: [] for name in names}
         for name in sorted(names, key=lambda name: self.solid[name].circle[1]):
-            inner = (other for other in around if other != name and self._surrounds(name, other))
-            if host := next(inner, None):
+            inner = [other for other in around if other != name and self._surrounds(name, other)]
+            # A plate sits on its bearing, even if the rings beside that reach into its hole.
+            if host := max(
+                inner, key=lambda other: self.assembly.are_joined(self.solid[name], self.solid[other]), default=None
+            ):
                 around[host] += [name, *around.pop(name)]
         ordered = sorted(around, key=lambda name: self.solid[name].low, reverse=not joint.from_below)
         texts = [self._layer(joint, name, around[name]) for name in ordered]
@@ -119,7 +131,7 @@ class _Writer:
 
     def _layer(self, joint: Joint, name: str, around: Sequence[str]) -> str:
         spine = self.solid[joint.spine]
-        words = [self._called(name) + (", on its flat" if name in self.items[joint.spine].keyed_to else "")]
+        words = [self._called(name) + (", which it drives" if name in self.items[joint.spine].keyed_to else "")]
         for other in sorted(around, key=lambda other: (other in self.plates, self.solid[other].low)):
             if other in self.plates and not is_inside(self.plan, spine, self.solid[other]):
                 words.append(f"the edge of {other} beside it")
@@ -138,6 +150,8 @@ class _Writer:
         spine = self.solid[joint.spine]
         if "collar" in roles:
             yield "Keep the gaps as you tighten the set screws."
+        if glued := [name for name in self.items[joint.spine].fastened_to if name in self.plates]:
+            yield f"Keep the gaps, and glue {listing(glued)} to it. Let no glue reach a plate that it turns in."
         if "screw" in roles:
             yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
         plates = [self.plates[name] for name in joint.members if name in self.plates]

@@ -1,5 +1,7 @@
 """Changes to the keys that every kind shares, tried on a small eccentric because it builds quickly."""
 
+from centrode.inputs.design_file import changed
+
 PLAIN = {"eccentricity": 4, "pitch_radius": 40}
 FITTED = PLAIN | {
     "parts": {
@@ -21,6 +23,17 @@ LABELLED = PLAIN | {
     "files": {"ours.toml": "least_web = 1"},
 }
 
+LOADED = {"segments": [{"rise": 5, "over": 180}, {"fall": 5, "over": 180}], "load": {"rpm": 60, "force": 40}}
+MATERIAL = {"density": 7000, "modulus": 200000, "root_limit": 200, "flank_limit": 900}
+OTHER = {
+    "name": "ours",
+    "density": 3000,
+    "modulus": 70000,
+    "poisson": 0.4,
+    "root_limit": 1,
+    "flank_limit": 9,
+    "estimated": True,
+}
 KIT = {
     "drive": "shaft",
     "bearings": "ball",
@@ -91,11 +104,23 @@ CHANGES = {
                 "output.gcode.climb": False,
             },
         ),
-        (PLAIN, {"output.paper": "letter", "parts.eccentric.square": True, "parts.eccentric.square.angle": 30}),
+        (
+            PLAIN,
+            {
+                "output.paper": "letter",
+                "parts.eccentric.balance": "holes",
+                "parts.eccentric.square": True,
+                "parts.eccentric.square.angle": 30,
+            },
+        ),
         (
             PLAIN | {"output": {"process": "plasma", "gcode": {"tool": 1}}},
             {"output.gcode.pierce_delay": 2, "output.gcode.cut_height": 2},
         ),
+    ],
+    "cam": [
+        (changed(LOADED, {table: MATERIAL}), {f"{table}.{key}": value for key, value in OTHER.items()})
+        for table in ("stock.material", "parts.roller.material")
     ],
     "friction-pair": [
         (
