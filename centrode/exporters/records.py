@@ -85,6 +85,7 @@ def _part(part: Part) -> dict[str, Any]:
         "quantity": part.quantity,
         "bore_mm": part.bore or 0.0,
         "body": part.body,
+        "material": part.material.name if part.material else None,
         "mass_kg": mass.mass,
         "center_of_mass_mm": [round(mass.center.real, 6), round(mass.center.imag, 6)],
         "inertia_kg_mm2": mass.inertia,

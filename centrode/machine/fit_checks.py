@@ -11,13 +11,14 @@ from centrode.machine.levels import Levels
 from centrode.machine.plan import Plan
 from centrode.machine.sizes import Sizes
 from centrode.model import Check
-from centrode.wording import listing, rounded_down
+from centrode.wording import listing, rounded_down, rounded_up
 
 _LEAST_WEB = 0.1  # Between two holes, in diameters of the smaller.
+_LEAST_WALL = 0.2  # Round a pin, in its diameters.
 
 
 def hole_checks(plan: Plan) -> list[Check]:
-    found = [*_crowded_holes(plan), *(_overruled if plan.sizes.screw else _misfits)(plan)]
+    found = [*_crowded_holes(plan), *_thin_links(plan.sizes), *(_overruled if plan.sizes.screw else _misfits)(plan)]
     return found or [Check("pin-fit", "pass", "Every hole fits its pin, and has material round it.")]
 
 
@@ -36,6 +37,14 @@ def _crowded_holes(plan: Plan) -> Iterator[Check]:
                     f"for diameters of {one.diameter:.4g} mm and {other.diameter:.4g} mm."
                 )
                 yield Check("pin-fit", "fail", message, web, least, remedy, part=plate.name, place=one.at, unit="mm")
+
+
+def _thin_links(sizes: Sizes) -> Iterator[Check]:
+    wall, least = sizes.wall - sizes.fit / 2, _LEAST_WALL * sizes.pin
+    if sizes.order.plates.width and wall < least:
+        message = f"Links {sizes.width:g} mm wide leave only {wall:.3g} mm of material round pins of {sizes.pin:g} mm."
+        width = rounded_up((sizes.pin + sizes.fit + 2.01 * least) / sizes.order.unit)
+        yield advised(Check("pin-fit", "warn", message, wall, least, unit="mm"), {"plates.width": width})
 
 
 def _overruled(plan: Plan) -> Iterator[Check]:

@@ -51,7 +51,8 @@ class Deviation(NamedTuple):
 
     def check(self, design_unit: float) -> Check:
         limit, binding, key = self.allowance
-        unit, enough = f" {self.unit}" if self.unit == "mm" else self.unit, rounded_up(1.001 * self.value, 2)
+        # A new allowance shifts the balance between the errors a little, so the advice leaves a margin.
+        unit, enough = f" {self.unit}" if self.unit == "mm" else self.unit, rounded_up(1.05 * self.value, 2)
         bound = f"{limit:.3g}{unit} is allowed" if binding else f"over {limit:.3g}{unit} is a poor fit"
         accept = f"To accept this error, set {key} to {enough:g}{unit}." if key else ""
         return Check(

@@ -35,6 +35,7 @@ from centrode.wording import listing, rounded_up
 
 By = Literal["four-bar", "slider-crank", "six-bar", "gears", "cams"]
 _EXACT: tuple[By, By] = ("gears", "cams")
+_PATH_PLAY = ["path_play_error_mm", "path_error_with_play_mm"]
 _SHARED = {"units", "stock", "parts", "kit", "output", "plates", "load"}
 # In sizes of the task: the longest link, the shortest, and a link's width beside a region to keep out of.
 _USUAL_LONGEST, _USUAL_SHORTEST, _USUAL_WIDTH = 5, 1 / 12, 1 / 8
@@ -131,6 +132,19 @@ class Synthesis(Design):
             sketches=[*mechanism.sketches, *regions],
             design={**mechanism.design, **lengths, "full_turn": limits.full_turn},
         )
+
+    def checked(self) -> Mechanism:
+        """Warns where the play in the joints, which only the finished machine shows, exceeds the accuracy."""
+        mechanism = super().checked()
+        turns = self.function is not None and not self.function.stroke
+        names = ["play_error_deg" if turns else "play_error_mm"] if self.function else _PATH_PLAY
+        play, unit = max(mechanism.figures.get(name) or 0.0 for name in names), "°" if turns else " mm"
+        if not self.accuracy or play <= (limit := self.accuracy * (1 if turns else self.unit)):
+            return mechanism
+        message = f"The play in the joints allows an error of {play:.3g}{unit}, where the accuracy is {limit:g}{unit}."
+        remedy = "Take the play up with a spring or a weight, or use a closer fit."
+        warning = Check("accuracy", "warn", message, play, limit, remedy, unit=unit.strip())
+        return replace(mechanism, checks=[*mechanism.checks, warning])
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
         return self._solution().measured(mechanism)

@@ -101,6 +101,12 @@ def test_an_accuracy_that_is_missed_fails_and_names_a_kind_that_meets_it():
     assert abs(turned.argmax() - turned.argmin()) in (1200, 2400)
 
 
+def test_play_that_exceeds_the_accuracy_warns():
+    design = Synthesis(positions={"poses": [[0, 0, 0], [30, 10, 15], [50, 35, 40]]}, accuracy=0.01, **QUICK)
+    mechanism = design.build()
+    assert fires(mechanism, "accuracy", "warn").value == mechanism.figures["path_play_error_mm"] > 0.1
+
+
 def test_a_straight_stretch_keeps_its_line_and_the_linkage_its_regions(tmp_path):
     path = {"points": [[0, 0], [60, 0]], "stretches": [{"points": [1, 2], "accuracy": 0.05}]}
     limits = {"pivots": [[-60, 30], [120, 120]], "keep_out": [[-99, -50], [199, -8]], "min_transmission_angle": 40}

@@ -7,7 +7,7 @@ import centrode
 from centrode import FourBar, InputError, Linkage, MechanismError
 from tests.assembling import assert_assembles
 from tests.firing import fires
-from tests.reading import SAMPLES, exported
+from tests.reading import SAMPLES, check_of, exported
 
 CRANK = {"O": {"fixed": [0, 0]}, "C": {"fixed": [100, 0]}, "A": {"crank": "O", "length": 35}}
 
@@ -29,6 +29,12 @@ def test_a_four_bar_is_a_short_way_to_write_its_joints():
 def test_holes_that_run_together_fail_the_build():
     mechanism = FourBar(frame=100, crank=10, coupler=90, rocker=70, plates={"pin": 12}).build(force=True)
     fires(mechanism, "pin-fit", "fail")
+
+
+def test_links_that_are_hardly_wider_than_their_pins_warn():
+    design = FourBar(frame=100, crank=35, coupler=90, rocker=70, plates={"pin": 10, "width": 11})
+    mended = design.with_changes(fires(design.build(), "pin-fit", "warn").change)
+    assert check_of(mended.build(), "pin-fit").status == "pass"
 
 
 def test_joints_that_hang_on_each_other_are_refused_as_not_splitting():

@@ -24,7 +24,7 @@ LABELLED = PLAIN | {
 }
 
 LOADED = {"segments": [{"rise": 5, "over": 180}, {"fall": 5, "over": 180}], "load": {"rpm": 60, "force": 40}}
-MATERIAL = {"density": 7000, "modulus": 200000, "root_limit": 200, "flank_limit": 900}
+MATERIAL = {"density": 7000, "modulus": 200000, "root_limit": 200, "flank_limit": 50}
 OTHER = {
     "name": "ours",
     "density": 3000,
