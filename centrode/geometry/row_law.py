@@ -1,20 +1,22 @@
 """The law through the rows of a table, as a draughtsman would draw it.
 
 The smoothest curve through rows knows nothing of dwells, and swings where rows are few. So the law *rests* between
-equal rows, and each stretch between two rests is fitted by itself. Where the curve still leaves the range of two
-neighbouring rows with no peak to account for it, *guard* points hold it in, and it is fitted again.
+rows that are equal, or level within their bounds, and each stretch between two rests is fitted by itself. Where the
+curve still leaves the range of two neighbouring rows with no peak to account for it, *guard* points hold it in, and it
+is fitted again.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from centrode.geometry.jet import Array, values
-from centrode.geometry.smoothing import smooth_law
+from centrode.geometry.smoothing import Barrier, misses, smooth_law
 from centrode.geometry.spline import Spline
 
 SAME_ANGLE = 1e-7
@@ -22,10 +24,16 @@ _MOST_RESTS = 40
 # Rounding hides the start of a motion. One that leaves a rest as a cubic was already under way for about as long as
 # it then takes to move by this many bounds.
 _DEPARTED = 16
+# Rows that are only level within their bounds show more of the start, so their rest gives up this share of that time.
+_LEVEL_LEAD = 0.5
+# A row is at the very value of a rest if it keeps within this share of its bound.
+_FLAT = 0.002
 # Two equal rows straddle a peak, and are no rest, if the rows before foretell them to this share of a step.
 _FORETOLD = 0.7
 # An acceleration at a rest that is under this share of the greatest is taken to start from zero.
 _GENTLE_START = 0.25
+# Beside level rows it also is, unless that makes the greatest acceleration more than this many times as great.
+_GENTLE_COST = 1.12
 # A gap is long if it is this many times a step beside it, and this share of the table.
 _LONG_GAP, _LONG_SHARE = 3, 0.04
 # Shares of the table's range: the swing that goes unheeded, and the highest peak that is believed between two rows.
@@ -37,6 +45,8 @@ class Rest(NamedTuple):
     start: float
     end: float
     value: float
+    is_exact: bool = True
+    """Whether its rows are equal, and not just level within their bounds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,29 +146,100 @@ def _rests(rows: Rows) -> list[Rest]:
         return []
     count = len(rows.at) if rows.period else 0
     long = rows.repeated(count, 2 * count)
-    is_level = np.pad(abs(np.diff(long.data)) <= 1e-12 * np.ptp(rows.data), 1)
-    firsts, lasts = np.flatnonzero(np.diff(is_level)).reshape(-1, 2).T
-    (own,) = np.nonzero((firsts >= count) & (firsts < count + len(rows.at)))
-    own = own[np.argsort(long.at[firsts[own]] - long.at[lasts[own]], kind="stable")[:_MOST_RESTS]]
-    return sorted(filter(None, (_rest(long, firsts[i], lasts[i], rows.gaps.width.sum()) for i in own)))
+    own, extent = range(count, count + len(rows.at)), rows.gaps.width.sum()
+    found = [_level_rest(long, first, last, extent) for first, last in _level_runs(long, own)]
+    for first, last in _equal_runs(long, own):
+        if leads := _leads(long, first, last, long.data[first], extent):
+            found.append(Rest(long.at[first] + leads[0], long.at[last] - leads[1], long.data[first]))
+    rests: list[Rest] = []
+    for rest in filter(None, found):
+        laps = (rest.start - rows.at[0]) // rows.period * rows.period if rows.period else 0.0
+        shifts = laps + (rows.period or 0.0) * np.array([-1, 0, 1])
+        if not any(((rest.start <= other.end + shifts) & (other.start + shifts <= rest.end)).any() for other in rests):
+            rests.append(rest._replace(start=rest.start - laps, end=rest.end - laps))
+    return sorted(rests)
 
 
-def _rest(rows: Rows, first: int, last: int, extent: float) -> Rest | None:
-    """The part of a run of equal rows in which the law surely stands still."""
+def _equal_runs(rows: Rows, own: range) -> Array:
+    """The first and last row of the longest runs of equal rows that start among the `own`."""
+    runs = np.flatnonzero(np.diff(np.pad(abs(np.diff(rows.data)) <= 1e-12 * np.ptp(rows.data), 1))).reshape(-1, 2)
+    runs = runs[(runs[:, 0] >= own.start) & (runs[:, 0] < own.stop)]
+    return runs[np.argsort(rows.at[runs[:, 0]] - rows.at[runs[:, 1]], kind="stable")[:_MOST_RESTS]]
+
+
+def _level_runs(rows: Rows, own: range) -> Iterator[tuple[int, int]]:
+    """The same for runs whose bounds have a value in common."""
+    # Entry k has the common bounds of the 2^k rows from each row on. No run passes the last row.
+    common = [(np.append(rows.data - rows.within, np.inf), np.append(rows.data + rows.within, -np.inf))]
+    if common[0][0][:-1].max() < common[0][1][:-1].min():
+        return
+    while (common[-1][0] < common[-1][1]).any():
+        (low, high), step = common[-1], 2 ** (len(common) - 1)
+        common.append((np.maximum(low, np.roll(low, -step)), np.minimum(high, np.roll(high, -step))))
+    firsts = np.array(own)
+    ends, low, high = firsts, np.full(len(own), -np.inf), np.full(len(own), np.inf)
+    for k, (lows, highs) in reversed(list(enumerate(common))):
+        raised, lowered = np.maximum(low, lows[ends]), np.minimum(high, highs[ends])
+        fits = raised < lowered
+        ends, low, high = ends + fits * 2**k, np.where(fits, raised, low), np.where(fits, lowered, high)
+    widths = rows.at[ends - 1] - rows.at[firsts]
+    for _ in range(_MOST_RESTS):
+        if not widths[best := widths.argmax()] > 0:
+            return
+        yield int(firsts[best]), int(ends[best] - 1)
+        widths[(firsts < ends[best] - 1) & (ends - 1 > firsts[best])] = 0
+
+
+def _level_rest(rows: Rows, first: int, last: int, extent: float) -> Rest | None:
+    """The rest in a run of level rows, unless they are simply equal.
+
+    The longest run climbs into the motion at both ends, so the value is taken from its middle.
+    """
+    at, quarter = rows.at[first : last + 1], (rows.at[last] - rows.at[first]) / 4
+    inner = np.searchsorted(at, at[0] + quarter, side="right") - 1, np.searchsorted(at, at[-1] - quarter)
+    first, last = first + int(inner[0]), first + int(inner[1])
+    data, within = rows.data[first : last + 1], 0.999 * rows.within[first : last + 1]
+    value = float(np.clip(data[0] + (data - data[0]).mean(), (data - within).max(), (data + within).min()))
+    is_off = np.pad(abs(rows.data - value) >= rows.within, 1, constant_values=True)
+    first, last = first - int(is_off[first::-1].argmax()), last + int(is_off[last + 2 :].argmax())
+    if np.ptp(rows.data[first : last + 1]) <= 1e-12 * np.ptp(rows.data):
+        return None
+    if not (leads := _leads(rows, first, last, value, extent)):
+        return None
+    start, end = (
+        _level_end(rows, row, way, value, lead) for row, way, lead in zip((first, last), (-1, 1), leads, strict=True)
+    )
+    return Rest(start, end, value, is_exact=False) if start < end else None
+
+
+def _level_end(rows: Rows, row: int, way: int, value: float, lead: float) -> float:
+    """Where a rest ends, from the last level `row` on the side `way`. Rows that lean into the motion are left out."""
+    if not lead:
+        return float(rows.at[row])
+    side = np.sign(rows.data[row + way] - value)
+    back, leans = abs(rows.at[row::-way] - rows.at[row]), side * (rows.data[row::-way] - value) / rows.within[row::-way]
+    first = int((leans < _FLAT).argmax())
+    # Rows without noise show the very start.
+    is_clean = (abs(leans[first:][back[first:] <= back[first] + lead]) < _FLAT).all()
+    return float(rows.at[row] - way * np.clip(back[first], 0 if is_clean else _LEVEL_LEAD * lead, lead))
+
+
+def _leads(rows: Rows, first: int, last: int, value: float, extent: float) -> list[float] | None:
+    """For how long the law may be moving at each end of a run of rows. None if it need not stand still at all."""
     if last == first + 1 and _foretells(rows, first, -1) and _foretells(rows, last, 1):
         return None
-    start, end, leads = float(rows.at[first]), float(rows.at[last]), []
+    length, leads = float(rows.at[last] - rows.at[first]), []
     for row, way in ((first, -1), (last, 1)):
-        departed = abs(rows.data[row::way] - rows.data[row]) > _DEPARTED * rows.within[row::way]
+        departed = abs(rows.data[row::way] - value) > _DEPARTED * rows.within[row::way]
         steps = int(departed.argmax()) if departed.any() else len(departed) - 1
         leads.append(abs(float(rows.at[row + way * steps] - rows.at[row])) if steps > 1 else 0.0)
-    if end - start < 1.5 * sum(leads):
+    if length < 1.5 * sum(leads):
         # Rounding also makes rows equal, but only someone who means a dwell leaves rows out.
         widths = np.diff(rows.at[max(first - 1, 0) : last + 2])
         if np.diff(rows.at[first : last + 1]).max() <= max(_LONG_GAP * widths.min(), _LONG_SHARE * extent):
             return None
-        leads = [min(lead, (end - start) / 3) for lead in leads]
-    return Rest(start + leads[0], end - leads[1], float(rows.data[first]))
+        leads = [min(lead, length / 3) for lead in leads]
+    return leads
 
 
 def _foretells(rows: Rows, row: int, way: int) -> bool:
@@ -193,14 +274,38 @@ def _stretch(rows: Rows, before: Rest | None, after: Rest | None, usual: float) 
     first, last = ([(at, rest.value, pin)] if rest else [] for at, rest in ((low, before), (high, after)))
     own = np.column_stack([rows.at[inner], rows.data[inner], rows.within[inner]])
     at, data, within = np.vstack([*first, own, *last]).T
+    barriers = [_barrier(at[::way], data[::way], within[::way]) for way, rest in ((1, before), (-1, after)) if rest]
 
-    def fit(still: Array) -> Spline:
-        ends = int(still[0]) if before else 0, int(still[1]) if after else 0
-        return smooth_law(at, data, within, period=None, usual=usual, still=ends)
+    def meets_rows(law: Spline) -> bool:
+        return bool((misses(law, at, data) <= 1.001 * within + pin).all())
+
+    def fit(is_gentle: Array) -> tuple[Spline, Array]:
+        """With the size of its acceleration at each knot."""
+        ends = 1 + int(is_gentle[0]) if before else 0, 1 + int(is_gentle[1]) if after else 0
+        smoothed = partial(smooth_law, at, data, within, period=None, usual=usual, still=ends)
+        law = smoothed()
+        if any(_crosses(law, barrier, pin) for barrier in barriers) and meets_rows(held := smoothed(barriers=barriers)):
+            law = held
+        return law, abs(values(law, law.knots, 2))
 
     if (within[1:-1] < 100 * usual).sum() < 3:
-        return fit(np.array([2, 2]))
-    law = fit(np.array([1, 1]))
-    bends = abs(values(law, law.knots, 2))
+        return fit(np.array([True, True]))[0]
+    law, bends = fit(np.array([False, False]))
     is_gentle = bends[[0, -1]] < _GENTLE_START * bends.max()
-    return fit(1 + is_gentle) if is_gentle.any() else law
+    may_be_gentle = is_gentle | [bool(rest and not rest.is_exact) for rest in (before, after)]
+    if (may_be_gentle != is_gentle).any():
+        gentle, gentle_bends = fit(may_be_gentle)
+        if meets_rows(gentle) and gentle_bends.max() < _GENTLE_COST * bends.max():
+            return gentle
+    return fit(is_gentle)[0] if is_gentle.any() else law
+
+
+def _barrier(at: Array, data: Array, within: Array) -> Barrier:
+    """A motion leaves the rest at the first row in one direction only: that of the first row that is clear of it."""
+    clear = int((abs(data - data[0]) > within + within[0]).argmax())
+    return Barrier(min(at[0], at[clear]), max(at[0], at[clear]), data[0], np.sign(data[clear] - data[0]))
+
+
+def _crosses(law: Spline, barrier: Barrier, slight: float) -> bool:
+    beyond = barrier.side * (barrier.value - values(law, np.linspace(barrier.start, barrier.end, 65)))
+    return bool(beyond.max() > slight)

@@ -11,10 +11,10 @@ steps, each linear in the number of points.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,16 @@ _SPARE_ROUGHNESS, _MOST_SPARE = 40.0, 0.25
 _MOST_STEPS = 120
 # Knots stand at the points, but no closer than these shares of the range. A finer share is tried if a fit fails.
 _KNOT_SPACINGS = (1 / 400, 1 / 3_000, 1 / 25_000, 1 / 400_000)
+
+
+class Barrier(NamedTuple):
+    """A value that a law may touch, but not cross, between two places."""
+
+    start: float
+    end: float
+    value: float
+    side: float
+    """1 if the law keeps above it, and -1 if below."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +88,10 @@ class Basis:
         at = self.knots[:-1, None] + half * (1 + np.array([-1, 1]) / math.sqrt(3))
         return self.matrix(at.ravel(), order).multiply(np.sqrt(np.repeat(half, 2))[:, None]).tocsr()
 
+    def acting_in(self, start: float, end: float) -> Array:
+        """The coefficients that shape an open spline between two places."""
+        return np.flatnonzero((self._padded[: self.size] < end) & (self._padded[DEGREE + 1 :] > start))
+
     def spline(self, coefficients: Array) -> Spline:
         poles = coefficients[np.arange(len(self._padded) - DEGREE - 1) % self.size]
         return replace(from_poles(self._padded, poles), periodic=self.periodic)
@@ -114,12 +128,13 @@ def smooth_law(
     advance: float = 0.0,
     usual: float | None = None,
     still: tuple[int, int] = (0, 0),
+    barriers: Sequence[Barrier] = (),
 ) -> Spline:
     """The smoothest law within each point's bound. With a period it repeats, rising by `advance` each time.
 
     `usual` is the bound of most of the data, if the median is not. At an end where `still` asks for derivatives to
     vanish, so many do, and the law has the very value of that point. Where no spline can meet the bounds, as when two
-    points at one place differ, this is a least-squares fit.
+    points at one place differ, this is a least-squares fit. Only a law without a period can have `barriers`.
     """
     usual = usual or float(np.median(within))
     slope, first = advance / period if period else 0.0, at.min()
@@ -133,8 +148,9 @@ def smooth_law(
     for spacing in knot_spacings(at, period or np.ptp(at)):
         basis = Basis.through(at, period=period, spacing=spacing)
         ties = _ties(basis.size, still)
-        matrix, roughness = basis.matrix(at) @ ties, basis.roughness(order) @ ties
-        free, met = smoothest(matrix, level - mean, within, roughness, share=share, usual=usual)
+        matrix, target, bounds = _with_barriers(basis, (basis.matrix(at), level, within), barriers, still)
+        roughness = basis.roughness(order) @ ties
+        free, met = smoothest(matrix @ ties, target - mean, bounds, roughness, share=share, usual=usual)
         if met:
             break
     free[[0, -1]] = np.where(still, level[[0, -1]] - mean, free[[0, -1]])
@@ -143,6 +159,23 @@ def smooth_law(
     terms[0] += mean + slope * basis.knots[:-1]
     terms[1] += slope
     return Spline(basis.knots, terms, bool(period), advance if period else 0.0)
+
+
+def _with_barriers(
+    basis: Basis, conditions: tuple[Any, Array, Array], barriers: Sequence[Barrier], still: tuple[int, int]
+) -> tuple[Any, Array, Array]:
+    """Adds bounds on the poles to a matrix, its target and its bounds. A spline never leaves the range of its poles."""
+    from scipy.sparse import eye_array, vstack
+
+    matrix, target, within = conditions
+    reach = np.ptp(target) + within.max()
+    for start, end, value, side in barriers:
+        poles = basis.acting_in(start, end)
+        poles = poles[(poles > still[0]) & (poles < basis.size - 1 - still[1])]
+        matrix = vstack([matrix, eye_array(basis.size, format="csr")[poles]], format="csr")
+        target = np.append(target, np.full(len(poles), value + side * reach))
+        within = np.append(within, np.full(len(poles), reach))
+    return matrix, target, within
 
 
 def _ties(size: int, still: tuple[int, int]) -> Any:

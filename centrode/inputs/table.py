@@ -89,7 +89,9 @@ class DataTable:
             added = [(row, at) for row, at in ((0, 0.0), (-1, math.tau)) if not reach[0] <= at <= reach[1]]
         if not added:
             return self
-        message = f"{self.label}: the rows give one lobe, from {at_angle(reach[0])} to {at_angle(reach[1])}."
+        message = f"{self.label}: the rows give one lobe, from {at_angle(reach[0])} to {at_angle(reach[1])} of the cam"
+        first, last = reach / math.tau * (self._choice.period or 0)
+        message += f", which is {first:.6g} to {last:.6g} in the table." if self._choice.period else "."
         remedy = "If that is meant, add a row a whole turn after the first."
         if abs(reach).max() > math.tau and not self._choice.period:
             remedy += f" If they are an engine's crank degrees, set {self.label.beside('period')} = 720."
