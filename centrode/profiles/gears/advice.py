@@ -58,6 +58,17 @@ def sentence(cures: Sequence[Change]) -> str:
     return f"{text} {TRAIN}" if all("amplitude" in cure for cure in cures) else text
 
 
+def on_rounded_outline(check: Check) -> Check:
+    """Advice for other teeth on the same curve does not hold where the curve follows from the teeth."""
+    if check.status != "warn" or check.code not in ("undercut", "contact-ratio"):
+        return check
+    text = (
+        'With pitch.smooth = "auto", other teeth get another curve, which may do no better. '
+        "Round the corners and hollows of the drawing further yourself."
+    )
+    return replace(check, remedy=text, change={})
+
+
 def with_cures(mechanism: Mechanism, is_fault: Callable[[Check], bool], find: Callable[[], list[Change]]) -> Mechanism:
     """With the cures that are found as the remedy of each fault."""
     if not any(map(is_fault, mechanism.checks)) or not trials_allowed():

@@ -26,7 +26,7 @@ from centrode.profiles.gears.pair import FAULTS_OF_SHAPE, Pair
 from centrode.profiles.gears.pitch_curves import PitchCurves
 from centrode.profiles.gears.sizes import Sizes, Teeth, sizes_of
 from centrode.profiles.gears.steps import Steps, has_steps
-from centrode.profiles.gears.stronger import strength_cures
+from centrode.profiles.gears.stronger import strength_cures, with_module_named
 from centrode.profiles.gears.wheels import Edge
 from centrode.profiles.teeth.form import CrampedError
 from centrode.profiles.teeth.toothing import Toothing
@@ -91,6 +91,7 @@ class GearPair(Pair):
                 raise
             cures = self._cures(sizes.curves, set())
             raise MechanismError(f"{error} {advice.sentence(cures)}", change=cures[0] if cures else None) from None
+        mechanism = with_module_named(self, mechanism, sizes.module)
         others = {check.code for check in mechanism.failures if not _is_fault(check)}
         return advice.with_cures(mechanism, _is_fault, lambda: self._cures(sizes.curves, others))
 
@@ -206,6 +207,8 @@ class GearPair(Pair):
             "backlash_mm": toothing.backlash,
         }
         checks = [*rolling.checks, *teeth.checks, _pressure_angle_check(at, steepest)]
+        if curves.drawn and curves.drawn.is_rounded:
+            checks = list(map(advice.on_rounded_outline, checks))
         if gearing.steps:
             count = math.ceil((toothing.end - toothing.start) / toothing.rack.pitch)
             figures |= {"driver_teeth": count, "driven_teeth": count}

@@ -21,7 +21,7 @@ _CURVE_POINTS = 4000
 def with_overlay(mechanism: Mechanism, curves: PitchCurves, pitch: Pitch) -> Mechanism:
     if curves.drawn is None:
         return mechanism
-    (outline, pivot, points), scale = curves.drawn, curves.scale or 1.0
+    (outline, pivot, points, _), scale = curves.drawn, curves.scale or 1.0
     curve = values(polar(curves.radius), np.linspace(0, math.tau, _CURVE_POINTS))
     distances = distances_to_polyline(points * scale, curve)[0]
     checks = list(mechanism.checks)

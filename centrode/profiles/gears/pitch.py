@@ -97,6 +97,8 @@ class Drawn(NamedTuple):
     pivot: complex
     points: Array
     """Those at which to compare the two, from the pivot."""
+    is_rounded: bool = False
+    """Whether it was rounded to suit the teeth, so that other teeth would get another curve."""
 
 
 @dataclass(frozen=True)

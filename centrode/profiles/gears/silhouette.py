@@ -29,7 +29,9 @@ _LEAST_RADIUS, _GREATEST_RADIUS, _PRECISION = 0.01, 0.9, 1.08
 # Another slant or pivot is not tried unless it might bring the change under this share of the best so far.
 _WORTH_TRYING = 0.9
 # If the verifier faults the best shape, its radii grow by the first factor and its slant falls by the second.
-_ROUNDER, _FLATTER, _MOST_BUILDS = 1.15, 0.97, 8
+_ROUNDER, _FLATTER, _MOST_BUILDS = 1.15, 0.97, 9
+# Before that, the radii alone grow for as long as the change stays within this many times what it was.
+_AS_CLOSE = 1.02
 # A change under this share of the size is within what the rough measure of it can tell.
 _UNCHANGED = 0.005
 # One of the two radii is made smaller by this factor, up to so many times.
@@ -67,12 +69,17 @@ def least_changed(
     if best is None:
         # Then the outline is not at fault, and the build of the gentlest shape will tell what is.
         return searches[-1].measured(gentlest)
-    _, rounding, search = best
+    change, rounding, search = best
     for _ in range(_MOST_BUILDS):
         if _passes(builds, source := search.measured(rounding)):
             break
-        rounding = Rounding(rounding.convex * _ROUNDER, rounding.concave * _ROUNDER, rounding.slant * _FLATTER)
+        rounder = search.roundest(rounding, _AS_CLOSE * change)
+        rounding = rounder if rounder != rounding else _rounder(rounding)._replace(slant=rounding.slant * _FLATTER)
     return source
+
+
+def _rounder(rounding: Rounding) -> Rounding:
+    return Rounding(rounding.convex * _ROUNDER, rounding.concave * _ROUNDER, rounding.slant)
 
 
 def _passes(trial: Trial, source: Source) -> bool:
@@ -133,6 +140,14 @@ class _Search:
         rounding = self._eased(self._eased(even(radius), "convex"), "concave")
         return _Shape(self._change(self.silhouette.rounded(rounding)), rounding, self)
 
+    def roundest(self, rounding: Rounding, change: float) -> Rounding:
+        """Where a bridge makes the greatest change, rounding the rest further costs nothing, but flattening does."""
+        while min(rounding.convex, rounding.concave) < _GREATEST_RADIUS * self.radius:
+            if self._change(self.silhouette.rounded(_rounder(rounding))) > change:
+                break
+            rounding = _rounder(rounding)
+        return rounding
+
     def _eased(self, rounding: Rounding, which: str) -> Rounding:
         """Either the corners or the hollows set the radius, and the others may do with less."""
         for _ in range(_MOST_EASINGS):
@@ -153,5 +168,5 @@ class _Search:
         return float(self.silhouette.changes(radii).max() * math.tau / length)
 
     def _source(self, law: Law, error: float) -> Source:
-        drawn = Drawn(self.outline, self.pivot, self.silhouette.even_points)
+        drawn = Drawn(self.outline, self.pivot, self.silhouette.even_points, is_rounded=True)
         return Source(self.outline.label.key, "radius", lambda _: (law, error), drawn=drawn)

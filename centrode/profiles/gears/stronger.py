@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from centrode.advice import Change
+from centrode.model import Mechanism
 from centrode.profiles.gears.loads import Variant
 from centrode.profiles.teeth.toothing import Toothing
 from centrode.settings import Material
@@ -25,6 +28,21 @@ Holds = Callable[[Variant], bool]
 
 def strength_cures(design: GearPair, toothing: Toothing, holds: Holds) -> list[Change]:
     return [*_thicker(design, toothing, holds), *_larger(design, toothing, holds), *_stronger(design, toothing, holds)]
+
+
+def with_module_named(design: GearPair, mechanism: Mechanism, module: float) -> Mechanism:
+    """Where a centre distance alone is advised, says what it makes of the `module`."""
+    cures = (cure for stress in mechanism.stresses for cure in stress.cures if set(cure) == {"center_distance"})
+    if not (cure := next(cures, None)) or not design.center_distance:
+        return mechanism
+    distance = cure["center_distance"]
+    larger = module * distance * design.unit / design.center_distance
+    said = f" A center_distance of {distance:g} gives a module of {larger:.4g} mm."
+    checks = [
+        replace(check, remedy=check.remedy + said) if (check.code, check.status) == ("strength", "fail") else check
+        for check in mechanism.checks
+    ]
+    return replace(mechanism, checks=checks)
 
 
 def _key(design: GearPair, part: str, field: str) -> str:
@@ -48,12 +66,19 @@ def _larger(design: GearPair, toothing: Toothing, holds: Holds) -> Iterator[Chan
     if factor is None:
         return
     teeth, module = design.teeth, design.teeth.given_module or toothing.rack.module
-    larger = rounded_up(module * factor / design.unit, 2) * design.unit
+    if design.center_distance and not teeth.given_module:
+        yield {"center_distance": rounded_up(design.center_distance * factor / design.unit, 3)}
+        return
+    larger = rounded_up(max(module, toothing.rack.module) * factor / design.unit, 2) * design.unit
     change = dict(teeth.sized(larger, design.unit, digits=9))
     if design.center_distance:
-        distance = float(f"{design.center_distance * larger / module / design.unit:.10g}")
-        yield {**(change if teeth.given_module else {}), "center_distance": distance}
-    elif teeth.count:
+        distance = design.center_distance * larger / module / design.unit
+        if math.isclose(distance, round(distance, 3)):
+            yield {**change, "center_distance": round(distance, 3)}
+            return
+        # A rounded distance would not agree with the module, so the teeth are left to give it.
+        change["center_distance"] = None
+    if teeth.count:
         yield change
     elif toothing.counts[0]:
         yield {**change, "teeth.count": toothing.counts[0]}
