@@ -79,6 +79,10 @@ class Outline:
     def is_drawing(self) -> bool:
         return self._drawn is not None
 
+    @property
+    def has_curves(self) -> bool:
+        return self._drawn is not None and not all(isinstance(piece, Line) for piece in self._drawn.pieces)
+
     def chain(self, *, within: float | None = None) -> tuple[Chain, float]:
         """Exact pieces, and their largest distance from the data. A closed outline gives a `Contour`.
 
@@ -86,7 +90,18 @@ class Outline:
         """
         chain, error = _chain(self, within)
         self._note_noise(within, error)
+        if within is not None and chain is self._drawn:
+            key = self.label.beside("smooth")
+            message = f"{self.label}: a drawing with curves is followed as drawn, so {key} changes nothing."
+            note(Check("drawing", "warn", message, remedy=f"Leave {key} out.", change={key: None}))
         return chain, error
+
+    def about(self, pivot: complex, *, within: float | None = None) -> tuple[Contour, float]:
+        """The loop with its pivot at the origin. With smooth = "auto", a drawing of lines is taken as a tracing."""
+        chain, error = self.chain(within=within)
+        if chain is self._drawn and self.is_noisy and not self.has_curves:
+            chain, error = _chain(self, self._bound(None))
+        return Contour(chain.pieces).moved(-pivot), error
 
     def pivot(self, point: PivotKey | complex) -> complex:
         """The value of the key `pivot` as a point of the outline. Without one it is the file's origin."""
@@ -152,7 +167,7 @@ class Outline:
     @cached_property
     def _smoothed(self) -> Array:
         """A polyline along the curve that listed points stand for. If they are too wild for one, they stand as is."""
-        if not self._is_polygon:
+        if self.has_curves:
             return self.polyline
         try:
             chain, _ = _chain(self, max(self._bound(None), 10 * _DRAWING_SHARE * self.size))
@@ -164,14 +179,10 @@ class Outline:
     def _best_pivot(self) -> complex:
         return best_pivot(self.polyline, _USUAL_SLANT)
 
-    @property
-    def _is_polygon(self) -> bool:
-        return self._drawn is None or all(isinstance(piece, Line) for piece in self._drawn.pieces)
-
     @cached_property
     def _noise(self) -> float:
         steps = abs(np.diff(self.points))
-        if not (self._drawn is None or (self.is_noisy and self._is_polygon)) or not steps.all():
+        if not (self._drawn is None or (self.is_noisy and not self.has_curves)) or not steps.all():
             return 0.0
         most = min(_MOST_NOISE * self.size, np.inf if self.is_noisy else _MOST_UNSAID_NOISE * float(np.median(steps)))
         least = max(self._error, _DRAWING_SHARE * self.size)
@@ -213,7 +224,7 @@ class Outline:
         """
         bound = self._bound(within)
         step = 3 * self.size / _DRAWING_SAMPLES
-        if self._drawn and not self._is_polygon:
+        if self._drawn and self.has_curves:
             contour = Contour(self._drawn.pieces)
             # Arcs that stand in for a smooth curve may meet at slight kinks, which a law can only cut across.
             kinks = abs(contour.corners)
@@ -278,7 +289,7 @@ class Outline:
 
 @lru_cache(maxsize=16)
 def _chain(outline: Outline, within: float | None) -> tuple[Chain, float]:
-    if outline._drawn and (within is None or not outline._is_polygon):
+    if outline._drawn and (within is None or outline.has_curves):
         chain, error = outline._drawn, outline._error
     else:
         pieces, error = smooth_chain(outline.points, outline._bound(within), closed=outline.closed)
@@ -298,7 +309,7 @@ def _polar(outline: Outline, pivot: complex, within: float | None) -> Fit:
     outline._require_star(outline.polyline[: -1 if outline.closed else None], pivot, outline._bound(within))
     points, bound = outline._samples(within, False)
     law, distances = smooth_polar(points - pivot, bound)
-    if outline._is_polygon:
+    if not outline.has_curves:
         curve = values(polar(law), np.linspace(0, math.tau, 2001)) + pivot
         if (ruled := swinging_edges(np.append(outline.points, outline.points[0]), curve, bound)).any():
             points, bound = outline._samples(within, ruled)

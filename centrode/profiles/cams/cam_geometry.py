@@ -131,7 +131,7 @@ class CamGeometry(LiftSource):
         checks = [
             *curvature_checks(pair, self._curvature_limit(pair.lift), advice),
             pressure_check(pair, self._pressure_limit, advice),
-            *jump_checks(pair),
+            *jump_checks(pair, is_smoothed=self.smooth is not None),
             *step_checks(moving, loaded=self.load is not None),
             *notes.checks,
         ]

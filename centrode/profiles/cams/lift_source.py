@@ -38,7 +38,7 @@ class LiftSource(FileKeys, FollowerDesign):
     outline: Data | None = None
     """An existing disc cam as it stands at input 0, as x, y points or a drawing. Its follower's motion is found."""
     smooth: Annotated[Number, Field(gt=0)] | Literal["auto"] | None = None
-    """How far the fitted curve may pass from the data, or "auto" to find its noise. Without it, its rounding."""
+    """How far the fitted curve may pass from the data, or "auto" to find how coarse it is. Without it, its rounding."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -74,11 +74,16 @@ class LiftSource(FileKeys, FollowerDesign):
 
     def _given_outline(self) -> GivenOutline:
         outline = self.read_outline(self)
-        pivot = outline.pivot(self.pivot)
-        chain, error = outline.chain(within=self.within and self.within * self.unit)
-        contour = Contour(chain.pieces).moved(-pivot)
+        pivot, within = outline.pivot(self.pivot), self.within and self.within * self.unit
+        contour, error = outline.about(pivot, within=None if outline.has_curves else within)
         if not as_polygon(Region(contour), self.tolerance).contains(shapely.Point(0, 0)):
             raise InputError(f"{outline.label}: the shaft is not inside the outline. Give its place as pivot = [x, y].")
+        if self.smooth and outline.has_curves:
+            # Imported only here, since every module costs start-up time.
+            from centrode.profiles.cams.fairing import faired
+
+            guide, tip = self.follower.unplaced_guide, self.follower.tip
+            contour, error = faired(outline, pivot, within, guide=guide, tip=tip, sense=self._sense)
         return GivenOutline(contour, Analysis({"fit_error_mm": error}))
 
 

@@ -84,7 +84,8 @@ def curvature_checks(pair: CamPair, limit: Limit, remedy: Callable[[], Remedy]) 
         yield verdict("curvature", limit.status(1 - radius / limit.value), message, radius, limit.value)
 
 
-def jump_checks(pair: CamPair) -> Iterator[Check]:
+def jump_checks(pair: CamPair, *, is_smoothed: bool = False) -> Iterator[Check]:
+    """`is_smoothed` says whether the design smooths the outline that it gives."""
     lift = pair.lift
     for code, order in (("velocity-jump", 1), ("acceleration-jump", 2)):
         jumps, quantity = lift.jumps(order), code.removesuffix("-jump")
@@ -99,4 +100,9 @@ def jump_checks(pair: CamPair) -> Iterator[Check]:
         remedy = "At speed this hammers the cam: use a law such as cycloidal or modified-sine there."
         if pair.outline:
             remedy = "At speed this hammers the cam: run it slowly, or design a new one with a law such as cycloidal."
+        if pair.outline and not is_smoothed:
+            remedy = (
+                'If the arcs or lines of the drawing only stand in for a smooth curve, set smooth = "auto" '
+                f"to read the motion of that curve. Otherwise the jumps are real. {remedy}"
+            )
         yield Check(code, "warn", message, len(jumps), 0, remedy, math.degrees(jumps[0].at))
