@@ -136,6 +136,9 @@ class Assembly:
     def end_plays(self, screw):
         """Of each plate that turns on a screw's sleeve or bearing. All else between head and nut must be solid."""
         rings, plates = self.rings_on(screw), self.joined(screw)
+        # A block that never slides seems to be pinned to its guide.
+        guides = {self.slots.get(plate.name) for plate in plates}
+        plates = [plate for plate in plates if plate.name not in guides]
         running = [plate for plate in plates if any(plate.meets(ring) for ring in rings)]
         column = sorted([*rings, *(plate for plate in plates if plate not in running)])
         head = span_of(self.hardware[screw]["sections"][1])

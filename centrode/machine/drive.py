@@ -106,12 +106,15 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
             plan.join(pin, {plate.name: at})
     others = [hole.at for hole in plan.base.holes] + [at for slot in plan.base.slots for at in slot.corners()]
     toward = max(axes if axes[1:] else others, key=lambda at: abs(at - axes[0])) - axes[0] or 1
-    # A motor goes on last, from behind, so its screws must go in from there.
-    post = pin_of(plan.sizes, "", "post")._replace(head_up=not any(pin.motor for pin in shafts))
+    post, motor = pin_of(plan.sizes, "", "post"), any(pin.motor for pin in shafts)
+    in_front = [each for each in plan.plates_of(FRAME) if each.name not in (plan.base.name, plate.name)]
     for third in (-1, 1, 0):
         direction = cmath.rect(1, cmath.phase(toward) + (third + (0 if axes[1:] else 1.5)) * math.tau / 3)
         start = max(axes, key=lambda at: (at / direction).real)
-        plan.fasten(plan.base.name, plate.name, [_post_place(plan, plate.name, start, direction)], post)
+        at = _post_place(plan, plate.name, start, direction)
+        # A screw goes in from behind if the motor goes on last from there, or if the frame covers it in front.
+        head_up = not motor and bool(plan.clear_of(in_front, FRAME, np.array([at]), radius=post.radius)[0])
+        plan.fasten(plan.base.name, plate.name, [at], post._replace(head_up=head_up))
     return plate.name
 
 

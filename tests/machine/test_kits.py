@@ -196,6 +196,13 @@ def test_a_kit_that_cannot_be_made_names_the_joint_and_what_to_change(design, er
         design.build()
 
 
+def test_a_motor_goes_on_before_the_frame_hides_its_screws_and_is_coupled_last():
+    kit = FourBar(frame=12, crank=70, coupler=65, rocker=70, kit={"drive": "nema17"}).build().kit
+    adding = {name: number for number, step in enumerate(kit.steps) for name in step.names}
+    (coupled,) = (number for number, step in enumerate(kit.steps) if "tighten the coupling" in step.text)
+    assert adding["screw-O-1"] < adding["screw-bearing-plate-a"] < coupled
+
+
 def test_a_bore_that_the_hardware_overrules_is_said():
     mechanism = FourBar(**BARS, parts={"frame": {"bore": 22}}, kit={}).build()
     assert fires(mechanism, "pin-fit", "warn").change == {"parts.frame.bore": None}

@@ -49,7 +49,7 @@ def assembly_order(plan: Plan) -> tuple[list[Joint], list[Joint]]:
             break
         # Loose pins first and then from the top down, so that a kit is built up from its frame.
         ready = [each for each in reversed(left) if free[each]]
-        joint = max(ready, key=lambda each: (len(each.items) == 1, each.high, each.low))
+        joint = max(ready, key=lambda each: (len(each.items) <= 1, each.high, each.low))
         joint.from_below = False in free[joint]
         left.remove(joint)
         undone.append(joint)
@@ -85,7 +85,16 @@ class _Joints:
     def all(self) -> Iterator[Joint]:
         items = [name for name in self.assembly.items if name not in self.carriers]
         for leader in dict.fromkeys(map(self.columns.of, items)):
-            yield self._joint([name for name in items if self.columns.of(name) == leader])
+            joint = self._joint([name for name in items if self.columns.of(name) == leader])
+            yield from self._couplings(joint)
+            yield joint
+
+    def _couplings(self, joint: Joint) -> Iterator[Joint]:
+        """A coupling lets go of its motor as soon as it is loosened, so it is a joint of its own, with no spine."""
+        for name in (name for name in joint.items if self.assembly.items[name].role == "coupling"):
+            for motor in self.carriers.intersection(self.assembly.items[name].fastened_to, joint.members):
+                joint.members.remove(motor)
+                yield Joint(joint.name, name, [], [name, motor], joint.low, joint.low, {False: [set()]})
 
     def _joint(self, items: list[str]) -> Joint:
         spine = min((self.assembly.items[name] for name in items), key=lambda item: (item.inner_diameter, -item.length))

@@ -87,6 +87,8 @@ class _Writer:
 
     def _instruction(self, joint: Joint) -> str:
         self.attached.join(*joint.items, *joint.members)
+        if not joint.items:
+            return "with the motor's shaft in the coupling, tighten the coupling on both shafts."
         pressed = [
             f"press the {self._called(name)} into {plate}, until it stands equally far from both faces."
             for name in joint.items
