@@ -76,7 +76,8 @@ def _print_summary(results: Results, chart: Path) -> None:
         chosen = [outcome for outcome in results.outcomes if outcome.status == status]
         codes = Counter(code for outcome in chosen for code in _codes(outcome))
         reasons = ", ".join(f"{code} {count:,}" for code, count in codes.most_common())
-        lines += [f"  {status}  {len(chosen):,}" + f" ({reasons})" * bool(codes)] * bool(chosen)
+        if chosen:
+            lines.append(f"  {status}  {len(chosen):,}" + (f" ({reasons})" if codes else ""))
     lines += [line for place in range(len(results.sweep.figures)) for line in _extremes(results, place)]
     if all(outcome.status == "fail" for outcome in results.outcomes):
         lines.append(f"Every design fails. The first: {results.outcomes[0].reasons[0].message}")

@@ -6,13 +6,13 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
-from centrode.errors import InputError
+from centrode.advice import first_that_works
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.machine.holes import Features, Wall, features, walls_in_bore
@@ -182,19 +182,20 @@ def _remedy(
     """The least change of one value that leaves good walls; failing that, whole ones; failing that, mends this one."""
     if feature == "bore" and plate.room(0j)[0] <= 0:
         return f"Its origin lies outside the material: set {key}.bore = 0.", {f"{key}.bore": 0}
-    fallbacks: dict[int, tuple[str, dict[str, float]]] = {}
-    for name, value in _trials(plate, options, features(options, bore, key), feature):
-        try:
-            rank = _rank(plate, features(_changed(options, name, value), bore, key), feature)
-        except InputError:
-            continue
+    trials = list(_trials(plate, options, features(options, bore, key), feature))
+
+    @cache
+    def rank(trial: tuple[str, float]) -> int:
+        return _rank(plate, features(_changed(options, *trial), bore, key), feature)
+
+    def within(worst: int) -> tuple[str, float] | None:
+        return first_that_works(trials, lambda trial: rank(trial) <= worst)
+
+    for name, value in filter(None, map(within, range(1 if thin_too else _NO_HELP))):
         # Not rounded, since a standard keyway's width must come back exactly.
         unit, typed = ("°", value) if name.endswith("angle") else (" mm", round(value / unit_length(plate.units), 9))
-        fallbacks.setdefault(rank, (f"Set {key}.{name} to {value:g}{unit}.", {f"{key}.{name}": typed}))
-        if rank == 0:
-            break
-    usable = [rank for rank in fallbacks if rank < (1 if thin_too else _NO_HELP)]
-    return fallbacks[min(usable)] if usable else (f"Make the part larger, or leave the {_NOUNS[feature]} out.", {})
+        return f"Set {key}.{name} to {value:g}{unit}.", {f"{key}.{name}": typed}
+    return f"Make the part larger, or leave the {_NOUNS[feature]} out.", {}
 
 
 def _rank(plate: Plate, cut: Features, feature: str) -> int:

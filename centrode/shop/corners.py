@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from centrode.advice import first_that_works
 from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import coordinates
 from centrode.geometry.proximity import Boundary
@@ -50,6 +51,8 @@ def _jam_check(mechanism: Mechanism, jam: Strike, radius: float, key: str | None
         f"collide, first at input {at_angle(jam.touch.input)}."
     )
     largest = _largest_radius(mechanism, radius)
+    if largest is None:
+        return replace(jam.check("inside-radius", message, "Use a finer cut."), value=radius, unit="mm")
     remedy = f"Use a cut no wider than {2 * largest:g} mm, and say so in {key or 'output.kerf or output.gcode.tool'}."
     change = {key: rounded_down(2 * largest / (MM_PER_INCH if mechanism.units == "in" else 1) + 1e-12)} if key else {}
     return replace(jam.check("inside-radius", message, remedy), value=radius, limit=largest, unit="mm", change=change)
@@ -103,10 +106,10 @@ def _boundary(part: Part, shape: shapely.Polygon) -> Boundary:
     return Boundary([shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in rings], part.tolerance)
 
 
-def _largest_radius(mechanism: Mechanism, radius: float) -> float:
+def _largest_radius(mechanism: Mechanism, radius: float) -> float | None:
     """A radius that was tried and leaves no collision, within a fifth or so of the largest one."""
-    for _ in range(40):
-        radius = rounded_down(1.6 * radius, 2) / 2
-        if not _jam(mechanism, {part.name: _as_cut(part, radius) for part in mechanism.assembled}):
-            break
-    return radius
+
+    def clears(radius: float) -> bool:
+        return not _jam(mechanism, {part.name: _as_cut(part, radius) for part in mechanism.assembled})
+
+    return first_that_works((radius := rounded_down(1.6 * radius, 2) / 2 for _ in range(40)), clears)

@@ -138,7 +138,7 @@ class _Writer:
             if other in self.plates and not is_inside(self.plan, spine, self.solid[other]):
                 words.append(f"the edge of {other} beside it")
             elif other in self.plates and self._slides_in(spine, self.solid[other]):
-                words.append(f"all that in the slot of {other}")
+                words.append(f"the slot of {other} round it")
             else:
                 words.append(f"{self._called(other)} round it")
         return f"{words[0]}, with {listing(words[1:])}" if around else words[0]
@@ -165,7 +165,8 @@ class _Writer:
         if running:
             yield f"Check that {listing(running)} can still move freely."
         if bearing:
-            yield f"Check that the {self.items[joint.spine].role} can still move freely in {listing(bearing)}."
+            what = "shaft" if self.items[joint.spine].role == "shaft" else "joint"
+            yield f"Check that the {what} can still move freely in {listing(bearing)}."
 
     def _timing(self) -> Iterator[str]:
         """Two wheels are timed by the joint that first ties them together."""
