@@ -24,7 +24,6 @@ from centrode.machine.features import density_of
 from centrode.machine.mass import mass_properties
 from centrode.machine.order import Order
 from centrode.model import Check, Figure, Mechanism, Part, Status
-from centrode.settings import Process
 
 # What may be left of the unbalance. Sheet varies by more than this in thickness.
 _RESIDUE = 0.02
@@ -105,10 +104,10 @@ def _check(mechanism: Mechanism, part: Part, before: complex, how: str) -> Check
 
 
 def _drilled(mechanism: Mechanism, part: Part, order: Order) -> Part:
-    shape, process = part.polygon(), order.process or Process()
+    shape = part.polygon()
     radius = math.sqrt(shapely.Polygon(shape.exterior).area / math.pi)
-    web = max(_RIM * radius / 2, process.least_web, process.least_web_per_thickness * part.thickness)
-    least = max(web, process.least_hole, process.least_hole_per_thickness * part.thickness, 2 * process.inside_radius)
+    web = max(_RIM * radius / 2, order.least_web(part.thickness))
+    least = max(web, order.least_gap(part.thickness))
     rim = max(_RIM * radius, web)
     # Opening the outline takes the teeth off it, so that the rim lies under their roots.
     solid = shapely.Polygon(shape.exterior)

@@ -92,15 +92,21 @@ class Motor(NamedTuple):
     shaft_length: float
     square: float
     """The side of the square of its screws."""
-    screw: str
+    thread: str
     tapped: bool
     """Whether its holes are threaded. If not, its flange takes nuts."""
+
+    @property
+    def screw(self) -> Screw:
+        return next(screw for screw in screws(inch=False) if screw.name == self.thread)
 
 
 MOTORS = {
     "nema17": Motor("NEMA 17 stepper motor, shaft 5 × 24", 54, 40, 22, 2, 5, 24, 31, "M3", True),
     "nema23": Motor("NEMA 23 stepper motor, shaft 6.35 × 21", 78, 56, 38.1, 1.6, 6.35, 21, 47.1, "M5", False),
 }
+# DIN 6885-1, by width. Narrower keys are square.
+_KEY_HEIGHTS = {8: 7, 10: 8, 12: 8, 14: 9, 16: 10}
 _METRIC_SCREW_LENGTHS = (6, 8, 10, 12, 16, 20, 25, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90, 100, 110, 120, 140, 160)
 _INCH_SCREW_EIGHTHS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 24, 28, 32, 40, 48)
 
@@ -109,6 +115,13 @@ def bar_length(least: float, *, inch: bool) -> float:
     """A round length to cut from a bar."""
     step = MM_PER_INCH / 4 if inch else 5
     return step * math.ceil(least / step - 1e-9)
+
+
+def parallel_key(width: float, length: float) -> str:
+    """An inch key is square."""
+    if not float(round(width, 6)).is_integer():
+        return f"Square key, {_sizes(True, width, width, length)}"
+    return f"Parallel key, {_sizes(False, width, _KEY_HEIGHTS.get(round(width), width), length)} mm"
 
 
 def _sizes(inch: bool, *lengths: float) -> str:
@@ -316,8 +329,8 @@ def shafts(*, inch: bool) -> Sequence[Shaft]:
 def making_up(least: float, most: float, stock: tuple[Ring, ...]) -> tuple[Ring, ...]:
     """The fewest rings whose lengths add up to between `least` and `most`, or else to the nearest below."""
     longest = max(stock, key=lambda ring: ring.length)
-    if least > 2 * longest.length:
-        return (longest, *making_up(least - longest.length, most - longest.length, stock))
+    if (count := math.ceil(least / longest.length) - 2) > 0:
+        return (longest,) * count + making_up(least - count * longest.length, most - count * longest.length, stock)
     sums: dict[float, tuple[Ring, ...]] = {0.0: ()}
     newest = dict(sums)
     while newest and not any(total >= least - 1e-6 for total in newest):

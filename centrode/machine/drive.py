@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from centrode.advice import remedy
 from centrode.errors import MechanismError
-from centrode.machine.catalogue import MOTORS, Motor, screws
+from centrode.machine.catalogue import MOTORS, Motor
 from centrode.machine.fastening import fixings
 from centrode.machine.fits import pin_of
 from centrode.machine.levels import Levels, Sweeps, crossing
@@ -17,16 +18,22 @@ from centrode.machine.plan import Plan
 from centrode.machine.plate import Hole, Pin, Plate, spot
 from centrode.machine.shaft_joints import motor_screws
 from centrode.model import FRAME
+from centrode.wording import rounded_down
 
 # Of a knob, and of the end of a shaft that takes a coupling or a pulley.
 _GRIP = 25.0
+# Of a motor's shaft, beyond its plate.
+_LEAST_COUPLED = 8.0
 _BEARING_LEVEL, _HANDLE_LEVEL = -1, -2
+
+
+def _base_shafts(plan: Plan) -> list[Pin]:
+    return [pin for hole in plan.base.holes if (pin := plan.pins.get(hole.pin)) and pin.shaft]
 
 
 def input_shaft(plan: Plan) -> Pin | None:
     """The shaft in the base that turns with the input."""
-    shafts = (plan.pins[hole.pin] for hole in plan.base.holes if hole.pin in plan.pins and plan.pins[hole.pin].shaft)
-    return next((pin for pin in shafts if plan.holder(pin.name)[0].link == plan.scheme.input), None)
+    return next((pin for pin in _base_shafts(plan) if plan.holder(pin.name)[0].link == plan.scheme.input), None)
 
 
 def add_knob(plan: Plan) -> None:
@@ -60,7 +67,7 @@ def driven(levels: Levels, sweeps: Sweeps) -> Levels:
     plan, of = levels.plan.copy(), dict(levels.of)
     kit, shaft = plan.sizes.order.kit, input_shaft(plan)
     assert kit
-    shafts = [plan.pins[hole.pin] for hole in plan.base.holes if hole.pin in plan.pins and plan.pins[hole.pin].shaft]
+    shafts = _base_shafts(plan)
     for pin in shafts:
         takes_off = kit.drive == "shaft" if pin is shaft else plan.holder(pin.name)[0].link == plan.scheme.output
         plan.pins[pin.name] = pin._replace(
@@ -101,6 +108,7 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
     axes = [plan.base.hole(pin.name).at for pin in shafts]
     for pin, at in zip(shafts, axes, strict=True):
         if pin.motor:
+            _require_reach(pin.motor, plate)
             plan.put(plan.plates[plate.name].drilled(*_motor_holes(plan, pin.name, pin.motor, at)))
         else:
             plan.join(pin, {plate.name: at})
@@ -118,8 +126,18 @@ def _add_bearing_plate(plan: Plan, shafts: list[Pin]) -> str:
     return plate.name
 
 
+def _require_reach(motor: Motor, plate: Plate) -> None:
+    if plate.thickness > (most := motor.shaft_length - _LEAST_COUPLED):
+        change = {f"parts.{plate.name}.thickness": rounded_down(most / plate.sizes.order.unit, 2)}
+        raise MechanismError(
+            f"The motor's shaft stands too little out of {plate.name}, which is {plate.thickness:g} mm thick, for its "
+            f"coupling to grip. {remedy([change])}",
+            change=change,
+        )
+
+
 def _motor_holes(plan: Plan, shaft: str, motor: Motor, at: complex) -> list[Hole]:
-    screw = next(screw for screw in screws(inch=False) if screw.name == motor.screw)
+    screw = motor.screw
     fixing = (
         Hole(f"motor-{n}", at + place, screw.thread + plan.sizes.fit) for n, place in enumerate(motor_screws(motor))
     )

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import combinations
 
-from centrode.advice import advised
+from centrode.advice import Change, advised
 from centrode.machine.levels import Levels
 from centrode.machine.plan import Plan
+from centrode.machine.plate import DRIVES, Plate
 from centrode.machine.sizes import Sizes
-from centrode.model import Check
+from centrode.model import Check, Status
 from centrode.wording import listing, rounded_down, rounded_up
 
 _LEAST_WEB = 0.1  # Between two holes, in diameters of the smaller.
@@ -19,6 +20,7 @@ _LEAST_WALL = 0.2  # Round a pin, in its diameters.
 
 def hole_checks(plan: Plan) -> list[Check]:
     found = [*_crowded_holes(plan), *_thin_links(plan.sizes), *(_overruled if plan.sizes.screw else _misfits)(plan)]
+    found += [check for plate in plan.plates.values() for check in _seating(plan, plate)] if plan.sizes.screw else []
     return found or [Check("pin-fit", "pass", "Every hole fits its pin, and has material round it.")]
 
 
@@ -47,13 +49,44 @@ def _thin_links(sizes: Sizes) -> Iterator[Check]:
         yield advised(Check("pin-fit", "warn", message, wall, least, unit="mm"), {"plates.width": width})
 
 
+def _seating(plan: Plan, plate: Plate) -> Iterator[Check]:
+    """What a kit's hardware cannot make up for: a plate of the wrong thickness, a hub, or bolt holes under a collar."""
+    order, key, options = plan.sizes.order, f"parts.{plate.name}", plate.options
+
+    def check(status: Status, message: str, change: Change) -> Check:
+        return advised(Check("pin-fit", status, message, part=plate.name), change)
+
+    if plate.runs_in and plate.thickness + sum(plate.hub) > (guide := plan.plates[plate.runs_in]).thickness + 0.3:
+        message = (
+            f"{plate.name} is taller than {guide.name}, in whose slot it runs, so that its keepers cannot hold it."
+        )
+        yield check("fail", message, {f"{key}.thickness": guide.thickness / order.unit, f"{key}.hub": None})
+    elif any(plate.hub) and not order.printed:
+        message = f"The hub of {plate.name} has room in the stack, but is in no cut file: it must be turned."
+        yield check("warn", message, {f"{key}.hub": None})
+    stock = ((hole, pin.screw or pin.shaft) for hole in plate.holes if (pin := plan.pins.get(hole.pin)))
+    pressed = [
+        s.bearing for hole, s in stock if s and s.bearing and hole.diameter == s.bearing.outer and not hole.fixed
+    ]
+    if (
+        plan.sizes.ball
+        and plate.use != "spring"
+        and plate.thickness < (width := max((b.length for b in pressed), default=0)) / 3
+    ):
+        message = f"{plate.name} is {plate.thickness:g} mm thick, too thin to hold a bearing {width:.3g} mm wide."
+        yield check("fail", message, {"kit.bearings": "plain"})
+    if (bolts := options.bolt_circle) and plate.bore and (least := 2 * plate.bore.taken + bolts.hole) > bolts.diameter:
+        message = f"The bolt holes of {plate.name} lie under the collars or washers of joint {plate.bore.pin}."
+        yield check("warn", message, {f"{key}.bolt_circle.diameter": rounded_up((least + bolts.hole) / order.unit)})
+
+
 def _overruled(plan: Plan) -> Iterator[Check]:
     """What `[parts]` asks of a plate that runs on a kit's shaft or sleeve, whose hardware sets the hole."""
     for plate in plan.plates.values():
         hole, asked = plate.bore, plate.options
         if hole is None:
             continue
-        keys = [key for key in ("keyway", "flat", "square") if getattr(asked, key) and not hole.drive]
+        keys = [key for key in DRIVES if getattr(asked, key) not in (None, getattr(hole.drive, key, None))]
         if asked.bore is not None and not -1e-6 <= hole.diameter - asked.bore <= plan.sizes.fit + 1e-6:
             keys.append("bore")
         if keys:

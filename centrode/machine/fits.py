@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from typing import Literal
 
 from centrode.errors import MechanismError
-from centrode.machine.catalogue import Screw, Shaft, shafts
-from centrode.machine.plate import Hole, Pin, Plate
+from centrode.machine.catalogue import MOTORS, Screw, Shaft, shafts
+from centrode.machine.plate import DRIVES, Hole, Pin, Plate
 from centrode.machine.sizes import Sizes, stock_screws
 from centrode.settings import PartOptions
 from centrode.wording import listing
@@ -41,6 +41,11 @@ def shaft_of(sizes: Sizes, name: str, plates: Sequence[Plate], *, bore: float | 
         diameter = bore or (sizes.pin if math.isinf(most) else most)
         return Pin(name, "shaft", diameter, sizes.spacer(diameter) / 2)
     order, drive = sizes.order, _drive(sizes, plates)
+    if drive and drive.square and order.kit and (sizes.ball or order.kit.drive in MOTORS):
+        raise MechanismError(
+            f"Joint {name}: a square wooden shaft takes neither ball bearings nor a motor. Leave out the square bore.",
+            change={f"parts.{plate.name}.square": None for plate in plates if plate.options.square},
+        )
     stock = [shaft for shaft in shafts(inch=order.inch) if shaft.bearing or not sizes.ball]
     if bore:
         either = [*stock, *(shaft for shaft in shafts(inch=not order.inch) if shaft.bearing or not sizes.ball)]
@@ -65,7 +70,7 @@ def shaft_of(sizes: Sizes, name: str, plates: Sequence[Plate], *, bore: float | 
 def asked_drive(plate: Plate) -> PartOptions | None:
     """The keyway, flat or square that the design gives a plate."""
     options = plate.options
-    asked = {key: value for key in ("keyway", "flat", "square") if (value := getattr(options, key))}
+    asked = {key: value for key in DRIVES if (value := getattr(options, key))}
     return PartOptions().model_copy(update=asked) if asked else None
 
 

@@ -11,7 +11,7 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.machine.plan import Plan
-from centrode.machine.plate import Hole, spot
+from centrode.machine.plate import Hole
 from centrode.model import FRAME
 
 _STEP = 5.0
@@ -55,5 +55,5 @@ def _free(plan: Plan, heights: Mapping[str, float], places: Array, radius: float
             free[free] = ~shapely.dwithin(
                 shapely.linestrings(coordinates(path)), shapely.points(coordinates(places[free])), reach
             )
-    free[free] = [plan.base.room(spot(at)) >= radius for at in places[free].tolist()]
+    free[free] = plan.base.rooms(shapely.points(coordinates(places[free]))) >= radius
     return free

@@ -11,6 +11,7 @@ import shapely
 
 from centrode.geometry.clipping import as_polygon, union
 from centrode.geometry.contour import Contour, Region, coordinates
+from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle, rounded_hull
 from centrode.machine.catalogue import Motor, Screw, Shaft
 from centrode.machine.holes import Features, features, shaft_room
@@ -18,6 +19,9 @@ from centrode.machine.outlines import Skeleton, branched, truss, truss_windows
 from centrode.machine.sizes import Sizes
 from centrode.model import FRAME, Part
 from centrode.settings import PartOptions
+
+DRIVES = ("keyway", "flat", "square")
+"""The options by which a shaft drives a plate."""
 
 
 class Pin(NamedTuple):
@@ -130,7 +134,7 @@ class Plate:
     def hole(self, pin: str) -> Hole:
         return next(hole for hole in self.holes if hole.pin == pin)
 
-    @property
+    @cached_property
     def options(self) -> PartOptions:
         """With what is asked for the shaft of the fused body that it is a plate of."""
         own, body = self.sizes.order.options(self.name), self.given and self.given.bore and self.given.body
@@ -207,7 +211,7 @@ class Plate:
         options = PartOptions() if hole.at else self.options
         if self.sizes.screw is None:
             return options
-        drive = {key: getattr(hole.drive, key, None) for key in ("keyway", "flat", "square")}
+        drive = {key: getattr(hole.drive, key, None) for key in DRIVES}
         return options.model_copy(update={"bore": hole.diameter, **drive})
 
     def features(self, hole: Hole) -> Features:
@@ -223,9 +227,18 @@ class Plate:
 
     def room(self, shape: shapely.Geometry) -> float:
         """The distance from a shape to the nearest hole, hardware or slot."""
-        to_holes = (shape.distance(spot(hole.at)) - max(self.reach(hole), hole.taken) for hole in self.holes)
-        to_slots = (shape.distance(slot.shape()) - self.overhang for slot in self.slots)
-        return min([*to_holes, *to_slots], default=float("inf"))
+        return float(self.rooms(np.array([shape]))[0])
+
+    def rooms(self, shapes: Array) -> Array:
+        features, radii = self._features
+        return np.asarray((shapely.distance(shapes[:, None], features) - radii).min(axis=1, initial=np.inf))
+
+    @cached_property
+    def _features(self) -> tuple[Array, Array]:
+        """Each hole's centre and each slot, and how far from it the plate is taken up."""
+        shapes = [*(spot(hole.at) for hole in self.holes), *(slot.shape() for slot in self.slots)]
+        radii = [*(max(self.reach(hole), hole.taken) for hole in self.holes), *(self.overhang for _ in self.slots)]
+        return np.array(shapes, dtype=object), np.array(radii)
 
     @property
     def overhang(self) -> float:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from centrode.machine.catalogue import Ring, Screw, making_up
 from centrode.machine.plate import Pin
-from centrode.machine.seats import PLAY_OVER, PLAY_UNDER, SHORTFALL, Item, Seat, stacked
+from centrode.machine.seats import PLAY, PLAY_OVER, PLAY_UNDER, SHORTFALL, Item, Seat, stacked
 from centrode.model import Section
 
 # The room for the hook of a spring.
@@ -45,7 +45,7 @@ def _bearing(screw: Screw, seat: Seat) -> Ring | None:
 def _underside(screw: Screw, seat: Seat) -> float:
     """Where the column reaches all that belongs to a seat."""
     if pocket := _pocket(screw, seat):
-        return pocket.low - PLAY_UNDER[1] - pocket.washer.length
+        return pocket.low - PLAY - pocket.washer.length
     return seat.middle - bearing.length / 2 if (bearing := _bearing(screw, seat)) else seat.low
 
 
@@ -81,12 +81,12 @@ class _Column:
                 self.items.append(Item("bearing", low, bearing, fastened_to=[seat.plate.name], on=seat))
             return
         under = pocket.low - pocket.washer.length
-        self.fill(under - PLAY_UNDER[2], under - PLAY_UNDER[0])
+        self.fill(under - PLAY_UNDER[1], under - PLAY_UNDER[0])
         self.add("washer", pocket.washer)
         if seat.hole.fixed:
             self._clamp(seat.low, seat.high)
         self.fill(
-            pocket.high + PLAY_OVER[0], pocket.high + PLAY_OVER[2], role="spacer" if seat.hole.fixed else "sleeve"
+            pocket.high + PLAY_OVER[0], pocket.high + PLAY_OVER[1], role="spacer" if seat.hole.fixed else "sleeve"
         )
         self.add("washer", pocket.washer)
 

@@ -10,8 +10,8 @@ from centrode.machine.plan import Plan
 from centrode.machine.plate import Hole, Plate
 from centrode.model import Section
 
-# Of a plate that runs between two washers: the play under it and over it, as the least, the usual and the most.
-PLAY_UNDER, PLAY_OVER = (0.1, 0.2, 0.35), (0.15, 0.3, 0.4)
+# Of a plate that runs between two washers: the usual play under it, and the least and the most under and over it.
+PLAY, PLAY_UNDER, PLAY_OVER = 0.2, (0.1, 0.35), (0.15, 0.4)
 # Rings that fill a space may fall short by less than their thinnest shim. Tightening closes that.
 SHORTFALL = 0.124
 

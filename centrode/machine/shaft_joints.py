@@ -13,10 +13,10 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from centrode.machine.catalogue import Motor, Ring, Screw, Shaft, bar_length, making_up, screws
+from centrode.machine.catalogue import Motor, Ring, Screw, Shaft, bar_length, making_up, parallel_key
 from centrode.machine.fits import square_collar, square_journal
 from centrode.machine.plate import Pin
-from centrode.machine.seats import PLAY_UNDER, SHORTFALL, Item, Seat, stacked
+from centrode.machine.seats import PLAY, SHORTFALL, Item, Seat, stacked
 from centrode.model import Section
 
 _COUPLING = 25.0
@@ -50,7 +50,7 @@ def _station(pin: Pin, seat: Seat) -> _Station:
     if pin.motor and plate.use == "bearing":
         top = _coupling_floor(pin.motor, seat) + _COUPLING
         return _Station(seat.low, top + _END, [], collars=False)
-    play, located = PLAY_UNDER[1], plate.use != "bearing"
+    play, located = PLAY, plate.use != "bearing"
     if pin.square:
         journal = Ring(pin.diameter, square_journal(shaft), plate.thickness, "journal")
         items = [Item("journal", seat.low, journal, cut=True)]
@@ -69,10 +69,9 @@ def _station(pin: Pin, seat: Seat) -> _Station:
 
 
 def _key(pin: Pin, seat: Seat) -> Iterator[Item]:
-    assert pin.shaft
     if keyway := seat.plate.features(seat.hole).keyway:
         length = seat.high - seat.low
-        ring = Ring(0, keyway.width, length, f"Parallel key, {pin.shaft.size(keyway.width, keyway.width, length)}")
+        ring = Ring(0, keyway.width, length, parallel_key(keyway.width, length))
         offset = cmath.rect(pin.diameter / 2 + keyway.depth - keyway.width / 2 - 0.05, keyway.angle)
         yield Item("key", seat.low, ring, fastened_to=[0], keyed_to=[seat.plate.name], on=seat, offset=offset)
 
@@ -152,7 +151,7 @@ def _motor(motor: Motor, shaft: Shaft, seat: Seat, *, number: int) -> list[Item]
         Item("motor", seat.low - motor.length, case, nose, on=seat),
         Item("coupling", _coupling_floor(motor, seat), coupling, fastened_to=[0, number]),
     ]
-    screw = next(screw for screw in screws(inch=False) if screw.name == motor.screw)
+    screw = motor.screw
     washers, length, item = _motor_screw(motor, screw, seat.high - seat.low)
     top = seat.high + washers * screw.washer.length
     for at in motor_screws(motor):

@@ -34,7 +34,9 @@ def add_slides(plan: Plan) -> None:
             assert block.block
             plan.put(replace(block, runs_in=_cut_slot(plan, slide.guide, _slot(plan, slide, block.block))))
             for pin in (plan.pins[hole.pin] for hole in block.holes):
-                plan.pins[pin.name] = pin._replace(radius=pin.screw.keeper.outer / 2) if pin.screw else pin
+                if pin.screw:
+                    on, kept = plan.on(pin.name), pin._replace(radius=pin.screw.keeper.outer / 2)
+                    plan.join(kept, {p.name: h.at for p, h in on}, fixed=[p.name for p, h in on if h.fixed])
 
 
 def _add_guide_pins(plan: Plan, slide: Slide) -> None:

@@ -118,19 +118,18 @@ def add_spring(plan: Plan, preload: Preload, contacts: Sequence[Contact]) -> Hoo
     link, ground, coil = plan.link_of(body), plan.link_of(guide), sizes.pin + 3
     others = [plate for plate in plan.plates.values() if plate.link not in (guide, body) and not plate.block]
     roomy = [choice for choice in choices if link.room(spot(choice.own)) >= sizes.width / 2 + link.overhang]
+    paths = cycle.path(body, np.array([choice.own for choice in roomy]), seen_from=guide)
+    springs = [_stretched(preload, choice, path, coil) for choice, path in zip(roomy, paths, strict=True)]
+    fars = np.array([far for _, _, far in springs])
+    free = plan.clear_of([*others, *(plate for plate in plan.plates_of(body) if plate.given)], guide, fars)
     unswept = plan.clear_of(others, body, np.array([choice.own for choice in roomy]))
-    for own, pull, leverage in sorted(roomy, key=lambda choice: not unswept[roomy.index(choice)]):
-        path = cycle.path(body, own, seen_from=guide)
-        along = (path / pull).real
-        rate, free, shortest = _sized(preload, float(np.ptp(along)), leverage, coil)
-        far = complex(path[along.argmax()]) + pull * shortest
-        far = complex(round(far.real, 1), round(far.imag, 1))
+    for index in sorted(np.flatnonzero(free), key=lambda index: not unswept[index]):
+        own, (rate, length, far) = roomy[index].own, springs[index]
         lever = replace(link, marks=(*link.marks, own), use="lever")
-        moving = [*others, lever, *(plate for plate in plan.plates_of(body) if plate.given)]
-        if ground.room(spot(far)) >= sizes.width / 2 and plan.clear_of(moving, guide, np.array([far]))[0]:
+        if ground.room(spot(far)) >= sizes.width / 2 and plan.clear_of([lever], guide, np.array([far]))[0]:
             plan.put(replace(link, use="lever"))
-            plate, pins = _hook(plan, [(link, own), (ground, far)], np.append(path, far), coil)
-            return Hooked(plate, pins, rate, free, float(abs(path - far).max()))
+            plate, pins = _hook(plan, [(link, own), (ground, far)], np.append(paths[index], far), coil)
+            return Hooked(plate, pins, rate, length, float(abs(paths[index] - far).max()))
     raise MechanismError(f"There is no room for the posts of a spring on {body}. Make the machine larger.")
 
 
@@ -160,6 +159,14 @@ def _choices(plan: Plan, body: str, press: Press) -> tuple[str, list[_Choice]]:
     middle = turns[0] * np.exp(0.5j * (swing.min() + swing.max()))
     found.sort(key=lambda choice: abs(holes - choice[0]).min())
     return guide, [_Choice(complex(at), complex(pull * middle), float(leverage)) for at, pull, leverage in found]
+
+
+def _stretched(preload: Preload, choice: _Choice, path: Array, coil: float) -> tuple[float, float, complex]:
+    """The spring's rate and free length, and the place of its fixed anchor."""
+    along = (path / choice.pull).real
+    rate, free, shortest = _sized(preload, float(np.ptp(along)), choice.leverage, coil)
+    far = complex(path[along.argmax()]) + choice.pull * shortest
+    return rate, free, complex(round(far.real, 1), round(far.imag, 1))
 
 
 def _sized(preload: Preload, stroke: float, leverage: float, coil: float) -> tuple[float, float, float]:

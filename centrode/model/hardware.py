@@ -26,8 +26,8 @@ class Section(NamedTuple):
 class Hardware:
     """A round item, such as a pin, a screw or a spacer. The `motion` carries its axis at the origin.
 
-    The `role` is one of pin, shaft, dowel, post, latch, spacer, screw, nut, washer, shim, sleeve, collar, key, knob,
-    bearing, roller and motor. The last three turn within themselves.
+    The `role` is one of pin, shaft, dowel, post, latch, spacer, screw, nut, washer, shim, sleeve, collar, key,
+    coupling, bearing, roller and motor. The last three turn within themselves.
     """
 
     name: str

@@ -188,6 +188,8 @@ def test_a_rolling_guide_is_held_on_by_slots_or_by_a_crank(sample, tmp_path):
         (FourBar(**BARS, kit={"screw": "M7"}), InputError, 'use "M2", "M3"'),
         (FourBar(**BARS, parts={"crank": {"bore": 7}}, kit={}), MechanismError, "Joint O: .* bore to 6 mm"),
         (Cam(segments=LIFT, follower={"roller_radius": 2}, kit={}), MechanismError, "Joint roller: .* larger"),
+        (FourBar(**BARS, stock={"thickness": 18}, kit={"drive": "nema23"}), MechanismError, "plate.thickness = 13"),
+        (FourBar(**BARS, parts={"crank": {"square": True}}, kit={"drive": "nema17"}), MechanismError, "square"),
         (Cam(form="linear", segments=LIFT, kit={"drive": "nema17"}), MechanismError, 'kit.drive = "handle"'),
     ],
 )
@@ -206,6 +208,22 @@ def test_a_motor_goes_on_before_the_frame_hides_its_screws_and_is_coupled_last()
 def test_a_bore_that_the_hardware_overrules_is_said():
     mechanism = FourBar(**BARS, parts={"frame": {"bore": 22}}, kit={}).build()
     assert fires(mechanism, "pin-fit", "warn").change == {"parts.frame.bore": None}
+
+
+@pytest.mark.parametrize(
+    ("keys", "status"),
+    [
+        ({"parts": {"slider": {"thickness": 12}}}, "fail"),
+        ({"stock": {"thickness": 1}, "kit": {"bearings": "ball"}}, "fail"),
+        ({"parts": {"coupler": {"hub": True}}}, "warn"),
+        ({"parts": {"handle": {"keyway": True}}}, "warn"),
+        ({"parts": {"crank": {"bolt_circle": {"diameter": 15, "hole": 2}}}}, "warn"),
+    ],
+    ids=["thick block", "thin bearing seat", "hub", "second drive", "bolts under a collar"],
+)
+def test_what_the_hardware_cannot_make_up_for_is_said(keys, status):
+    design = SliderCrank(**{"crank": 40, "rod": 120, "kit": {}} | keys)
+    assert fires(design.constructed(design.assemble()), "pin-fit", status).change
 
 
 def test_any_space_is_made_up_from_stock_to_within_the_thinnest_shim():
