@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from tests.editor.serving import FOUR_BAR, GEARS, unruly
 from tests.editor.using import (
@@ -78,13 +79,14 @@ def test_from_the_gallery_to_the_dxf_of_a_synthesis_whose_pose_is_dragged(page, 
     pose = page.get_by_label("Pose 2", exact=True)  # It can be moved while the first search runs.
     x, y, _ = design(drag(page, pose, 5 + 4j))["positions"]["poses"][1]
     assert (50 < x < 60, 35 < y < 45) == (True, True)
-    page.locator(".pick").nth(1).click()
+    page.locator(".pick").last.click()  # How many runners-up there are depends on where the pose lands.
     assert design(settled(page))["kind"] != "synthesis"
     folder = downloaded(page, tmp_path)
     path = folder.columns["D.x_mm"] + 1j * folder.columns["D.y_mm"]
     row = abs(path - complex(x, y)).argmin()
     holes = [as_points(ring.centroid)[0] for ring in folder.placed("coupler", row).interiors]
-    assert min(abs(hole - complex(x, y)) for hole in holes) < 0.6
+    assert min(abs(hole - path[row]) for hole in holes) < 0.01
+    assert shapely.linestrings(path.real, path.imag).distance(shapely.Point(x, y)) < 0.05
 
 
 def test_the_form_and_the_text_follow_each_other_and_the_view_stays(page):

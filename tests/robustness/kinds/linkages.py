@@ -202,7 +202,7 @@ CHANGES = {
             {"crank": 25, "coupler": 70, "rocker": 110, "pivot_shift": 28, "special_position": "pass"}
             | {"load.torque": 3, **SHARED},
         ),
-        ({**FAMILY, "a": 3}, {"a": 4.5, **BRIDGE}),
+        ({**FAMILY, "a": 2.8, "special_position": "pass"}, {"a": 4.5, **BRIDGE}),
         ({**FAMILY, "mu": 1.2}, {"mu": 1.15}),
     ],
     "linkage": [
@@ -227,4 +227,4 @@ CHANGES = {
         ),
     ],
 }
-REFUSED = {"slider-crank": ({"crank": 30, "rod": 100}, {"load.torque": 3, **BRIDGE})}
+REFUSED = {"slider-crank": ({"crank": 30, "rod": 100}, {"load.torque": 3, "plates.bridge": True})}
