@@ -94,7 +94,9 @@ class Assembly:
                 and self.gap(pin, part) < 2.5 * self.hardware[pin]["diameter_mm"]
             ):
                 found.append(self.faces(part, hub=abs(seen[0]) < 1e-6))
-        return sorted(found)
+        # A block that never slides seems to be pinned to its guide.
+        guides = {self.slots.get(plate.name) for plate in found}
+        return sorted(plate for plate in found if plate.name not in guides)
 
     def rings_on(self, pin):
         on_axis = (name for name in self.hardware if abs(self.paths[name] - self.paths[pin]).max() < 1e-4)
@@ -136,9 +138,6 @@ class Assembly:
     def end_plays(self, screw):
         """Of each plate that turns on a screw's sleeve or bearing. All else between head and nut must be solid."""
         rings, plates = self.rings_on(screw), self.joined(screw)
-        # A block that never slides seems to be pinned to its guide.
-        guides = {self.slots.get(plate.name) for plate in plates}
-        plates = [plate for plate in plates if plate.name not in guides]
         running = [plate for plate in plates if any(plate.meets(ring) for ring in rings)]
         column = sorted([*rings, *(plate for plate in plates if plate not in running)])
         head = span_of(self.hardware[screw]["sections"][1])

@@ -106,7 +106,9 @@ def wheel(edge: Edge, options: PartOptions, *, mark: float) -> WheelPlate:
     if not edge.closed:
         pieces += _hub(edge, min(max(0.6 * room, shaft), 0.95 * room))
     places = edge.start * np.linspace(1, 0, 200)
-    clearance = np.minimum(edge.clearance(places), abs(places) - shaft_room(options, shaft, hub=False))
+    # The mark also leaves room for a keyway that is cut later.
+    taken = max(shaft_room(options, shaft, hub=False), 0.7 * shaft)
+    clearance = np.minimum(edge.clearance(places), abs(places) - taken)
     region = Region(Contour(pieces))
     return WheelPlate(region, usual_bore(room), _mark(places, clearance, mark, None if edge.closed else region))
 
