@@ -181,7 +181,9 @@ def _bearing(inch: bool, axle: float) -> Ring | None:
     return next((_ring(f"{name}-ZZ ball bearing", inch, *sizes) for name, sizes in found), None)
 
 
-def _screw(name: str, inch: bool, thread: float, bore: float, sleeve: float, *pairs: tuple[float, float]) -> Screw:
+def _screw(
+    name: str, inch: bool, thread: float, bore: float, sleeve: float, pairs: Sequence[tuple[float, float]]
+) -> Screw:
     head, nut, washer, retainer, keeper = pairs
     unit = MM_PER_INCH if inch else 1
     lengths = [n / 16 for n in (2, 3, 4, 5, 6, 8, 12, 16)] if inch else [2, 3, 4, 5, 6, 8, 10, 12, 15, 20]
@@ -213,81 +215,30 @@ def _shaft(inch: bool, diameter: float, flat: float, collar: tuple[float, float]
     return Shaft(diameter * unit, inch, flat * unit, ring, _shims(inch, diameter, shim), _bearing(inch, diameter))
 
 
+# By name: the thread, the bore of its washers and the sleeve; then the width and the height of the head, the nut, the
+# washer, the retainer and the keeper.
+_ScrewTable = dict[str, tuple[float, float, float, tuple[tuple[float, float], ...]]]
+_INCH_SCREWS: _ScrewTable = {
+    "#2-56": (0.086, 0.094, 3 / 16, ((0.14, 0.086), (1 / 4, 9 / 64), (1 / 4, 0.02), (5 / 16, 0.03), (1 / 2, 0.03))),
+    "#4-40": (0.112, 1 / 8, 1 / 4, ((0.183, 0.112), (1 / 4, 9 / 64), (5 / 16, 0.03), (3 / 8, 0.03), (5 / 8, 0.04))),
+    "#8-32": (0.164, 0.172, 5 / 16, ((0.27, 0.164), (11 / 32, 15 / 64), (3 / 8, 0.03), (1 / 2, 0.04), (3 / 4, 0.05))),
+    "#10-32": (0.19, 0.203, 3 / 8, ((0.312, 0.19), (3 / 8, 15 / 64), (7 / 16, 0.03), (9 / 16, 0.05), (1, 0.05))),
+    "1/4-20": (1 / 4, 0.266, 1 / 2, ((3 / 8, 1 / 4), (7 / 16, 21 / 64), (1 / 2, 0.06), (3 / 4, 0.06), (5 / 4, 0.05))),
+}
+_METRIC_SCREWS: _ScrewTable = {
+    "M2": (2, 2.2, 4, ((3.8, 2), (4, 2.8), (5, 0.3), (6, 0.5), (10, 1))),
+    "M3": (3, 3.2, 6, ((5.5, 3), (5.5, 4), (7, 0.5), (9, 0.8), (15, 1.2))),
+    "M4": (4, 4.3, 8, ((7, 4), (7, 5), (9, 0.8), (12, 1), (20, 1.5))),
+    "M5": (5, 5.3, 10, ((8.5, 5), (8, 5), (10, 1), (15, 1.2), (25, 1.5))),
+    "M6": (6, 6.4, 12, ((10, 6), (10, 6), (12, 1.6), (18, 1.6), (30, 1.5))),
+    "M8": (8, 8.4, 16, ((13, 8), (13, 8), (16, 1.6), (24, 2), (40, 2))),
+}
+
+
 @cache
 def screws(*, inch: bool) -> Sequence[Screw]:
     """The smallest first."""
-    # Thread, bore of its washers, sleeve; then the width and height of head, nut, washer, retainer and keeper.
-    if inch:
-        return (
-            _screw(
-                "#2-56",
-                True,
-                0.086,
-                0.094,
-                3 / 16,
-                (0.14, 0.086),
-                (1 / 4, 9 / 64),
-                (1 / 4, 0.02),
-                (5 / 16, 0.03),
-                (1 / 2, 0.03),
-            ),
-            _screw(
-                "#4-40",
-                True,
-                0.112,
-                1 / 8,
-                1 / 4,
-                (0.183, 0.112),
-                (1 / 4, 9 / 64),
-                (5 / 16, 0.03),
-                (3 / 8, 0.03),
-                (5 / 8, 0.04),
-            ),
-            _screw(
-                "#8-32",
-                True,
-                0.164,
-                0.172,
-                5 / 16,
-                (0.27, 0.164),
-                (11 / 32, 15 / 64),
-                (3 / 8, 0.03),
-                (1 / 2, 0.04),
-                (3 / 4, 0.05),
-            ),
-            _screw(
-                "#10-32",
-                True,
-                0.19,
-                0.203,
-                3 / 8,
-                (0.312, 0.19),
-                (3 / 8, 15 / 64),
-                (7 / 16, 0.03),
-                (9 / 16, 0.05),
-                (1, 0.05),
-            ),
-            _screw(
-                "1/4-20",
-                True,
-                1 / 4,
-                0.266,
-                1 / 2,
-                (3 / 8, 1 / 4),
-                (7 / 16, 21 / 64),
-                (1 / 2, 0.06),
-                (3 / 4, 0.06),
-                (5 / 4, 0.05),
-            ),
-        )
-    return (
-        _screw("M2", False, 2, 2.2, 4, (3.8, 2), (4, 2.8), (5, 0.3), (6, 0.5), (10, 1)),
-        _screw("M3", False, 3, 3.2, 6, (5.5, 3), (5.5, 4), (7, 0.5), (9, 0.8), (15, 1.2)),
-        _screw("M4", False, 4, 4.3, 8, (7, 4), (7, 5), (9, 0.8), (12, 1), (20, 1.5)),
-        _screw("M5", False, 5, 5.3, 10, (8.5, 5), (8, 5), (10, 1), (15, 1.2), (25, 1.5)),
-        _screw("M6", False, 6, 6.4, 12, (10, 6), (10, 6), (12, 1.6), (18, 1.6), (30, 1.5)),
-        _screw("M8", False, 8, 8.4, 16, (13, 8), (13, 8), (16, 1.6), (24, 2), (40, 2)),
-    )
+    return tuple(_screw(name, inch, *row) for name, row in (_INCH_SCREWS if inch else _METRIC_SCREWS).items())
 
 
 @cache

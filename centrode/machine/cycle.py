@@ -40,6 +40,3 @@ class Cycle:
         if seen_from is None:
             return np.asarray(path)
         return np.asarray((path - self.origin[seen_from][::every]) * self.turn[seen_from][::every].conjugate())
-
-    def turns_fully(self, body: str) -> bool:
-        return bool(np.ptp(np.unwrap(np.angle(self.turn[body] / self.turn[FRAME]))) > math.tau - 1e-6)

@@ -67,10 +67,7 @@ def _best_feet(plan: Plan, trial: Levels, wall: Plate) -> tuple[complex, complex
     center = complex(np.mean(features))
     feet = _feet(plan, [plate for plate in plan.plates.values() if 0 < trial.of[plate.name] < level], center)
     passing = [pin for pin in trial.plan.pins if _passes(trial, pin, wall)]
-    paths = [
-        shapely.multipoints(coordinates(np.unique(plan.cycle.path(*_axis(plan, pin), seen_from=FRAME, every=2))))
-        for pin in passing
-    ]
+    paths = [shapely.multipoints(coordinates(np.unique(plan.path(pin, seen_from=FRAME, every=2)))) for pin in passing]
 
     def faults(pair: tuple[complex, complex]) -> tuple[int, float]:
         span = shapely.multipoints(coordinates(np.array([*pair, *features]))).convex_hull
@@ -78,11 +75,6 @@ def _best_feet(plan: Plan, trial: Levels, wall: Plate) -> tuple[complex, complex
         return int(shapely.dwithin(span, paths, 1.2 * width).sum()), span.length + 4 * bent
 
     return min((pair for pair in combinations(feet, 2) if abs(pair[0] - pair[1]) > 2 * width), key=faults)
-
-
-def _axis(plan: Plan, pin: str) -> tuple[str, complex]:
-    plate, hole = plan.holder(pin)
-    return plate.link, hole.at
 
 
 def _feet(plan: Plan, below: Sequence[Plate], center: complex) -> list[complex]:

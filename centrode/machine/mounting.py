@@ -49,8 +49,7 @@ def _free(plan: Plan, heights: Mapping[str, float], places: Array, radius: float
     free = plan.clear_of(covering, FRAME, places, radius=radius)
     for name, pin in plan.pins.items():
         if min(heights[plate.name] for plate, _ in plan.on(name)) < floor + _HEADROOM:
-            holder, hole = plan.holder(name)
-            path = plan.cycle.path(holder.link, hole.at, seen_from=FRAME, every=4)
+            path = plan.path(name, seen_from=FRAME, every=4)
             reach = radius + (pin.motor.case / 2 if pin.motor else pin.radius) + 1
             free[free] = ~shapely.dwithin(
                 shapely.linestrings(coordinates(path)), shapely.points(coordinates(places[free])), reach

@@ -64,9 +64,9 @@ class Plan:
         """The plate that a pin travels with: one that is fast on it, or else one that moves."""
         return min(self.on(pin), key=lambda found: (not found[1].fixed, found[0].link == FRAME))
 
-    def path(self, pin: str) -> Array:
+    def path(self, pin: str, *, seen_from: str | None = None, every: int = 1) -> Array:
         plate, hole = self.holder(pin)
-        return self.cycle.path(plate.link, hole.at)
+        return self.cycle.path(plate.link, hole.at, seen_from=seen_from, every=every)
 
     def join(self, pin: Pin, places: Mapping[str, complex], *, fixed: Collection[str] = ()) -> None:
         """Puts a pin through some plates, in place of any holes that they have for it."""

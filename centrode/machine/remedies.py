@@ -132,8 +132,7 @@ def _passage(plan: Plan, obstruction: Obstruction) -> Iterator[Plan]:
     plate = plan.plates.get(obstruction.by)
     if plate is None or plate.given or plate.use == "spring" or plan.pins[obstruction.pin].kind == "latch":
         return
-    holder, hole = plan.holder(obstruction.pin)
-    path = plan.cycle.path(holder.link, hole.at, seen_from=plate.link)
+    path = plan.path(obstruction.pin, seen_from=plate.link)
     swept = shapely.multipoints(coordinates(path)).convex_hull.simplify(plan.sizes.clearance / 2)
     radius = plan.pins[obstruction.pin].radius + 2 * plan.sizes.clearance
     if plate.room(swept) >= radius + plan.sizes.wall / 2 and np.sqrt(swept.area) < plan.sizes.proportions.longest / 2:
