@@ -36,7 +36,9 @@ class Cycle:
 
     def path(self, body: str, at: Array | complex, *, seen_from: str | None = None, every: int = 1) -> Array:
         """The places of some points of a body, in another's axes or the world's. The last axis is the input."""
-        path = self.origin[body][::every] + self.turn[body][::every] * np.asarray(at)[..., None]
-        if seen_from is None:
-            return np.asarray(path)
-        return np.asarray((path - self.origin[seen_from][::every]) * self.turn[seen_from][::every].conjugate())
+        origin, turn = self.origin[body][::every], self.turn[body][::every]
+        path = origin + turn * np.asarray(at)[..., None]
+        if seen_from is not None:
+            path -= self.origin[seen_from][::every]
+            path *= self.turn[seen_from][::every].conjugate()
+        return np.asarray(path)

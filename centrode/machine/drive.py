@@ -13,10 +13,11 @@ from centrode.errors import MechanismError
 from centrode.machine.catalogue import MOTORS, Motor
 from centrode.machine.fastening import fixings
 from centrode.machine.fits import pin_of
-from centrode.machine.levels import Levels, Sweeps, crossing
+from centrode.machine.levels import Levels
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Hole, Pin, Plate, spot
 from centrode.machine.shaft_joints import motor_screws
+from centrode.machine.sweeps import Sweeps, crossing
 from centrode.model import FRAME
 from centrode.wording import rounded_down
 

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from centrode.machine.hardware import items_on, rises
-from centrode.machine.levels import Layer, Levels, Sweeps, crossing, layers_of, solid
+from centrode.machine.levels import Layer, Levels, layers_of, solid
 from centrode.machine.plate import Plate
 from centrode.machine.seats import Item, seats_on
+from centrode.machine.sweeps import Sweeps, crossing
 from centrode.model import FRAME
 
 

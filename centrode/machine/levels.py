@@ -1,4 +1,4 @@
-"""Finds which plates and pins pass through each other's way, and from that the level of each plate."""
+"""Finds the level of each plate, from the plates and pins that pass through its way."""
 
 from __future__ import annotations
 
@@ -8,15 +8,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
-from centrode.geometry.interference import Disc, Shape, Sweeper
 from centrode.geometry.jet import Array
-from centrode.geometry.proximity import Boundary
 from centrode.geometry.stacking import Post, best_stack, cost_of, fouled
-from centrode.machine.cycle import Cycle
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Plate
+from centrode.machine.sweeps import Sweeps, crossing
 from centrode.model import FRAME
 
 Layer = tuple[Plate, ...]
@@ -41,45 +38,6 @@ class Levels:
     def span(self, pin: str) -> tuple[int, int]:
         levels = [self.of[plate.name] for plate, _ in self.plan.on(pin)]
         return min(levels), max(levels)
-
-
-class Sweeps:
-    """Tells whether two things would meet if they were at one height, and remembers it for other plans."""
-
-    def __init__(self, cycle: Cycle, inputs: Array) -> None:
-        self._motions, self._sweeper = cycle.motions, Sweeper(np.append(inputs[:-1:8], inputs[-1]))
-        self._boundaries: dict[bytes, Boundary] = {}
-        self._keys: dict[int, tuple[shapely.Polygon, bytes]] = {}
-        self._meetings: dict[object, bool] = {}
-
-    def plates(self, one: Plate, other: Plate) -> bool:
-        return self._meet(one, other.link, self._key(other), self._boundary(other))
-
-    def pin(self, plan: Plan, plate: Plate, pin: str) -> bool:
-        holder, hole = plan.holder(pin)
-        disc = Disc(plan.pins[pin].radius, hole.at)
-        return self._meet(plate, holder.link, disc, disc)
-
-    def _meet(self, plate: Plate, link: str, key: object, shape: Shape) -> bool:
-        clearance = plate.sizes.clearance
-        key = plate.link, self._key(plate), link, key, clearance
-        if key not in self._meetings:
-            own, other = self._motions[plate.link], self._motions[link]
-            touch = self._sweeper.first_touch(self._boundary(plate), own, shape, other, clearance=clearance)
-            self._meetings[key] = touch is not None
-        return self._meetings[key]
-
-    def _key(self, plate: Plate) -> bytes:
-        if id(plate.shape) not in self._keys:
-            self._keys[id(plate.shape)] = plate.shape, plate.shape.wkb
-        return self._keys[id(plate.shape)][1]
-
-    def _boundary(self, plate: Plate) -> Boundary:
-        key = self._key(plate)
-        if key not in self._boundaries:
-            loops = [shapely.get_coordinates(ring)[:-1] @ np.array([1, 1j]) for ring in shapely.get_rings(plate.shape)]
-            self._boundaries[key] = Boundary(loops, plate.sizes.clearance / 100)
-        return self._boundaries[key]
 
 
 def layers_of(plan: Plan) -> list[Layer]:
@@ -147,20 +105,6 @@ def _clashes(plan: Plan, layers: Sequence[Layer], posts: Sequence[Post], sweeps:
         meet = (sweeps.plates(one, other) for one in solid(layers[i]) for other in solid(layers[j]))
         clashes[j, i] = wall or (i, j) in apart or any(meet)
     return clashes
-
-
-def crossing(plan: Plan) -> list[tuple[str, str]]:
-    """The pairs of pins whose hardware would meet if it were at one height."""
-    names = [name for name, pin in plan.pins.items() if pin.kind != "latch"]
-    paths, radii = np.array([plan.path(name) for name in names]), np.array([plan.pins[name].radius for name in names])
-    pairs = []
-    for i, name in enumerate(names):
-        between = paths[:i] - paths[i]
-        # Between two inputs they can be nearer by no more than half of what they move.
-        nearest = np.minimum(abs(between[:, 1:]), abs(between[:, :-1])) - abs(np.diff(between)) / 2
-        near = nearest.min(axis=1) < radii[:i] + radii[i] + 0.1
-        pairs += [(names[j], name) for j in np.flatnonzero(near)]
-    return pairs
 
 
 def _crossing_pins(levels: Levels) -> list[Obstruction]:

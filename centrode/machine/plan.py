@@ -18,6 +18,9 @@ from centrode.machine.plate import Hole, Pin, Plate
 from centrode.machine.sizes import Sizes
 from centrode.model import FRAME, Scheme
 
+# Free places are tried at one of so many poses of the cycle.
+_POSES_A_LOOK = 3
+
 
 @dataclass
 class Plan:
@@ -29,6 +32,8 @@ class Plan:
     pins: dict[str, Pin] = field(default_factory=dict)
     level: list[tuple[str, ...]] = field(default_factory=list)
     """Groups of plates that lie in one plane."""
+    _holes: dict[str, list[tuple[Plate, Hole]]] = field(default_factory=dict, init=False)
+    """By pin. It is filled when it is first needed, and emptied when a plate changes."""
 
     def copy(self) -> Plan:
         return replace(self, plates=dict(self.plates), pins=dict(self.pins))
@@ -39,6 +44,7 @@ class Plan:
 
     def put(self, *plates: Plate) -> None:
         self.plates.update((plate.name, plate) for plate in plates)
+        self._holes = {}
 
     def free_name(self, wanted: str) -> str:
         points = (name for body in self.scheme.bodies for name in body.points)
@@ -58,7 +64,11 @@ class Plan:
 
     def on(self, pin: str) -> list[tuple[Plate, Hole]]:
         """The plates that a pin goes through, each with its hole."""
-        return [(plate, hole) for plate in self.plates.values() for hole in plate.holes if hole.pin == pin]
+        if not self._holes:
+            for plate in self.plates.values():
+                for hole in plate.holes:
+                    self._holes.setdefault(hole.pin, []).append((plate, hole))
+        return self._holes.get(pin, [])
 
     def holder(self, pin: str) -> tuple[Plate, Hole]:
         """The plate that a pin travels with: one that is fast on it, or else one that moves."""
@@ -92,8 +102,23 @@ class Plan:
         reach = (self.sizes.width / 2 if radius is None else radius) + 2 * self.sizes.clearance
         clear = np.ones(places.shape, dtype=bool)
         for plate in plates:
-            covered = plate.shape.buffer(reach, quad_segs=4)
-            shapely.prepare(covered)
-            seen = self.cycle.path(body, places[clear], seen_from=plate.link, every=3)
-            clear[clear] = ~shapely.contains_xy(covered, seen.real, seen.imag).any(axis=-1)
+            clear[clear] = ~self._reached(plate.shape.buffer(reach, quad_segs=4), plate.link, body, places[clear])
         return clear
+
+    def _reached(self, covered: shapely.Polygon, link: str, body: str, places: Array) -> Array:
+        """Which places on a body pass through an area of a link. Only those that come near it are looked up."""
+        left, bottom, right, top = covered.bounds
+        center, radius = complex(left + right, bottom + top) / 2, abs(complex(right - left, top - bottom)) / 2
+        centers = self.cycle.path(link, center, seen_from=body, every=_POSES_A_LOOK)
+        middle, reached = centers.mean(), np.zeros(len(places), dtype=bool)
+        in_range = abs(places - middle) <= abs(centers - middle).max() + radius
+        shapely.prepare(covered)
+        # A few poses find most of them.
+        for every in (16 * _POSES_A_LOOK, _POSES_A_LOOK):
+            open_ = np.flatnonzero(in_range & ~reached)
+            seen = self.cycle.path(body, places[open_], seen_from=link, every=every)
+            x, y = seen.real, seen.imag
+            inside = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
+            inside[inside] = shapely.contains_xy(covered, x[inside], y[inside])
+            reached[open_] = inside.any(axis=-1)
+        return reached

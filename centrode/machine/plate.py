@@ -97,7 +97,12 @@ class Opening:
         return (shapely.get_coordinates(self.shape().convex_hull.simplify(0.5)) @ np.array([1, 1j])).tolist()
 
     def contour(self) -> Contour:
-        return self.outline
+        return self._hole
+
+    @cached_property
+    def _hole(self) -> Contour:
+        """Clockwise, so that each region takes it as it is."""
+        return self.outline.reversed() if self.outline.counter_clockwise else self.outline
 
     def shape(self) -> shapely.Polygon:
         return self._shape
@@ -172,10 +177,9 @@ class Plate:
     @cached_property
     def shape(self) -> shapely.Polygon:
         """What it covers, to within a quarter of the clearance. A pin may pass through its curved slots."""
-        return _covered(self.given.region if self.given else self._pierced(), self.sizes.clearance / 4)
-
-    def _pierced(self) -> Region:
-        return self.outline.with_holes(*(slot.outline for slot in self.slots if isinstance(slot, Opening)))
+        curved = (slot.contour() for slot in self.slots if isinstance(slot, Opening) and not self.given)
+        outer, *holes = (_ring(contour, self.sizes.clearance / 4) for contour in (*self.outline.contours, *curved))
+        return shapely.orient_polygons(shapely.Polygon(outer, holes))
 
     def _hull(self) -> Contour:
         radius = (self.width or self.sizes.width) / 2
@@ -247,10 +251,10 @@ class Plate:
         return (screw.keeper.outer - screw.retainer.outer) / 2 if screw else 0.0
 
 
-@lru_cache(maxsize=64)
-def _covered(region: Region, sagitta: float) -> shapely.Polygon:
-    """A kind's plate is drilled many times over, and keeps its outline."""
-    return shapely.orient_polygons(as_polygon(region, sagitta))
+@lru_cache(maxsize=128)
+def _ring(contour: Contour, sagitta: float) -> Array:
+    """A plate is drilled many times over, and keeps the outline that its kind gave it, and its curved slots."""
+    return coordinates(contour.sample(sagitta)[2])
 
 
 def spot(at: complex) -> shapely.Point:

@@ -16,12 +16,13 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.shapes import rounded_hull
 from centrode.machine.frame_walls import MOST_WALLS, blocks_in, carried, on_posts, walls_of
-from centrode.machine.levels import Levels, Obstruction, Sweeps, find_levels
+from centrode.machine.levels import Levels, Obstruction, find_levels
 from centrode.machine.links import make_shaft
 from centrode.machine.outlines import corners_of
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Bar, Hole, Opening, Plate
 from centrode.machine.slides import add_rails
+from centrode.machine.sweeps import Sweeps
 from centrode.model import FRAME
 
 _MOST_BRIDGES = 10

@@ -12,7 +12,7 @@ from centrode.geometry.jet import Array
 from centrode.machine.cycle import Cycle
 from centrode.machine.drive import add_knob, input_shaft
 from centrode.machine.fastening import pin_matching_holes, tie_plates
-from centrode.machine.levels import Levels, Sweeps, find_levels
+from centrode.machine.levels import Levels, find_levels
 from centrode.machine.links import choose_anchors, drill_tracing_points, pivoted
 from centrode.machine.order import Order
 from centrode.machine.plan import Plan
@@ -20,6 +20,7 @@ from centrode.machine.remedies import remedied, with_bridge
 from centrode.machine.sizes import Sizes, proportions_of, sizes_to_try
 from centrode.machine.slides import add_slides
 from centrode.machine.springs import Hooked, add_spring, with_spring_arms
+from centrode.machine.sweeps import Sweeps
 from centrode.machine.tracks import add_tracks, unjointed, with_radius_links
 from centrode.model import Contact, Scheme
 

@@ -76,15 +76,14 @@ def add_tracks(plan: Plan, body: str) -> None:
     places = [
         at for at in _places_beside(plan, body) if _is_simple(cycle.path(body, at, seen_from=FRAME), half + sizes.wall)
     ]
-    lines = {at: shapely.linestrings(coordinates(cycle.path(body, at, seen_from=FRAME, every=4))) for at in places}
-    pairs = [pair for pair in combinations(places, 2) if lines[pair[0]].distance(lines[pair[1]]) > sizes.width]
-    if not pairs:
+    pair = _best_pair(cycle.path(body, np.array(places, dtype=complex), seen_from=FRAME, every=4), sizes.width)
+    if pair is None:
         raise MechanismError(
             f"Nothing can hold {body} on: the paths of its points are too long or too sharply bent for slots in the "
             "frame, and it has no teeth with a point that runs on a circle. Shorten the span, or add [teeth]."
         )
     motion = relative(cycle.motions[body], cycle.motions[FRAME])
-    for at in max(pairs, key=lambda pair: _crossing(cycle, body, pair)):
+    for at in (places[index] for index in pair):
         link, pin = plan.link_of(body), pin_of(sizes, plan.free_name("track"), "guide")
         plan.join(pin, {link.name: at}, fixed=[link.name])
         slot = Opening(_slot(path(motion, at), *ends, half))
@@ -114,10 +113,25 @@ def _is_simple(points: Array, reach: float) -> bool:
     return not ((abs(points[:, None] - points) < 2 * reach) & (abs(along[:, None] - along) > math.pi * reach)).any()
 
 
-def _crossing(cycle: Cycle, body: str, pair: tuple[complex, complex]) -> float:
-    """The sine of the least angle between two paths. Parallel ones would let the body slide."""
-    one, other = (np.diff(cycle.path(body, at, seen_from=FRAME, every=4)) for at in pair)
-    return float(abs(np.sin(np.angle(one / other))).min())
+def _best_pair(paths: Array, apart: float) -> tuple[int, int] | None:
+    """Of the paths that keep `apart`, the two that stay least parallel. Parallel ones would let the body slide."""
+    steps, lines = np.diff(paths), shapely.linestrings(coordinates(paths))
+    first, second = np.triu_indices(len(paths), 1)
+
+    def least_sine(pairs: slice | int, every: int) -> Array:
+        one, other = steps[first[pairs], ::every], steps[second[pairs], ::every]
+        return np.asarray(abs(np.sin(np.angle(one / other))).min(axis=-1))
+
+    # A few poses give each pair an upper bound, so that most pairs need no closer look.
+    bounds, found = least_sine(slice(None), max(steps.shape[1] // 6, 1)), dict[int, float]()
+    best = -1.0
+    for pair in np.argsort(-bounds).tolist():
+        if bounds[pair] < best - 1e-9:
+            break
+        if (sine := float(least_sine(pair, 1))) >= best and lines[first[pair]].distance(lines[second[pair]]) > apart:
+            best = found[pair] = sine
+    chosen = max(sorted(found), key=found.__getitem__, default=None)
+    return None if chosen is None else (int(first[chosen]), int(second[chosen]))
 
 
 def _slot(curve: Curve, start: float, end: float, half: float) -> Contour:

@@ -16,8 +16,12 @@ from centrode.geometry.interference import Disc, Shape, Sweeper, Touch
 from centrode.geometry.jet import Array, Jet, arg
 from centrode.geometry.motion import Motion, Pose
 from centrode.geometry.proximity import Boundary, Placing, bow
+from centrode.geometry.screening import overlapping, surely_apart, swept_box
 from centrode.model import Mechanism, Part, Spring
 from centrode.verify.budget import FLUSH, slack
+
+# In mm. It exceeds every clearance that a check asks for, and the gap within which one thing guides another.
+_NEAR = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,16 +83,27 @@ class Assembly:
         self.solids += [solid for spring in mechanism.springs for solid in self._spring(spring)]
         self.fastened = {frozenset((item.name, name)) for item in mechanism.hardware for name in item.fastened_to}
         self.keyed = {frozenset((item.name, name)) for item in mechanism.hardware for name in item.keyed_to}
-        self._spreads: dict[tuple[int, complex, int, complex], tuple[float, float]] = {}
+        self._spreads: dict[tuple[int, complex, int, complex], float] = {}
         self._clear: dict[tuple[object, ...], float] = {}
         self._turns: dict[tuple[int, int], bool] = {}
 
     @cached_property
+    def near_pairs(self) -> Array:
+        """By their numbers, in two rows: the solids that may come near each other, seen from above."""
+        contacts = self.mechanism.contacts
+        gap = max((contact.gap + (contact.mesh.backlash if contact.mesh else 0) for contact in contacts), default=0)
+        axes = {(id(solid.motion), solid.circle[0]): solid.motion for solid in self.solids}
+        paths = {key: swept_box(key[1], self.sweeper.placing(motion)) for key, motion in axes.items()}
+        return overlapping(
+            [paths[id(s.motion), s.circle[0]].grown(s.circle[1] + s.slack + (_NEAR + gap) / 2) for s in self.solids]
+        )
+
+    @cached_property
     def level_pairs(self) -> list[tuple[Solid, Solid]]:
-        """The solids of different things that share some height, the plate first. The widest discs come first."""
-        low, high = (np.array([getattr(solid, end) for solid in self.solids]) for end in ("low", "high"))
-        shared = np.triu(np.minimum.outer(high, high) - np.maximum.outer(low, low) > FLUSH, 1)
-        pairs = [(self.solids[i], self.solids[j]) for i, j in zip(*np.nonzero(shared), strict=True)]
+        """The near solids of different things that share some height, the plate first. The widest discs come first."""
+        low, high = np.array([(solid.low, solid.high) for solid in self.solids]).reshape(-1, 2).T[:, self.near_pairs]
+        shared = self.near_pairs[:, high.min(axis=0) - low.max(axis=0) > FLUSH]
+        pairs = [(self.solids[i], self.solids[j]) for i, j in shared.T.tolist()]
         return sorted(((a, b) for a, b in pairs if a.name != b.name), key=lambda pair: -_radii(*pair))
 
     def are_joined(self, a: Solid, b: Solid) -> bool:
@@ -98,17 +113,26 @@ class Assembly:
     def seen(self, body: Solid, observer: Solid) -> Placing:
         return self.sweeper.placing(body.motion).seen_from(self.sweeper.placing(observer.motion))
 
-    def spread(self, a: Solid, b: Solid) -> tuple[float, float]:
-        """The least and the greatest distance between the centres of two solids."""
+    def spread(self, a: Solid, b: Solid) -> float:
+        """The greatest distance between the centres of two solids."""
+        if a.motion is b.motion:
+            return abs(a.circle[0] - b.circle[0])
         key = id(a.motion), a.circle[0], id(b.motion), b.circle[0]
         if key not in self._spreads:
             path = self.sweeper.placing(b.motion).path(key[3]) - self.sweeper.placing(a.motion).path(key[1])
-            apart = abs(path)
-            self._spreads[key] = float(apart.min()), float((apart.max(axis=0) + bow(path)).max())
+            self._spreads[key] = float((abs(path).max(axis=0) + bow(path)).max())
         return self._spreads[key]
 
+    def stay_within(self, a: Solid, b: Solid, distance: float) -> bool:
+        """Whether their centres are never farther apart than that. The first pose settles it for most pairs."""
+        return abs(self._start(a) - self._start(b)) <= distance and self.spread(a, b) <= distance
+
+    def _start(self, solid: Solid) -> complex:
+        shift, turn = self.sweeper.placing(solid.motion)
+        return complex(shift[0, 0] + turn[0, 0] * solid.circle[0])
+
     def are_coaxial(self, a: Solid, b: Solid) -> bool:
-        return self.spread(a, b)[1] < 10 * FLUSH
+        return self.stay_within(a, b, 10 * FLUSH)
 
     def move_on_each_other(self, a: Solid, b: Solid) -> bool:
         key = id(a.motion), id(b.motion)
@@ -120,7 +144,7 @@ class Assembly:
     def touch(self, a: Solid, b: Solid, *, clearance: float = 0.0) -> Touch | None:
         """Where two solids, seen from above, first overlap by more than their slack, or come within a clearance."""
         for ring, inner in ((a, b), (b, a)):
-            if ring.bore and self.spread(ring, inner)[1] + inner.circle[1] + clearance <= ring.bore + FLUSH:
+            if ring.bore and self.stay_within(ring, inner, ring.bore + FLUSH - inner.circle[1] - clearance):
                 return None
         if any(one.disc and not self.touch(one.disc, other, clearance=clearance) for one, other in ((a, b), (b, a))):
             return None
@@ -129,7 +153,8 @@ class Assembly:
         key, reach = (_identity(first), id(a.motion), _identity(second), id(b.motion)), _radii(a, b) + clearance
         if self._clear.get(key, -1) >= reach:
             return None
-        touch = self.sweeper.first_touch(first, a.motion, second, b.motion, clearance=clearance)
+        apart = isinstance(second, Disc) and surely_apart(first, second, self.seen(b, a), clearance)
+        touch = None if apart else self.sweeper.first_touch(first, a.motion, second, b.motion, clearance=clearance)
         if touch is None:
             self._clear[key] = reach
         return touch

@@ -76,10 +76,23 @@ class Movement:
 
     def motion(self, link: str) -> Motion:
         def pose(t: Jet) -> Pose:
-            state = self.state(t.value, t.order)
+            state = self._shared_state(t)
             return Pose(state.origin(link).after(t), self._angle(state, link).after(t))
 
         return pose
+
+    def _shared_state(self, t: Jet) -> State:
+        """The links are mostly asked for one after another at the same inputs, and each needs those before it."""
+        for last in self._last_state:
+            if last.input.order == t.order and np.array_equal(last.input.value, t.value):
+                return last
+        state = self.state(np.array(t.value), t.order)
+        self._last_state[:] = [state]
+        return state
+
+    @cached_property
+    def _last_state(self) -> list[State]:
+        return []
 
     def transmission_angle(self, at: ArrayLike) -> Array:
         """The least transmission angle of all groups, from 0 to a right angle."""

@@ -9,7 +9,7 @@ from itertools import islice, product
 from centrode.model import Check
 from centrode.verify.budget import FLUSH
 from centrode.verify.interference import MOST_LISTED, Strike, strikes
-from centrode.verify.kit.plan import Plan
+from centrode.verify.kit.top_view import TopView
 from centrode.verify.solids import Assembly, Solid
 from centrode.wording import at_angle
 
@@ -20,38 +20,38 @@ LEAST_RUNNING_GAP = 0.01
 """In mm, on each side."""
 
 
-def fastening_checks(plan: Plan) -> list[Check]:
-    faults = list(islice(_fastening_faults(plan), MOST_LISTED))
+def fastening_checks(view: TopView) -> list[Check]:
+    faults = list(islice(_fastening_faults(view), MOST_LISTED))
     remedy = "Leave out the bore, keyway or flat that [parts] gives there, so that the kit chooses its own."
     passed = Check("fastening", "pass", "Every item grips what it is fastened or keyed to.")
     return [Check("fastening", "fail", fault, remedy=remedy) for fault in faults] or [passed]
 
 
-def _fastening_faults(plan: Plan) -> Iterator[str]:
-    mechanism = plan.assembly.mechanism
-    counts = Counter([*plan.assembly.plates, *(item.name for item in mechanism.hardware)])
+def _fastening_faults(view: TopView) -> Iterator[str]:
+    mechanism = view.assembly.mechanism
+    counts = Counter([*view.assembly.plates, *(item.name for item in mechanism.hardware)])
     yield from (f"{count} things are named {name}." for name, count in counts.items() if count > 1)
-    solids = {name: [solid for solid in plan.solids if solid.name == name] for name in plan.names}
+    solids = view.by_name
     for item in mechanism.hardware:
         for name in (*item.fastened_to, *item.keyed_to):
             level = [(a, b) for a, b in product(solids[item.name], solids.get(name, ())) if a.is_level_with(b)]
-            faults = [_grip_fault(plan, a, b, keyed=name in item.keyed_to) for a, b in level]
+            faults = [_grip_fault(view, a, b, keyed=name in item.keyed_to) for a, b in level]
             if all(faults):
                 yield f"{item.name} is fixed to {name}, but {faults[0] if faults else 'does not reach it'}."
 
 
-def _grip_fault(plan: Plan, item: Solid, other: Solid, *, keyed: bool) -> str | None:
-    assembly, radius = plan.assembly, item.circle[1]
+def _grip_fault(view: TopView, item: Solid, other: Solid, *, keyed: bool) -> str | None:
+    assembly, radius = view.assembly, item.circle[1]
     if assembly.move_on_each_other(item, other) and not turns_within_itself(assembly, item, other):
         return "they move on each other"
     if other.kind == "item":
         small, large = sorted((item, other), key=lambda solid: solid.circle[1])
-        apart = assembly.spread(item, other)[1]
+        apart = assembly.spread(item, other)
         reaches = large.bore - GUIDING_GAP < apart + small.circle[1] and apart < large.circle[1] + small.circle[1]
         return None if reaches else "does not reach it"
-    if plan.distance(item, other).max() > radius + (GUIDING_GAP if keyed else other.slack + FLUSH):
+    if view.distance(item, other).max() > radius + (GUIDING_GAP if keyed else other.slack + FLUSH):
         return "its hole is larger than it"
-    axis, holes = plan.seen(item, other).path(item.circle[0])[0, 0], assembly.mechanism.part(other.name).region.holes
+    axis, holes = view.seen(item, other).path(item.circle[0])[0, 0], assembly.mechanism.part(other.name).region.holes
     if keyed and any(hole.circle and abs(hole.circle.center - axis) < 10 * FLUSH for hole in holes):
         return "a round hole passes on no torque"
     return None

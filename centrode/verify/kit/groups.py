@@ -9,9 +9,12 @@ class Groups:
 
     def of(self, name: str) -> str:
         """One name that stands for the whole group."""
-        while name in self._leader:
-            name = self._leader[name]
-        return name
+        leader = name
+        while leader in self._leader:
+            leader = self._leader[leader]
+        if leader != name:
+            self._leader[name] = leader
+        return leader
 
     def join(self, *names: str) -> None:
         first, *others = dict.fromkeys(map(self.of, names))

@@ -18,7 +18,7 @@ from centrode.model import Check, Kit
 from centrode.verify.interference import MOST_LISTED
 from centrode.verify.kit.fits import GUIDING_GAP
 from centrode.verify.kit.groups import Groups
-from centrode.verify.kit.plan import Plan
+from centrode.verify.kit.top_view import TopView
 from centrode.verify.seats import seats
 from centrode.verify.solids import Assembly, Solid
 from centrode.wording import at_angle, listing
@@ -39,15 +39,15 @@ class _Tie(NamedTuple):
     both_ways: bool
 
 
-def mobility_checks(plan: Plan, kit: Kit) -> list[Check]:
-    freedoms = _Freedoms(plan, kit)
-    found = {pose: freedoms.loose_at(pose) for pose in range(1, len(plan.inputs))}
-    loose = [name for name in plan.names if sum(name in names for names in found.values()) >= _POSES_OF_A_FAULT]
+def mobility_checks(view: TopView, kit: Kit) -> list[Check]:
+    freedoms = _Freedoms(view, kit)
+    found = {pose: freedoms.loose_at(pose) for pose in range(1, len(view.inputs))}
+    loose = [name for name in view.names if sum(name in names for names in found.values()) >= _POSES_OF_A_FAULT]
     if not loose:
         return [Check("mobility", "pass", f"With {kit.input} held, nothing else can move.")]
-    angle = plan.inputs[next(pose for pose, names in found.items() if loose[0] in names)]
+    angle = view.inputs[next(pose for pose, names in found.items() if loose[0] in names)]
     message = f"With {kit.input} held at input {at_angle(angle)}, nothing locates {listing(loose[:MOST_LISTED])}."
-    part = loose[0] if loose[0] in plan.assembly.plates else None
+    part = loose[0] if loose[0] in view.assembly.plates else None
     remedy = "It needs another pivot or guide, or a spring to keep it in contact."
     return [Check("mobility", "fail", message, remedy=remedy, input_deg=math.degrees(angle), part=part)]
 
@@ -68,12 +68,12 @@ def spring_checks(assembly: Assembly) -> list[Check]:
 
 
 class _Freedoms:
-    def __init__(self, plan: Plan, kit: Kit) -> None:
-        self.plan, self.assembly, self.kit = plan, plan.assembly, kit
+    def __init__(self, view: TopView, kit: Kit) -> None:
+        self.view, self.assembly, self.kit = view, view.assembly, kit
         self.groups = self._rigid_groups()
-        self.columns = {group: 3 * i for i, group in enumerate(dict.fromkeys(map(self.groups.of, plan.names)))}
-        self.size = max(solid.circle[1] for solid in plan.solids)
-        self.ties: list[list[_Tie]] = [[] for _ in plan.inputs]
+        self.columns = {group: 3 * i for i, group in enumerate(dict.fromkeys(map(self.groups.of, view.names)))}
+        self.size = max(solid.circle[1] for solid in view.solids)
+        self.ties: list[list[_Tie]] = [[] for _ in view.inputs]
         for a, b in self.assembly.level_pairs:
             if "spring" not in (a.kind, b.kind) and self.groups.of(a.name) != self.groups.of(b.name):
                 self._add_pair(a, b)
@@ -104,42 +104,42 @@ class _Freedoms:
             ties += [_Tie(first, second, place, way, True) for way in (1, 1j)]
 
     def _add_pair(self, a: Solid, b: Solid) -> None:
-        plan, assembly = self.plan, self.assembly
+        view, assembly = self.view, self.assembly
         if a.kind == b.kind == "item":
             if assembly.are_joined(a, b) or self._is_round_it(a, b) or self._is_round_it(b, a):
-                self._pin(a.name, b.name, plan.centers(min(a, b, key=lambda solid: solid.circle[1])))
+                self._pin(a.name, b.name, view.centers(min(a, b, key=lambda solid: solid.circle[1])))
         elif b.kind != "item":
             self._add_edges(a, b)
-        elif plan.distance(b, a).min() <= b.circle[1] + GUIDING_GAP:
+        elif view.distance(b, a).min() <= b.circle[1] + GUIDING_GAP:
             if assembly.are_joined(a, b) or self._is_in_a_hole(b, a):
-                self._pin(a.name, b.name, plan.centers(b))
+                self._pin(a.name, b.name, view.centers(b))
             else:
                 self._add_edges(a, b)
 
     def _is_in_a_hole(self, item: Solid, plate: Solid) -> bool:
         """One that surrounds it closely, and that it never leaves."""
-        axis = self.plan.seen(item, plate).path(item.circle[0])[0]
+        axis = self.view.seen(item, plate).path(item.circle[0])[0]
         holes = outline_of(plate.shape).loops[1:] if abs(axis - axis[0]).max() < _STILL else ()
         return any(abs(loop - axis[0]).max() <= item.circle[1] + GUIDING_GAP for loop in holes)
 
     def _add_edges(self, a: Solid, b: Solid) -> None:
         contacts = [each for each in self.assembly.mechanism.contacts if {each.first, each.second} == {a.name, b.name}]
         gap = max((each.gap + (each.mesh.backlash / 2 if each.mesh else 0) for each in contacts), default=0.0)
-        found = seats(a, b, self.plan.seen(b, a), GUIDING_GAP + gap + a.slack + b.slack)
-        shift, turn = (rows[0, found.pose] for rows in self.plan.placing(a))
+        found = seats(a, b, self.view.seen(b, a), GUIDING_GAP + gap + a.slack + b.slack)
+        shift, turn = (rows[0, found.pose] for rows in self.view.placing(a))
         points, normals = (shift + turn * found.point).tolist(), (turn * found.normal).tolist()
         for pose, point, normal in zip(found.pose, points, normals, strict=True):
             self.ties[pose].append(_Tie(a.name, b.name, point, normal, False))
         if any(each.rolls for each in contacts):
             found = found.where(np.argsort(-found.gap))
             for pose, at in {int(pose): i for i, pose in enumerate(found.pose)}.items():
-                shift, turn = (rows[0, pose] for rows in self.plan.placing(a))
+                shift, turn = (rows[0, pose] for rows in self.view.placing(a))
                 self.ties[pose].append(
                     _Tie(a.name, b.name, shift + turn * found.place[at], 1j * turn * found.normal[at], True)
                 )
 
     def _add_springs_and_latches(self) -> None:
-        plates, placing = self.assembly.plates, self.plan.placing
+        plates, placing = self.assembly.plates, self.view.placing
         for spring in self.assembly.mechanism.springs:
             first, second = spring.anchors
             start, end = (placing(plates[hook.part]).path(hook.at)[0] for hook in spring.anchors)
@@ -153,8 +153,10 @@ class _Freedoms:
         """The columns of the groups that are round, such as a screw or a roller: whether they spin changes nothing."""
         mechanism = self.assembly.mechanism
         output = mechanism.scheme.output if mechanism.scheme else None
-        for group, column in self.columns.items():
-            solids = [solid for solid in self.plan.solids if self.groups.of(solid.name) == group]
+        members: dict[str, list[Solid]] = {group: [] for group in self.columns}
+        for solid in self.view.solids:
+            members[self.groups.of(solid.name)].append(solid)
+        for column, solids in zip(self.columns.values(), members.values(), strict=True):
             plates = [solid for solid in solids if solid.kind == "plate"]
             is_round = all(plate.rim for plate in plates) and all(
                 self.assembly.are_coaxial(solids[0], s) for s in solids
@@ -164,7 +166,7 @@ class _Freedoms:
 
     def _rows(self, ties: list[_Tie]) -> Array:
         rows = np.zeros((len(ties), 3 * len(self.columns)))
-        middle = self.plan.centers(self.assembly.plates[self.kit.frame])[0]
+        middle = self.view.centers(self.assembly.plates[self.kit.frame])[0]
         for row, (first, second, point, normal, _) in zip(rows, ties, strict=True):
             effect = np.array([normal.real, normal.imag, ((point - middle).conjugate() * normal).imag / self.size])
             for name, sign in ((first, -1), (second, 1)):
@@ -176,12 +178,12 @@ class _Freedoms:
         """The rows that hold the frame, the input and the spin of whatever is round."""
         frame, driven = (self.columns[self.groups.of(name)] for name in (self.kit.frame, self.kit.input))
         unit, plate = np.eye(3 * len(self.columns)), self.assembly.plates[self.kit.input]
-        shift, turn = self.plan.placing(plate)
+        shift, turn = self.view.placing(plate)
         if abs(turn - turn[0, 0]).max() > _RIGID:
             hand = unit[[driven + 2]]
         else:
             way = np.exp(1j * np.angle((shift - shift[0, 0]).flat[abs(shift - shift[0, 0]).argmax()]))
-            hand = self._rows([_Tie(self.kit.frame, plate.name, self.plan.centers(plate)[pose], way, True)])
+            hand = self._rows([_Tie(self.kit.frame, plate.name, self.view.centers(plate)[pose], way, True)])
         return np.vstack([unit[frame : frame + 3], hand, unit[[column + 2 for column in self.idle]]])
 
     def loose_at(self, pose: int) -> set[str]:
@@ -191,7 +193,7 @@ class _Freedoms:
         motions = free @ _free_motions(one @ free)
         size = np.linalg.norm(motions.reshape(len(self.columns), -1), axis=1) if motions.size else ()
         loose = {group for group, moved in zip(self.columns, size, strict=False) if moved > _STILL}
-        return {name for name in self.plan.names if self.groups.of(name) in loose}
+        return {name for name in self.view.names if self.groups.of(name) in loose}
 
 
 def _null_space(rows: Array) -> Array:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
 
 import shapely
 
@@ -17,12 +16,12 @@ from centrode.geometry.contour import coordinates
 from centrode.geometry.interference import outline_of
 from centrode.verify.budget import FLUSH
 from centrode.verify.kit.groups import Groups
-from centrode.verify.kit.plan import Plan
+from centrode.verify.kit.top_view import TopView
 from centrode.verify.solids import Solid
 
 
 @dataclass(eq=False)
-class Joint:
+class AssemblyJoint:
     name: str
     spine: str
     items: list[str]
@@ -37,38 +36,36 @@ class Joint:
     """The side from which the spine goes in."""
 
 
-def assembly_order(plan: Plan) -> tuple[list[Joint], list[Joint]]:
+def assembly_order(view: TopView) -> tuple[list[AssemblyJoint], list[AssemblyJoint]]:
     """The joints in the order in which they are made, and those that cannot be made in any order."""
-    left, undone = list(_Joints(plan).all()), []
-    while left:
-        attached = Groups()
-        for joint in left:
-            attached.join(*joint.items, *joint.members)
-        free = {joint: _free_ways(joint, attached) for joint in left}
-        if not any(free.values()):
-            break
-        # Loose pins first and then from the top down, so that a kit is built up from its frame.
-        ready = [each for each in reversed(left) if free[each]]
-        joint = max(ready, key=lambda each: (len(each.items) <= 1, each.high, each.low))
-        joint.from_below = False in free[joint]
+    # Loose pins first and then from the top down, so that a kit is built up from its frame.
+    joints, undone = list(_Joints(view).all()), []
+    left = sorted(joints, key=lambda each: (len(each.items) <= 1, each.high, each.low))[::-1]
+    while free := _next_free(left):
+        joint, downward = free
+        joint.from_below = downward
         left.remove(joint)
         undone.append(joint)
-    return undone[::-1], left
+    return undone[::-1], [joint for joint in joints if joint in left]
 
 
-def _free_ways(joint: Joint, attached: Groups) -> list[bool]:
-    own = attached.of(joint.spine)
-    free = (
-        (up, all(attached.of(name) != own for name in names)) for up, poses in joint.blockers.items() for names in poses
-    )
-    return list({up for up, clear in free if clear})
+def _next_free(left: Sequence[AssemblyJoint]) -> tuple[AssemblyJoint, bool] | None:
+    """The first joint whose spine can be drawn out while the others hold, and whether it can be drawn downward."""
+    attached = Groups()
+    for joint in left:
+        attached.join(*joint.items, *joint.members)
+    for joint in left:
+        own = attached.of(joint.spine)
+        ways = [up for up, poses in joint.blockers.items() if any(own not in map(attached.of, each) for each in poses)]
+        if ways:
+            return joint, False in ways
+    return None
 
 
 class _Joints:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.assembly = plan, plan.assembly
-        by_name = groupby(sorted(plan.solids, key=lambda solid: solid.name), key=lambda solid: solid.name)
-        self.solids = {name: list(solids) for name, solids in by_name}
+    def __init__(self, view: TopView) -> None:
+        self.view, self.assembly = view, view.assembly
+        self.solids = view.by_name
         self.carriers, self.columns = set(), Groups()
         touching = [(a, b) for a, b in self.assembly.level_pairs if a.kind == b.kind == "item"]
         for a, b in touching:
@@ -82,31 +79,32 @@ class _Joints:
             if self.assembly.are_coaxial(a, b) and not {a.name, b.name} & self.carriers:
                 self.columns.join(a.name, b.name)
 
-    def all(self) -> Iterator[Joint]:
-        items = [name for name in self.assembly.items if name not in self.carriers]
-        for leader in dict.fromkeys(map(self.columns.of, items)):
-            joint = self._joint([name for name in items if self.columns.of(name) == leader])
+    def all(self) -> Iterator[AssemblyJoint]:
+        columns: dict[str, list[str]] = {}
+        for name in self.assembly.items:
+            if name not in self.carriers:
+                columns.setdefault(self.columns.of(name), []).append(name)
+        for joint in map(self._joint, columns.values()):
             yield from self._couplings(joint)
             yield joint
 
-    def _couplings(self, joint: Joint) -> Iterator[Joint]:
+    def _couplings(self, joint: AssemblyJoint) -> Iterator[AssemblyJoint]:
         """A coupling lets go of its motor as soon as it is loosened, so it is a joint of its own, with no spine."""
         for name in (name for name in joint.items if self.assembly.items[name].role == "coupling"):
             for motor in self.carriers.intersection(self.assembly.items[name].fastened_to, joint.members):
                 joint.members.remove(motor)
-                yield Joint(joint.name, name, [], [name, motor], joint.low, joint.low, {False: [set()]})
+                yield AssemblyJoint(joint.name, name, [], [name, motor], joint.low, joint.low, {False: [set()]})
 
-    def _joint(self, items: list[str]) -> Joint:
+    def _joint(self, items: list[str]) -> AssemblyJoint:
         spine = min((self.assembly.items[name] for name in items), key=lambda item: (item.inner_diameter, -item.length))
         solids = [solid for name in items for solid in self.solids[name]]
-        others = [solid for solid in self.plan.solids if solid.name not in items]
+        others = [solid for solid in self.view.near(solids) if solid.name not in items]
         members = list(dict.fromkeys(other.name for other in others if self._holds(solids, other)))
         low, high = min(solid.low for solid in solids), max(solid.high for solid in solids)
-        joint = Joint(spine.joint or spine.name, spine.name, items, members, low, high)
+        joint = AssemblyJoint(spine.joint or spine.name, spine.name, items, members, low, high)
         # A nut or a collar comes off sideways once the spine is out of it.
         loose = {name for name in items if frozenset((name, spine.name)) in self.assembly.fastened}
-        obstacles = [solid for solid in self.plan.solids if solid.name not in {spine.name, *loose}]
-        joint.blockers = {up: self._blockers(self.solids[spine.name], obstacles, up=up) for up in (True, False)}
+        joint.blockers = {up: self._blockers(self.solids[spine.name], loose, up=up) for up in (True, False)}
         return joint
 
     def _holds(self, column: Sequence[Solid], other: Solid) -> bool:
@@ -118,25 +116,24 @@ class _Joints:
             return True
         if other.kind == "item":
             return self.assembly.are_coaxial(level[0], other)
-        lying = [solid for solid in column if not solid.is_level_with(other) and self.plan.overlaps(solid, other)[0]]
-        return len({solid.low > other.low for solid in lying}) == 2 or is_inside(self.plan, level[0], other)
+        lying = [solid for solid in column if not solid.is_level_with(other) and self.view.overlaps(solid, other)[0]]
+        return len({solid.low > other.low for solid in lying}) == 2 or is_inside(self.view, level[0], other)
 
-    def _blockers(self, spine: Sequence[Solid], obstacles: Sequence[Solid], *, up: bool) -> list[set[str]]:
-        centers = self.plan.centers
+    def _blockers(self, spine: Sequence[Solid], loose: set[str], *, up: bool) -> list[set[str]]:
         over = [
-            (other.name, self.plan.overlaps(section, other))
+            (other.name, self.view.overlaps(section, other).tolist())
             for section in spine
-            for other in obstacles
+            for other in self.view.near([section])
+            if other.name != section.name and other.name not in loose
             if (other.low - section.high if up else section.low - other.high) > -FLUSH
             if not self.assembly.are_joined(section, other) or section is not spine[0]
-            if abs(centers(section) - centers(other)).min() < section.circle[1] + other.circle[1]
         ]
-        return [{name for name, poses in over if poses[pose]} for pose in range(len(centers(spine[0])))]
+        return [{name for name, poses in over if poses[pose]} for pose in range(len(self.view.inputs))]
 
 
-def is_inside(plan: Plan, item: Solid, plate: Solid) -> bool:
+def is_inside(view: TopView, item: Solid, plate: Solid) -> bool:
     """Whether an item's axis lies within a plate's outer contour, at the first input."""
-    axis = plan.seen(item, plate).path(item.circle[0])[0, 0]
+    axis = view.seen(item, plate).path(item.circle[0])[0, 0]
     return bool(
         shapely.contains_xy(shapely.Polygon(coordinates(outline_of(plate.shape).loops[0])), axis.real, axis.imag)
     )

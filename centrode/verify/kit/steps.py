@@ -11,8 +11,8 @@ from centrode.verify.interference import MOST_LISTED
 from centrode.verify.kit.axial import LEAST_END_PLAY
 from centrode.verify.kit.fits import GUIDING_GAP
 from centrode.verify.kit.groups import Groups
-from centrode.verify.kit.order import Joint, assembly_order, is_inside
-from centrode.verify.kit.plan import Plan
+from centrode.verify.kit.order import AssemblyJoint, assembly_order, is_inside
+from centrode.verify.kit.top_view import TopView
 from centrode.verify.solids import Solid
 from centrode.wording import at_angle, listing
 
@@ -23,8 +23,8 @@ _SIDE_UP = (
 _MOVE_ASIDE = "If a link is in the way of a screw, turn it aside for that step."
 
 
-def assembly_steps(plan: Plan, kit: Kit) -> tuple[list[Step], Check]:
-    order, stuck = assembly_order(plan)
+def assembly_steps(view: TopView, kit: Kit) -> tuple[list[Step], Check]:
+    order, stuck = assembly_order(view)
     if stuck:
         blockers = min((sorted(names) for poses in stuck[0].blockers.values() for names in poses), key=len)[
             :MOST_LISTED
@@ -34,19 +34,19 @@ def assembly_steps(plan: Plan, kit: Kit) -> tuple[list[Step], Check]:
             f"{stuck[0].spine} cannot be put in past {listing(blockers)}."
         )
         return [], Check("assembly", "fail", message, remedy="Move that joint clear, or give it a hole for access.")
-    steps = list(_Writer(plan, kit).steps(order))
+    steps = list(_Writer(view, kit).steps(order))
     return steps, Check("assembly", "pass", f"The kit goes together in {len(steps)} steps.")
 
 
 class _Writer:
-    def __init__(self, plan: Plan, kit: Kit) -> None:
-        self.plan, self.kit, self.assembly, self.mechanism = plan, kit, plan.assembly, plan.assembly.mechanism
-        self.items, self.plates = plan.assembly.items, plan.assembly.plates
-        self.solid = {solid.name: solid for solid in reversed(plan.solids)}
+    def __init__(self, view: TopView, kit: Kit) -> None:
+        self.view, self.kit, self.assembly, self.mechanism = view, kit, view.assembly, view.assembly.mechanism
+        self.items, self.plates = view.assembly.items, view.assembly.plates
+        self.solid = {name: solids[0] for name, solids in view.by_name.items()}
         self.attached, self.placed = Groups(), set[str]()
         self.untimed = [contact for contact in self.mechanism.contacts if contact.mesh or contact.rolls]
 
-    def steps(self, order: Sequence[Joint]) -> Iterator[Step]:
+    def steps(self, order: Sequence[AssemblyJoint]) -> Iterator[Step]:
         start = at_angle(self.mechanism.inputs[0])
         yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}. {_MOVE_ASIDE}")
         # Joints that are alike, such as the feet, make one step.
@@ -57,7 +57,7 @@ class _Writer:
                 title = f"Each of the {len(joints)} joints at {listing(dict.fromkeys(joint.name for joint in joints))}"
             names = self._new([name for joint in joints for name in (*joint.members, *joint.items)])
             yield Step(f"{title}: {text}", names)
-        if rest := self._new(self.plan.names):
+        if rest := self._new(self.view.names):
             self.attached.join(self.kit.frame, *rest)
             yield Step(" ".join([f"Lay {listing(map(self._called, rest))} in place.", *self._timing()]), rest)
         for spring in self.mechanism.springs:
@@ -69,7 +69,7 @@ class _Writer:
         yield Step(f"Move {self.kit.input} slowly by hand, {way}. It must run freely before any motor drives it.")
 
     def _mounting(self) -> Iterator[Step]:
-        depth = self.plates[self.kit.frame].low - min(solid.low for solid in self.plan.solids)
+        depth = self.plates[self.kit.frame].low - min(solid.low for solid in self.view.solids)
         if depth > 0:
             yield Step(
                 f"Mount {self.kit.frame} by the holes at its corners. The machine reaches {math.ceil(depth)} mm "
@@ -85,7 +85,7 @@ class _Writer:
         """A plate by its name, and an item by what the list of parts calls it."""
         return self.items[name].item or name if name in self.items else name
 
-    def _instruction(self, joint: Joint) -> str:
+    def _instruction(self, joint: AssemblyJoint) -> str:
         self.attached.join(*joint.items, *joint.members)
         if not joint.items:
             return "with the motor's shaft in the coupling, tighten the coupling on both shafts."
@@ -102,7 +102,7 @@ class _Writer:
         sentences = [*pressed, threading, *self._securing(joint), *self._timing()]
         return " ".join([sentences[0], *(text[0].upper() + text[1:] for text in sentences[1:])])
 
-    def _layers(self, joint: Joint) -> Iterator[str]:
+    def _layers(self, joint: AssemblyJoint) -> Iterator[str]:
         """What lies at one height is named together, from the inside out. Like items in a row are counted."""
         names = [name for name in (*joint.items, *joint.members) if name != joint.spine]
         around: dict[str, list[str]] = {name: [] for name in names}
@@ -123,7 +123,7 @@ class _Writer:
             yield text if count == 1 else f"{count} × {text}"
 
     def _gap(self, before: str, after: str) -> str:
-        sections = ([solid for solid in self.plan.solids if solid.name == name] for name in (before, after))
+        sections = (self.view.by_name[name] for name in (before, after))
         gap = min(max(other.low - one.high, one.low - other.high) for one, other in product(*sections))
         return f", after a gap of {gap:.3g} mm" if gap >= LEAST_END_PLAY else ""
 
@@ -131,11 +131,11 @@ class _Writer:
         solid, other = self.solid[name], self.solid[inner]
         return solid.is_level_with(other) and solid.circle[1] > other.circle[1]
 
-    def _layer(self, joint: Joint, name: str, around: Sequence[str]) -> str:
+    def _layer(self, joint: AssemblyJoint, name: str, around: Sequence[str]) -> str:
         spine = self.solid[joint.spine]
         words = [self._called(name) + (", which it drives" if name in self.items[joint.spine].keyed_to else "")]
         for other in sorted(around, key=lambda other: (other in self.plates, self.solid[other].low)):
-            if other in self.plates and not is_inside(self.plan, spine, self.solid[other]):
+            if other in self.plates and not is_inside(self.view, spine, self.solid[other]):
                 words.append(f"the edge of {other} beside it")
             elif other in self.plates and self._slides_in(spine, self.solid[other]):
                 words.append(f"the slot of {other} round it")
@@ -144,10 +144,10 @@ class _Writer:
         return f"{words[0]}, with {listing(words[1:])}" if around else words[0]
 
     def _slides_in(self, spine: Solid, plate: Solid) -> bool:
-        axis = self.plan.seen(spine, plate).path(spine.circle[0])
+        axis = self.view.seen(spine, plate).path(spine.circle[0])
         return bool(abs(axis - axis[0, 0]).max() > GUIDING_GAP)
 
-    def _securing(self, joint: Joint) -> Iterator[str]:
+    def _securing(self, joint: AssemblyJoint) -> Iterator[str]:
         roles = {self.items[name].role for name in joint.items}
         spine = self.solid[joint.spine]
         if "collar" in roles:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -17,19 +20,45 @@ _SHARES = np.sort((0.037 + 0.618034 * np.arange(12)) % 1)
 _LEAST_OVERLAP = 0.05
 
 
-class Plan:
+class TopView:
     """The first pose is that of the first input, at which the kit is put together."""
 
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
         self.solids = [solid for solid in assembly.solids if solid.kind != "spring"]
-        self.names = list(dict.fromkeys(solid.name for solid in self.solids))
+        self.by_name: dict[str, list[Solid]] = {}
+        for solid in self.solids:
+            self.by_name.setdefault(solid.name, []).append(solid)
+        self.names = list(self.by_name)
         steps = (_SHARES * assembly.sweeper.grid.shape[1]).astype(int)
         self._picked = np.append(0, np.ones_like(steps)), np.append(0, steps)
         self.inputs = assembly.sweeper.grid[self._picked]
         self._placings: dict[int, Placing] = {}
         self._centers: dict[Solid, Array] = {}
         self._distances: dict[tuple[int, complex, Solid], Array] = {}
+
+    @cached_property
+    def near_pairs(self) -> Array:
+        """By their numbers, in two rows: the solids whose circles overlap at some pose."""
+        pairs = self.assembly.near_pairs
+        pairs = pairs[:, pairs[1] < len(self.solids)]  # Springs come last.
+        centers, radii = np.array([self.centers(s) for s in self.solids]), np.array([s.circle[1] for s in self.solids])
+        near = np.zeros(pairs.shape[1], dtype=bool)
+        for places in centers.T:
+            near |= abs(places[pairs[0]] - places[pairs[1]]) < radii[pairs].sum(axis=0)
+        return np.asarray(pairs[:, near])
+
+    @cached_property
+    def _neighbours(self) -> dict[Solid, list[int]]:
+        found: dict[Solid, list[int]] = {solid: [] for solid in self.solids}
+        for i, j in self.near_pairs.T.tolist():
+            found[self.solids[i]].append(j)
+            found[self.solids[j]].append(i)
+        return found
+
+    def near(self, solids: Iterable[Solid]) -> list[Solid]:
+        """Those whose circles overlap that of one of these at some pose, in the order of all solids."""
+        return [self.solids[i] for i in sorted({i for solid in solids for i in self._neighbours[solid]})]
 
     def placing(self, solid: Solid) -> Placing:
         if id(solid.motion) not in self._placings:
@@ -54,7 +83,8 @@ class Plan:
 
     def overlaps(self, a: Solid, b: Solid) -> Array:
         """At each pose, whether one would bear on the other if they were pushed together along z."""
-        (_, radius), (_, other_radius), apart = a.circle, b.circle, abs(self.centers(a) - self.centers(b))
+        radius, other_radius = a.circle[1], b.circle[1]
+        apart = abs(self.centers(a) - self.centers(b))
         near = (apart < radius + other_radius - _LEAST_OVERLAP) & (apart + radius > b.bore + _LEAST_OVERLAP)
         near &= apart + other_radius > a.bore + _LEAST_OVERLAP
         discs = [solid for solid in (a, b) if isinstance(solid.shape, Disc)]
