@@ -37,8 +37,9 @@ def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
                 _draw_sketch(drawing, sketch.points * turn + shift, sketch.layer.upper(), mechanism.tolerance)
     _draw_centers(drawing, mechanism, lettering)
     measurable = (each for each in mechanism.dimensions if abs(each.end - each.start) > mechanism.tolerance)
-    for start, end, label, aside, _ in placed(measurable, outlines, lettering):
-        drawing.dimension(start, end, label, aside=aside, height=lettering, layer=_layer(drawing, "DIMENSION"))
+    for each in placed(measurable, outlines, lettering):
+        layer = _layer(drawing, "DIMENSION")
+        drawing.dimension(each.start, each.end, each.label, aside=each.aside, height=lettering, layer=layer)
 
 
 def _layer(drawing: Drawing, name: str) -> str:

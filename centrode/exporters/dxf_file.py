@@ -5,46 +5,38 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import chain, count
 from pathlib import Path
 
-import ezdxf
 import numpy as np
-from ezdxf import document, units
-from ezdxf.enums import TextEntityAlignment
 
+from centrode.exporters.dxf_document import DECIMALS, Document, number, tags
+from centrode.exporters.number_rows import rows_of
 from centrode.exporters.outlines import output_unit
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.bspline import BSpline
-from centrode.geometry.contour import Arc, Line, coordinates
+from centrode.geometry.contour import Arc, Line
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism
 
-_DECIMALS = 10
+# Half the width of an arrowhead, for a length of one.
+_ARROW_SPREAD = 1 / 6
 
 
 @contextmanager
 def dxf_file(mechanism: Mechanism, path: Path) -> Iterator[Drawing]:
     """A drawing that is saved at `path` when the block ends."""
-    # Without this option, ezdxf stamps each file with the time and a random number.
-    before, ezdxf.options.write_fixed_meta_data_for_testing = ezdxf.options.write_fixed_meta_data_for_testing, True
-    try:
-        drawing = Drawing(mechanism)
-        yield drawing
-        drawing.save(path)
-    finally:
-        ezdxf.options.write_fixed_meta_data_for_testing = before
+    drawing = Drawing(mechanism)
+    yield drawing
+    drawing.save(path)
 
 
 class Drawing:
     def __init__(self, mechanism: Mechanism) -> None:
         self.unit, self.r12 = output_unit(mechanism), mechanism.output.dxf == "r12"
-        self._document = document.Drawing.new("R12" if self.r12 else "R2000")
-        self._document.header["$INSUNITS"] = units.MM if self.unit == 1 else units.IN
-        self._document.header["$MEASUREMENT"] = int(self.unit == 1)
-        self._space = self._document.modelspace()
+        self._document = Document(r12=self.r12, metric=self.unit == 1)
         self._corners: list[complex] = []
         self._names: dict[str, str] = {}
         # Settled first, so that a layer has the same name in every file, whichever others are used there.
@@ -54,7 +46,8 @@ class Drawing:
     def layer(self, name: str, color: int) -> str:
         """Makes the layer if it is new, and returns the name that it has in the file."""
         name, layers = self._name_in_file(name), self._document.layers
-        (layers.get(name) if name in layers else layers.add(name)).color = color
+        # A user may name a layer that every file has, and in DXF the case of a name does not count.
+        layers["Defpoints" if name.upper() == "DEFPOINTS" else name] = color
         return name
 
     def _name_in_file(self, name: str) -> str:
@@ -73,20 +66,25 @@ class Drawing:
             self.polyline(path.vertices, layer, bulges=path.bulges, closed=True)
 
     def polyline(self, points: Array, layer: str, *, bulges: Array | None = None, closed: bool = False) -> None:
-        rows = np.zeros((len(points), 5))  # Each has x, y, two widths and the bulge.
-        rows[:, :2], rows[:, 4] = self._points(points), 0 if bulges is None else np.round(bulges, _DECIMALS) + 0
+        self.include(points)
+        columns, row = [points.real / self.unit, points.imag / self.unit], " 10\n%f\n 20\n%f\n"
+        if bulges is not None and bulges.any():
+            columns, row = [*columns, bulges], row + " 42\n%f\n"
         if self.r12:
-            self._space.add_polyline2d(rows[:, [0, 1, 4]].tolist(), "xyb", close=closed, dxfattribs={"layer": layer})
+            self._add("POLYLINE", layer, {"AcDb2dPolyline": tags({66: 1, 10: 0j, 70: int(closed)})})
+            for vertex in rows_of(row + "|", columns, DECIMALS).split("|")[:-1]:
+                self._add("VERTEX", layer, {"AcDb2dVertex": vertex})
+            self._add("SEQEND", layer, {})
         else:
-            # Given to `add_lwpolyline`, the points would be copied anew for each one that is added.
-            self._space.add_lwpolyline([], close=closed, dxfattribs={"layer": layer}).lwpoints.set(rows.tolist())
+            vertices = rows_of(row, columns, DECIMALS)
+            self._add("LWPOLYLINE", layer, {"AcDbPolyline": tags({90: len(points), 70: int(closed)}) + vertices})
 
     def circle(self, center: complex, radius: float, layer: str) -> None:
-        self.include(center + radius * np.array([1 + 1j, -1 - 1j]))
-        self._space.add_circle(self._point(center), self._length(radius), {"layer": layer})
+        self._corners += [center - radius * (1 + 1j), center + radius * (1 + 1j)]
+        self._add("CIRCLE", layer, {"AcDbCircle": tags({10: self._point(center), 40: radius / self.unit})})
 
     def line(self, start: complex, end: complex, layer: str) -> None:
-        self._space.add_line(self._point(start), self._point(end), {"layer": layer})
+        self._add("LINE", layer, self._line(start, end))
 
     def edges(self, pieces: Sequence[Line | Arc | BSpline], shift: complex, turn: complex, layer: str) -> None:
         """A contour as one entity a piece, moved so that a point p lies at p * turn + shift."""
@@ -95,26 +93,39 @@ class Drawing:
                 self.line(piece.start * turn + shift, piece.end * turn + shift, layer)
             elif isinstance(piece, Arc):
                 first, last = sorted(math.degrees(piece.angle + cmath.phase(turn) + s) for s in (0, piece.sweep))
-                center, radius = self._point(piece.center * turn + shift), self._length(piece.radius)
-                self._space.add_arc(center, radius, first % 360, last % 360, dxfattribs={"layer": layer})
+                circle = tags({10: self._point(piece.center * turn + shift), 40: piece.radius / self.unit})
+                self._add("ARC", layer, {"AcDbCircle": circle, "AcDbArc": tags({50: first % 360, 51: last % 360})})
             else:
                 knots = np.repeat(piece.knots / piece.knots[-1], piece.multiplicities).tolist()
-                poles = self._points(piece.poles * turn + shift).tolist()
-                spline = self._space.add_open_spline(poles, 3, knots, {"layer": layer, "extrusion": (0, 0, 1)})
-                spline.set_flag_state(spline.PLANAR)
+                poles = (piece.poles * turn + shift).tolist()
+                # The normal, the flag of a planar spline, the degree, and the counts of knots, poles and fit points.
+                head = tags({210: 0.0, 220: 0.0, 230: 1.0, 70: 8, 71: 3, 72: len(knots), 73: len(poles), 74: 0})
+                lists = [*(tags({40: knot}) for knot in knots), *(tags({10: self._point(pole)}) for pole in poles)]
+                self._add("SPLINE", layer, {"AcDbSpline": head + "".join(lists)})
 
     def text(self, words: str, middle: complex, height: float, layer: str) -> None:
-        text = self._space.add_text(_plain_text(words), height=self._length(height), dxfattribs={"layer": layer})
-        text.set_placement(self._point(middle), align=TextEntityAlignment.MIDDLE_CENTER)
+        self._add("TEXT", layer, self._text(_plain_text(words), middle, height, 0.0))
 
     def dimension(self, start: complex, end: complex, label: str, *, aside: float, height: float, layer: str) -> None:
-        """A true DIMENSION, drawn `aside` to the left of its two points."""
-        self.include(np.array([start, end]) + 1.5j * aside * (end - start) / abs(end - start))
-        size, words = height / self.unit, f"{_plain_text(label)} <>".strip()
-        style = {"dimtxt": size, "dimasz": size, "dimexe": size / 2, "dimexo": size / 2, "dimgap": size / 3}
-        style |= {"dimdec": 3 if self.unit == 1 else 4, "dimzin": 8, "dimtad": 1, "dimdsep": ord(".")}
-        ends = self._point(start), self._point(end)
-        self._space.add_aligned_dim(*ends, aside / self.unit, words, "Standard", style, {"layer": layer}).render()
+        """A true DIMENSION, drawn `aside` to the left of its two points. Readers show the block that it names."""
+        along, decimals = (end - start) / abs(end - start), 3 if self.unit == 1 else 4
+        self._corners += [point + 1.5j * aside * along for point in (start, end)]
+        angle, gap, words = math.degrees(cmath.phase(along)), height / 3, f"{_plain_text(label)} <>".strip()
+        measure = number(round(abs(end - start) / self.unit, decimals)).removesuffix(".0")
+        foot, middle = end + 1j * along * aside, (start + end) / 2 + 1j * along * (aside + gap + height / 2)
+        picture = self._dimension_lines(start, end, aside, height, layer)
+        picture.append(("TEXT", layer, self._text(words.replace("<>", measure), middle, height, angle)))
+        picture += [("POINT", "Defpoints", {"AcDbPoint": tags({10: self._point(at)})}) for at in (start, end, foot)]
+        owner = self._document.new_handle()
+        block = self._document.add_dimension_block(owner, [self._document.entity(*e, owner=owner) for e in picture])
+        # The type 32 is a linear dimension whose block is its own, and the attachment 5 is the middle of the text.
+        common = {2: block, 3: "Standard", 10: self._point(foot), 11: self._point(middle), 70: 32}
+        subclasses = {
+            "AcDbDimension": tags({**common, **({} if self.r12 else {71: 5}), 1: words}),
+            "AcDbAlignedDimension": tags({13: self._point(start), 14: self._point(end), 50: angle}),
+            "AcDbRotatedDimension": self._dimension_style(height / self.unit, decimals),
+        }
+        self._add("DIMENSION", layer, subclasses)
 
     def include(self, points: Array) -> None:
         """Counts points in the drawing's extents, so that a CAD program opens with everything in sight."""
@@ -123,24 +134,51 @@ class Drawing:
     def save(self, path: Path) -> None:
         self.include(np.array(self._corners or [0j]))
         low, high = self._corners[-2:]
-        self._space.dxf.extmin, self._space.dxf.extmax = (*self._point(low), 0), (*self._point(high), 0)
-        self._document.set_modelspace_vport(self._length(abs(high - low)) or 1, self._point((low + high) / 2))
-        # Registered here because ezdxf would list them in the order of a set, which differs from run to run.
-        for name in sorted(self._document.entitydb.dxf_types_in_use()):
-            self._document.classes.add_class(name)
-        with path.open("w", encoding="ascii", newline="\n") as file:
-            self._document.write(file)
+        path.write_bytes(self._document.text(low / self.unit, high / self.unit).encode("ascii"))
 
-    def _points(self, points: Array) -> Array:
-        self.include(points)
-        return np.round(coordinates(points) / self.unit, _DECIMALS) + 0
+    def _add(self, kind: str, layer: str, subclasses: Mapping[str, str]) -> None:
+        self._document.entities.append(self._document.entity(kind, layer, subclasses))
 
-    def _point(self, point: complex) -> tuple[float, float]:
+    def _line(self, start: complex, end: complex) -> dict[str, str]:
+        return {"AcDbLine": tags({10: self._point(start), 11: self._point(end)})}
+
+    def _text(self, words: str, middle: complex, height: float, angle: float) -> dict[str, str]:
+        """Centred both ways. The format names the subclass a second time before the vertical alignment."""
+        at = self._point(middle)
+        level = tags({10: at, 40: height / self.unit, 1: words, 50: angle, 72: 1, 11: at})
+        return {"AcDbText": level + self._document.subclass("AcDbText") + tags({73: 2})}
+
+    def _dimension_lines(
+        self, start: complex, end: complex, aside: float, size: float, layer: str
+    ) -> list[tuple[str, str, dict[str, str]]]:
+        """The extension lines, the dimension line and its arrowheads, which stand outside if there is no room."""
+        along = (end - start) / abs(end - start)
+        across, outside = 1j * along * math.copysign(1, aside), abs(end - start) < 2.5 * size
+        tips = start + across * abs(aside), end + across * abs(aside)
+        overhang = 2 * size * along if outside else 0
+        picture = [("LINE", layer, self._line(tips[0] - overhang, tips[1] + overhang))]
+        for point, tip, inward in zip((start, end), tips, (along, -along), strict=True):
+            picture.append(("LINE", layer, self._line(point + across * size / 2, tip + across * size / 2)))
+            tail = size * (-inward if outside else inward)
+            left, right = (self._point(tip + tail * complex(1, side * _ARROW_SPREAD)) for side in (1, -1))
+            picture.append(
+                ("SOLID", layer, {"AcDbTrace": tags({10: self._point(tip), 11: left, 12: right, 13: right})})
+            )
+        return picture
+
+    def _dimension_style(self, size: float, decimals: int) -> str:
+        """What a CAD program draws the dimension with once it is edited, by the group codes of a dimension style."""
+        # The text, the arrowheads, both ends of an extension line, and the gap under the text.
+        lengths = {140: size, 41: size, 44: size / 2, 42: size / 2, 147: size / 3}
+        # No trailing zeros, and the text above the line; then the decimals and their separator.
+        choices = {78: 8, 77: 1} | ({} if self.r12 else {271: decimals, 278: ord(".")})
+        changes = [tags({1070: code, 1040: length}) for code, length in lengths.items()]
+        changes += [tags({1070: code}) + tags({1070: choice}) for code, choice in choices.items()]
+        return "".join([tags({1001: "ACAD", 1000: "DSTYLE", 1002: "{"}), *changes, tags({1002: "}"})])
+
+    def _point(self, point: complex) -> complex:
         self._corners.append(point)
-        return self._length(point.real), self._length(point.imag)
-
-    def _length(self, length: float) -> float:
-        return round(float(length) / self.unit, _DECIMALS) + 0
+        return complex(point) / self.unit
 
 
 def _plain_text(words: str) -> str:

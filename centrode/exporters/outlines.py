@@ -48,12 +48,6 @@ def moved(path: ArcPath, shift: complex, turn: complex) -> ArcPath:
     return replace(path, vertices=path.vertices * turn + shift, circle=circle)
 
 
-def rows_of(row: str, columns: Sequence[Array], decimals: int) -> str:
-    """The %-format `row` filled in once for each row of the columns, with no negative zero."""
-    table = np.round(np.column_stack(columns), decimals) + 0.0
-    return row * len(table) % tuple(table.ravel().tolist())
-
-
 def output_unit(mechanism: Mechanism) -> float:
     """Millimetres in one unit of the DXF, G-code and point files."""
     return unit_length(mechanism.output.units)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from centrode.exporters.outlines import output_unit, polyline, rows_of, subfolder
+from centrode.exporters.number_rows import rows_of
+from centrode.exporters.outlines import output_unit, polyline, subfolder
 from centrode.geometry.contour import Contour, ragged
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism, Part
@@ -39,9 +40,9 @@ def _write_curve(stem: Path, number: str, points: Array, unit: float, name: str)
     """Plain; for SolidWorks, with the unit on each number; and for Fusion's script, which reads centimetres."""
     solidworks, fusion = (subfolder(stem.parent, program) / stem.name for program in ("solidworks", "fusion"))
     for file, row, scaled in (
-        (f"{stem}.xyz-{number}.txt", "%.8f\t%.8f\t0\n", points / unit),
-        (f"{solidworks}.{number}.sldcrv", f"%.8f{name}\t%.8f{name}\t0{name}\r\n", points / unit),
-        (f"{fusion}.{number}.csv", "%.8f,%.8f,0\n", points / 10),
+        (f"{stem}.xyz-{number}.txt", "%f\t%f\t0\n", points / unit),
+        (f"{solidworks}.{number}.sldcrv", f"%f{name}\t%f{name}\t0{name}\r\n", points / unit),
+        (f"{fusion}.{number}.csv", "%f,%f,0\n", points / 10),
     ):
         Path(file).write_bytes(rows_of(row, [scaled.real, scaled.imag], 8).encode("ascii"))
 
@@ -64,7 +65,7 @@ def _smooth_runs(contour: Contour, tolerance: float) -> list[Array]:
 
 def _write_table(file: Path, numbers: Array, points: Array, unit: str) -> None:
     angles = np.round(np.degrees(np.angle(points)), 7) % 360
-    body = rows_of("%d,%.7f,%.7f,%.7f,%.7f\n", [numbers, points.real, points.imag, abs(points), angles], 7)
+    body = rows_of("%d,%f,%f,%f,%f\n", [numbers, points.real, points.imag, abs(points), angles], 7)
     file.write_text(f"contour,x_{unit},y_{unit},radius_{unit},angle_deg\n{body}", encoding="ascii", newline="\n")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from centrode.exporters.outlines import rows_of
+from centrode.exporters.number_rows import rows_of
 from centrode.machine.mass import mass_properties
 from centrode.model import Check, Hardware, Kit, Mechanism, Part, Spring
 from centrode.shop.sheet import Layout, lay_out
@@ -55,7 +55,7 @@ def write_motion(mechanism: Mechanism, folder: Path) -> None:
         columns |= {f"{name}.x_mm": place.real, f"{name}.y_mm": place.imag}
     columns |= {series.name: series.values for series in mechanism.curves}
     finite = [np.where(np.isfinite(column), column, np.nan) for column in columns.values()]
-    body = rows_of(",".join(["%.9f"] * len(columns)) + "\n", finite, 9).replace("nan", "")
+    body = rows_of(",".join(["%f"] * len(columns)) + "\n", finite, 9).replace("nan", "")
     (folder / "motion.csv").write_text(",".join(columns) + "\n" + body, encoding="utf-8", newline="\n")
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from centrode.exporters.meshes import Printed, printed
-from centrode.exporters.outlines import rows_of
+from centrode.exporters.number_rows import rows_of
 from centrode.model import Mechanism
 
 _XML = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -40,11 +40,11 @@ def write(mechanism: Mechanism, folder: Path) -> None:
 def _model(mesh: Printed) -> str:
     """As many copies as are needed, in rows on the printer's bed, whose corner is the origin."""
     corners, indices = np.unique(mesh.triangles.reshape(-1, 3) + 0.0, axis=0, return_inverse=True)
-    vertices = rows_of('<vertex x="%.7f" y="%.7f" z="%.7f"/>\n', [corners], 7)
+    vertices = rows_of('<vertex x="%f" y="%f" z="%f"/>\n', [corners], 7)
     triangles = rows_of('<triangle v1="%d" v2="%d" v3="%d"/>\n', [indices.reshape(-1, 3)], 0)
     rows, columns = np.divmod(np.arange(mesh.quantity), np.ceil(np.sqrt(mesh.quantity)))
     places = np.column_stack([columns, rows, 0 * rows]) * (np.ptp(corners, axis=0) + _BETWEEN_COPIES) - corners.min(0)
-    items = rows_of('<item objectid="1" transform="1 0 0 0 1 0 0 0 1 %.7f %.7f %.7f"/>\n', [places], 7)
+    items = rows_of('<item objectid="1" transform="1 0 0 0 1 0 0 0 1 %f %f %f"/>\n', [places], 7)
     name = html.escape("".join(letter if letter.isprintable() else " " for letter in mesh.name))
     return (
         '<model unit="millimeter" xmlns="http://schemas.microsoft.com/3dmanufacturing/core/2015/02">\n'

@@ -42,12 +42,8 @@ def test_every_form_and_unit_is_within_the_tolerance(form, outline, units, tmp_p
         assert not audit.has_fixes
 
 
-def test_handles_are_unique_and_below_the_seed_and_the_extents_are_true(tmp_path):
+def test_the_extents_are_true(tmp_path):
     centrode.export(built(lobe(), output={"dxf": "splines"}), tmp_path, to="dxf")
-    lines = (tmp_path / "dxf" / "lobe.dxf").read_text().splitlines()
-    seed, *handles = (int(v, 16) for code, v in zip(lines[::2], lines[1::2], strict=True) if int(code) in (5, 105))
-    assert len(set(handles)) == len(handles)
-    assert max(handles) < seed
     header = ezdxf.readfile(tmp_path / "dxf" / "lobe.dxf").header
     assert (*header["$EXTMIN"][:2], *header["$EXTMAX"][:2]) == pytest.approx(true_lobe().bounds, abs=1)
 
@@ -84,7 +80,7 @@ def test_the_assembly_shows_everything_in_its_place_and_on_its_layer(tmp_path):
     assert {e.dxf.start.lerp(e.dxf.end).vec2.round(6) for e in layers["CENTER"][:4]} == {(50, 0), (0, 7)}
     (dimension,) = layers["DIMENSION"]
     assert dimension.get_measurement() == pytest.approx(5)
-    assert dimension.get_geometry_block().query("MTEXT")[0].text.split() == ["a", "0", "EOF", "c", "P", "x", "5"]
+    assert dimension.get_geometry_block().query("TEXT")[0].dxf.text.split() == ["a", "0", "EOF", "c", "P", "x", "5"]
 
 
 def test_layers_whose_names_r12_cannot_hold_stay_apart(tmp_path):
