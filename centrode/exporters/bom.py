@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -27,19 +28,21 @@ class Line(NamedTuple):
 
 
 def bill_of_materials(mechanism: Mechanism) -> list[Line]:
-    """The parts, then the hardware with equal items on one line, then the springs."""
+    """The parts, then the hardware with equal items on one line, then the springs and supplies."""
     units, printed = Units.of(mechanism), mechanism.output.process == "print"
     lines = [
         Line("print" if printed else "cut", part.quantity, part.name, _stock(part, units), (part.name,))
         for part in mechanism.parts
     ]
-    groups: dict[tuple[str, str], list[str]] = {}
+    groups: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for item in sorted(mechanism.hardware, key=lambda item: (not is_made(item), item.role, item.diameter, item.length)):
         action = "buy" if not is_made(item) else "print" if printed else "make"
-        groups.setdefault((action, item.item or units.text(_described(item))), []).append(item.name)
+        groups[action, item.item or units.text(_described(item))][item.name] += 1
     for spring in mechanism.springs:
-        groups.setdefault(("buy", spring.item), []).append(spring.name)
-    return lines + [Line(action, len(names), item, "", tuple(names)) for (action, item), names in groups.items()]
+        groups["buy", spring.item][spring.name] += 1
+    for supply in mechanism.kit.supplies if mechanism.kit else ():
+        groups["buy", supply.item][supply.name] += supply.quantity
+    return lines + [Line(action, names.total(), item, "", tuple(names)) for (action, item), names in groups.items()]
 
 
 def is_made(item: Hardware) -> bool:

@@ -123,7 +123,8 @@ def _spring(spring: Spring) -> dict[str, Any]:
 
 def _kit(kit: Kit) -> dict[str, Any]:
     steps = [{"text": step.text, "adds": list(step.names)} for step in kit.steps]
-    return {"frame": kit.frame, "input": kit.input, "steps": steps}
+    supplies = [supply._asdict() for supply in kit.supplies]
+    return {"frame": kit.frame, "input": kit.input, "steps": steps, "supplies": supplies}
 
 
 def _sheet(layout: Layout) -> dict[str, Any]:

@@ -5,7 +5,7 @@ Lengths are millimetres and points are complex numbers. Angles are radians unles
 
 from centrode.model.check import Analysis, Check, Figure, Status, Stress
 from centrode.model.drawing import Dimension, Series, Sketch
-from centrode.model.hardware import Anchor, Hardware, Kit, Section, Spring, Step
+from centrode.model.hardware import Anchor, Hardware, Kit, Section, Spring, Step, Supply
 from centrode.model.mechanism import LONGEST_STEP, Mechanism, cycle
 from centrode.model.part import Boss, Part
 from centrode.model.scheme import FRAME, Body, Contact, Mesh, Pivot, Preload, Scheme, Slide
@@ -37,5 +37,6 @@ __all__ = [
     "Status",
     "Step",
     "Stress",
+    "Supply",
     "cycle",
 ]

@@ -91,6 +91,14 @@ class Step:
     """The parts, items and springs that it adds."""
 
 
+class Supply(NamedTuple):
+    """Something to buy that a step uses, but that has no place in the mechanism, such as a stand-off or glue."""
+
+    name: str
+    quantity: int
+    item: str
+
+
 @dataclass(frozen=True)
 class Kit:
     frame: str
@@ -99,3 +107,4 @@ class Kit:
     """The part that is driven."""
     steps: Sequence[Step] = ()
     """The verifier finds them."""
+    supplies: Sequence[Supply] = ()
