@@ -14,7 +14,7 @@ import numpy as np
 
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Trace, ragged
 from centrode.geometry.fitting import Spans, subdivide
-from centrode.geometry.jet import Array
+from centrode.geometry.jet import Array, Jet, cis
 
 SHORTEST_SEGMENT = 0.0021
 """In mm. Controllers stall on shorter moves."""
@@ -53,7 +53,7 @@ class ArcPath:
         height = abs(self.bulges * chords) / 2 * (1 + self.bulges**2 / 2)
         counts = np.maximum(1, np.ceil(np.sqrt(height / sagitta))).astype(int)
         arc, step = ragged(counts)
-        return np.asarray(self.vertices[arc] + chords[arc] * _along_arc(sweeps[arc] / 2, step / counts[arc]))
+        return np.asarray(self.vertices[arc] + _along_arcs(chords, sweeps / 2, arc, step / counts[arc]))
 
     def contour(self) -> Contour:
         """The same lines and arcs as exact pieces."""
@@ -127,13 +127,15 @@ def _biarc(start: Array, leaving: Array, near: Array, end: Array, arriving: Arra
     chord = end - start
     half = (_lean(chord, leaving) + _lean(arriving, chord)) / 2
     share = np.clip(abs(near - start) / np.maximum(abs(near - start) + abs(near - end), 1e-300), 0.1, 0.9)
-    joint = start + chord * _along_arc(half, share)
+    joint = start + _along_arcs(chord, half, slice(None), share)
     return joint, np.tan(_lean(joint - start, leaving) / 2), np.tan(_lean(arriving, end - joint) / 2)
 
 
-def _along_arc(half: Array, share: Array) -> Array:
-    """The point at a share of an arc from 0 to 1 whose sweep is twice `half`."""
-    return np.asarray(share * np.sinc(half * share / np.pi) / np.sinc(half / np.pi) * np.exp(1j * half * (share - 1)))
+def _along_arcs(chord: Array, half: Array, arc: Array | slice, share: Array) -> Array:
+    """From the start of each `arc` to the point at a share of it. Its sweep is twice `half`."""
+    half = np.where(abs(half) < 1e-100, 1e-100, half)
+    whole, part = cis(Jet([half])).value, cis(Jet([half[arc] * share])).value
+    return np.asarray((chord * whole.conjugate() * (1 / whole.imag))[arc] * part * part.imag)
 
 
 def _arcs_miss(spans: Spans, span: Array, points: Array) -> Array:
@@ -147,24 +149,31 @@ def _arcs_miss(spans: Spans, span: Array, points: Array) -> Array:
     misses = np.tile((abs(chord) + abs(spans.middle - spans.start))[span], (len(_ARCS), 1))
     misses[:2] = np.inf
     for choice, count in enumerate(_ARCS):
-        (tried,) = np.nonzero(~unfit[choice, span])
-        own = span[tried]
-        arc = (gone[tried] > joints[choice, 1:count][:, own]).sum(axis=0)
-        ends = vertices[choice, arc, own], vertices[choice, arc + 1, own]
-        misses[choice, tried] = arc_distance(points[tried], *ends, bulges[choice, arc, own])
+        tried = np.flatnonzero(~unfit[choice][span]) if unfit[choice].any() else slice(None)
+        own = arc = span[tried]
+        for joint in joints[choice, 1:count]:
+            arc = arc + len(chord) * (gone[tried] > joint[own])
+        ends = vertices[choice, :count].ravel(), vertices[choice, 1 : count + 1].ravel()
+        misses[choice][tried] = _distances(points[tried], arc, *ends, bulges[choice, :count].ravel())
     return misses
 
 
 def arc_distance(points: Array, start: Array, end: Array, bulge: Array) -> Array:
-    """How far each point lies from its arc. The form used holds for straight arcs too."""
-    half = np.maximum(abs(end - start) / 2, 1e-150)
-    local = (points - (start + end) / 2) * (end - start).conjugate() / (2 * half)
-    sine, cosine = 2 * bulge / (1 + bulge**2), (1 - bulge**2) / (1 + bulge**2)
+    """How far each point lies from its arc."""
+    return _distances(points, slice(None), start, end, bulge)
+
+
+def _distances(points: Array, arc: Array | slice, start: Array, end: Array, bulge: Array) -> Array:
+    """From each point to the `arc` that it names. The form used holds for straight arcs too."""
+    half, scale = np.maximum(abs(end - start) / 2, 1e-150), 1 / (1 + bulge**2)
+    local = (points - ((start + end) * 0.5)[arc]) * ((end - start).conjugate() * (0.5 / half))[arc]
+    x, y, sine, cosine = abs(local.real), local.imag, (2 * bulge * scale)[arc], ((1 - bulge**2) * scale)[arc]
+    half = half[arc]
     bend = sine / half
-    power = bend * (abs(local) ** 2 - half**2) - 2 * cosine * local.imag
+    power = bend * (x * x + y * y - half * half) - 2 * cosine * y
     across = abs(power) / (1 + np.sqrt(abs(1 + bend * power)))
-    beyond = (abs(local.real) - half) * cosine + local.imag * sine > 0
-    return np.where(beyond, np.minimum(abs(points - start), abs(points - end)), across)
+    beyond = (x - half) * cosine + y * sine > 0
+    return np.where(beyond, np.sqrt((x - half) ** 2 + y * y), across)
 
 
 def _without_slivers(path: ArcPath, tolerance: float) -> ArcPath:
@@ -172,10 +181,11 @@ def _without_slivers(path: ArcPath, tolerance: float) -> ArcPath:
     fitted, lost = path.error, 0.0
     vertices, bulges = path.vertices, path.bulges
     while len(vertices) > 3:
-        before, after, beyond = np.roll(vertices, 1), np.roll(vertices, -1), np.roll(vertices, -2)
+        after = np.roll(vertices, -1)
         short = abs(after - vertices) < SHORTEST_SEGMENT
         if not short.any():
             break
+        before, beyond = np.roll(vertices, 1), np.roll(vertices, -2)
         # The arc before runs on to the sliver's end, or the arc after starts at the sliver's start.
         onward = arc_distance(vertices, before, after, np.roll(bulges, 1))
         back = arc_distance(after, vertices, beyond, np.roll(bulges, -1))

@@ -102,11 +102,11 @@ class Chain:
         curves, groups, numbers = self._table
         terms = np.zeros((order + 1, len(index)), dtype=complex)
         group_of = groups[index]
-        for group in np.unique(groups):
+        for group in range(-2, len(curves)):
             (chosen,) = np.nonzero(group_of == group)
             if not chosen.size:
                 continue
-            (a, b, c), t = numbers[:, index[chosen]], share[chosen]
+            (a, b, c), t = numbers.take(index[chosen], axis=1), share[chosen]
             if group == -1:
                 found = [a + b * t, b, *[0] * order]
             elif group == -2:
@@ -116,7 +116,7 @@ class Chain:
                 jet = curves[group](Jet.variable(a.real + b.real * t, order))
                 found = [term * b.real**k if k else term for k, term in enumerate(jet.terms)]
             for k in range(order + 1):
-                terms[k, chosen] = found[k]
+                terms[k][chosen] = found[k]
         return Jet(terms)
 
     def grid(self, shares: Array, order: int = 0) -> Jet:
@@ -127,7 +127,9 @@ class Chain:
     @cached_property
     def ends(self) -> Jet:
         """Each piece's start and end in two columns, with the direction there."""
-        return self._survey[:, [0, -1]]
+        if len(self) == 1 and isinstance(self.pieces[0], Arc):  # A round hole needs no survey.
+            return self.grid(np.array([0.0, 1.0]), 1)
+        return Jet(term[:, [0, -1]] for term in self._survey.terms)
 
     @cached_property
     def _survey(self) -> Jet:
@@ -183,6 +185,8 @@ class Contour(Chain):
 
     @cached_property
     def counter_clockwise(self) -> bool:
+        if self.circle:
+            return self.circle.sweep > 0
         points = self._survey.value.ravel()
         return bool((points.conjugate() * np.roll(points, -1)).imag.sum() > 0)
 

@@ -30,7 +30,8 @@ def tangent(curve: Curve) -> Curve:
 def curvature(curve: Curve, at: ArrayLike) -> Array:
     """Positive where the curve bends to the left."""
     point = curve(Jet.variable(at, 2))
-    return np.asarray((point.d(1).conjugate() * point.d(2)).imag / abs(point.d(1)) ** 3)
+    speed = abs(point.d(1))
+    return np.asarray((point.d(1).conjugate() * point.d(2)).imag / (speed * speed * speed))
 
 
 def parallel(curve: Curve, distance: float) -> Curve:

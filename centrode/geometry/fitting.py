@@ -52,7 +52,7 @@ Where there is a choice of stand-ins, it gives a row for each, the simplest firs
 """
 
 
-class Fit(NamedTuple):
+class Subdivision(NamedTuple):
     spans: Spans
     errors: Array
     """As measured. A span that halving could not mend keeps its error."""
@@ -60,7 +60,7 @@ class Fit(NamedTuple):
     """The simplest stand-in that serves for each span."""
 
 
-def subdivide(chain: Chain, tolerance: float, miss: Miss, *, reach: float = 1.0) -> Fit:
+def subdivide(chain: Chain, tolerance: float, miss: Miss, *, reach: float = 1.0) -> Subdivision:
     """Spans in order. The stand-in is expected to cover `reach` times the length that a pair of arcs does."""
     looks = np.maximum(np.sqrt(chain.lengths / tolerance) / 2, chain.lengths / (100 * tolerance))
     looks = np.clip(looks, 8, 8192).astype(int)
@@ -86,7 +86,7 @@ def subdivide(chain: Chain, tolerance: float, miss: Miss, *, reach: float = 1.0)
             piece, first, last = np.tile(piece, 2), np.append(first, middle), np.append(middle, last)
     first, error, choice, *columns = (np.concatenate(column) for column in zip(*kept, strict=True))
     order = np.lexsort((first, columns[0]))
-    return Fit(Spans(*(column[order] for column in columns)), error[order], choice[order])
+    return Subdivision(Spans(*(column[order] for column in columns)), error[order], choice[order])
 
 
 _ShareAt: TypeAlias = Callable[[Array, Array], Array]
@@ -129,7 +129,8 @@ def _effort(chain: Chain, looks: Array, tolerance: float) -> tuple[_ShareAt, Arr
     shares = np.append(0, (piece + share)[1:][inside])
 
     def share_at(pieces: Array, effort: Array) -> Array:
-        return np.where(effort % 1 == 0, effort, np.clip(np.interp(pieces + effort, efforts, shares) - pieces, 0, 1))
+        share = np.clip(np.interp(pieces + effort, efforts, shares) - pieces, 0, 1)
+        return np.where((effort == 0) | (effort == 1), effort, share)
 
     return share_at, needs
 

@@ -52,7 +52,8 @@ class Jet:
     def d(self, k: int = 1) -> Array:
         """The k-th derivative, in the shape of the value."""
         term = np.asarray(self.terms[k] * math.factorial(k) if k > 1 else self.terms[k])
-        return term if term.shape == self.value.shape else term + np.zeros(self.value.shape)
+        shape = self.value.shape
+        return term if term.shape == shape else term + np.zeros(shape)
 
     def derivative(self) -> Jet:
         """The derivative as a jet, one order shorter."""
@@ -69,6 +70,8 @@ class Jet:
         """The chain rule: this series was taken about `inner.value`, and `inner` is put into it."""
         if inner.is_variable or inner.order == 0:
             return self.truncated(inner.order)
+        if inner.order == 1:
+            return Jet([self.terms[0], self.terms[1] * inner.terms[1]])
         step = Jet([0.0, *inner.terms[1:]])
         result = Jet([self.terms[inner.order], *[0.0] * inner.order])
         for term in reversed(self.terms[: inner.order]):
@@ -184,7 +187,8 @@ def _with_slope(x: Jet, value: Array, slope: Law) -> Jet:
 def _exponential(x: Jet, value: Array) -> Jet:
     terms, rates = [value], [k * term if k else 0.0 for k, term in enumerate(x.terms)]
     for k in range(1, x.order + 1):
-        terms.append(_convolve(rates, terms, k, first=1) / k)
+        total = _convolve(rates, terms, k, first=1)
+        terms.append(total * (1 / k) if k > 1 else total)
     return Jet(terms)
 
 

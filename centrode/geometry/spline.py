@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,10 @@ class Spline:
     advance: complex = 0.0
     turn: complex = 1.0
 
+    @cached_property
+    def _rows(self) -> Array:
+        return np.ascontiguousarray(self.coefficients, dtype=np.result_type(self.coefficients, float))
+
     @staticmethod
     def hermite(knots: Array, jet: Jet) -> Spline:
         """The quintic that has the jet's value and first two derivatives at each knot."""
@@ -48,12 +53,13 @@ class Spline:
         if self.periodic:
             laps = np.floor((at - first) / (self.knots[-1] - first))
             at = at - laps * (self.knots[-1] - first)
-        index = np.searchsorted(self.knots[1:-1], at, side="right")
-        step = at - self.knots[index]
-        terms = [row[index] for row in self.coefficients]
+        index = self.knots[1:-1].searchsorted(at, side="right")
+        terms = list(self._rows.take(index, axis=1, mode="clip"))
+        # Cast once, where each product with a complex term would cast it anew.
+        step = np.asarray(at - self.knots[index], dtype=self._rows.dtype)
         for k in range(min(t.order + 1, len(terms))):
             for j in range(len(terms) - 2, k - 1, -1):
-                terms[j] = terms[j] + step * terms[j + 1]
+                terms[j] += step * terms[j + 1]
         result = Jet([*terms, *[0.0] * t.order][: t.order + 1])
         if self.periodic and self.turn != 1:
             result = result * np.exp(1j * np.angle(self.turn) * laps)

@@ -62,10 +62,11 @@ def _is_concave(flanks: Flanks) -> Array:
 def _doubles_back(flanks: Flanks) -> Array:
     rack = flanks.rack
     # At even steps of the rolling, since it is a short hollow of the pitch curve that turns the fillet back.
-    normal = np.arctan2(1, np.linspace(1 / math.tan(rack.pressure_angle), 0, 41))[:, None]
-    rolled = flanks.fillet_center + flanks.side * (rack.dedendum - rack.fillet) / np.tan(normal)
-    onward = values(flanks.pitch, rolled, 1) * (flanks.side * np.sin(normal) + 1j * np.cos(normal))
-    speed = (values(flanks.fillet, normal + np.zeros(len(flanks)), 1) / onward).real
+    lead, depth = np.linspace(1 / math.tan(rack.pressure_angle), 0, 41)[:, None], rack.dedendum - rack.fillet
+    contact = flanks.pitch(Jet.variable(flanks.fillet_center + flanks.side * depth * lead, 2))
+    bend, slant = (contact.d(2) * contact.d(1).conjugate()).imag, np.hypot(1, lead)
+    # How fast the fillet's point moves on as the normal of the rack's corner turns.
+    speed = rack.fillet + bend * (depth * slant**2 * (depth * slant + rack.fillet))
     return speed.min(axis=0) <= 1e-9 * rack.module
 
 
