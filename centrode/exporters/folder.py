@@ -61,7 +61,7 @@ def write_folder(
         (stage / _REPORT).touch()
         texts = dict(mechanism.attachments)
         if strip := fit_strip(mechanism):
-            texts[f"{strip.part.name}.txt"] = instructions(strip, mechanism.units)
+            texts[f"{strip.part.name}.txt"] = instructions(strip, mechanism)
         for name, text in texts.items():
             (stage / name).write_text(text, encoding="utf-8", newline="\n")
         if mechanism.kit:

@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections import Counter
 from dataclasses import replace
+from itertools import combinations
 from xml.etree import ElementTree
 
 import ezdxf
@@ -11,9 +12,12 @@ import numpy as np
 import pytest
 
 import centrode
+from centrode.exporters.bom import bill_of_materials
 from centrode.exporters.folder import usual_formats
+from centrode.geometry.contour import Region
 from centrode.geometry.motion import fixed
-from centrode.model import Anchor, Hardware, Kit, Section, Spring
+from centrode.geometry.shapes import circle
+from centrode.model import Anchor, Hardware, Kit, Part, Section, Spring, Supply
 from tests.reading import read_loops
 from tests.shop.plates import built, comb, disc
 
@@ -47,6 +51,13 @@ def test_the_bill_of_materials_groups_equal_items_and_holds_no_formula(tmp_path)
     assert (rows[0]["stock"], rows[3]["names"]) == ("0.197 in thick, 1.57 × 1.57 in", "screw-0, screw-1")
 
 
+def test_supplies_join_the_line_of_an_equal_item():
+    supplies = [Supply("feet", 4, "ISO 4762 M4 × 20"), Supply("glue", 1, "Wood glue")]
+    lines = {line.item: line for line in bill_of_materials(replace(kit(), kit=Kit("comb", "disc", (), supplies)))}
+    assert (lines["ISO 4762 M4 × 20"].quantity, lines["ISO 4762 M4 × 20"].names) == (6, ("screw-0", "screw-1", "feet"))
+    assert lines["Wood glue"][:2] == ("buy", 1)
+
+
 def test_without_a_kit_there_is_no_list_and_no_strip(tmp_path):
     files = centrode.export(replace(kit(), kit=None), tmp_path, to="svg")
     assert {file.name for file in files} == {"disc.svg", "comb.svg", "motion.csv", "report.json"}
@@ -62,6 +73,29 @@ def test_the_strip_has_the_holes_that_its_note_lists(process, kerf, usual, tmp_p
     assert fits[0] < usual < fits[-1]
     assert outline.centroid.x > (outline.bounds[0] + outline.bounds[2]) / 2, "The cut corner is at the first hole."
     assert all(outline.exterior.distance(hole) > 3 for hole in holes)
+
+
+@pytest.mark.parametrize(("units", "kerf"), [("mm", 0), ("mm", 0.15), ("in", 0.004)])
+def test_the_advice_for_a_bearing_seat_of_the_strip_gives_the_parts_that_seat(units, kerf, tmp_path):
+    def cut(kerf):
+        """The holes of the strip from left to right, and the seat in the part."""
+        plate = Part("plate", Region(circle(30), [circle(11)]), fixed(), 5)
+        bearing = Hardware("bearing", "bearing", 22, 7, 0, fixed(), 8, item="608")
+        mechanism = built(plate, units=units, output={"kerf": kerf})
+        centrode.export(replace(mechanism, hardware=[*kit().hardware, bearing], kit=kit().kit), tmp_path, to="dxf")
+        strip, part = (ezdxf.readfile(tmp_path / file).query("CIRCLE") for file in ("fit-strip.dxf", "dxf/plate.dxf"))
+        seats = sorted((hole.dxf.center.x, 2 * hole.dxf.radius) for hole in strip if hole.dxf.radius > 10)
+        return [size for _, size in seats], 2 * part[0].dxf.radius
+
+    seats, present = cut(kerf)
+    advice = re.findall(r"Seat \d: (.*)", (tmp_path / "fit-strip.txt").read_text())
+    outline, *holes = read_loops(tmp_path / "fit-strip.dxf")
+    assert (len(holes), len(seats), len(advice)) == (18, 9, 9)
+    assert min(a.distance(b) for a, b in combinations([outline.exterior, *holes], 2)) > 4.99
+    assert outline.bounds[2] < 180, "It fits the bed of a small printer."
+    assert [seat for seat, line in zip(seats, advice, strict=True) if "Change nothing" in line] == [present]
+    assert "ream" in advice[-1]
+    assert cut(float(re.search(r"output.kerf = (\S+)", advice[1])[1]))[1] == pytest.approx(seats[1])
 
 
 def read_3mf(file):
