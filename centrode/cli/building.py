@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import re
 import sys
@@ -17,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from centrode import advice, plugins
-from centrode.cli.terminal import busy, complain, console, guarded, print_files, print_sheets, print_summary, printable
+from centrode.cli.spinner import busy
+from centrode.cli.terminal import complain, guarded, print_files, print_json, print_sheets, print_summary, say
 from centrode.design import Design, load
 from centrode.errors import InputError, MechanismError
 from centrode.exporters.cad.kernel import loading_ahead
@@ -87,7 +87,7 @@ def run_jobs(designs: Sequence[Path], job: Job, *, watch: bool = False) -> int:
             else:
                 run.attempt()
         if job.json:
-            _print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
+            print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
         if watch and not wrong_call:
             _watch(runs)
     return wrong_call or max(run.status for run in runs)
@@ -212,10 +212,6 @@ def _open_browser(page: Path) -> bool:
         os.close(kept)
 
 
-def _print_json(record: object) -> None:
-    print(json.dumps(record, indent=2), flush=True)
-
-
 def _stamps(paths: Iterable[Path]) -> dict[Path, tuple[int, ...]]:
     return {path: _stamp(path) for path in paths}
 
@@ -232,11 +228,11 @@ def _watch(runs: Sequence[_Run]) -> None:
     try:
         while True:
             watched = dict.fromkeys(str(path) for run in runs for path in (run.path, *run.stamps))
-            console(errors=True).print(printable(f"Watching {', '.join(watched)}. Ctrl-C stops.\n"), style="dim")
+            say(f"Watching {', '.join(watched)}. Ctrl-C stops.\n", errors=True, dim=True)
             for run in _wait_for_changes(runs):
                 run.attempt()
                 if run.job.json:
-                    _print_json(run.report)
+                    print_json(run.report)
     except KeyboardInterrupt:
         return
 

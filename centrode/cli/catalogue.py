@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import sys
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from centrode import plugins
-from centrode.cli.terminal import console, printable
+from centrode.cli.terminal import console, print_json, say
 from centrode.errors import InputError
 from centrode.samples import caption, sample, samples
 from centrode.settings import PROCESSES
@@ -31,7 +30,7 @@ def copy_sample(name: str, file: Path | None) -> None:
     for path, original in copies.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(original.read_bytes())
-    console().print(printable(f"Wrote {', '.join(map(str, copies))}. Next: centrode build {target}"))
+    say(f"Wrote {', '.join(map(str, copies))}. Next: centrode build {target}")
 
 
 def print_catalogue() -> None:
@@ -59,7 +58,7 @@ def _print_group(title: str, descriptions: Mapping[str, str | None]) -> None:
     table.add_column(no_wrap=True)
     for name, description in descriptions.items():
         table.add_row(Text(name), Text((description or "").strip().partition("\n")[0], style="dim"))
-    console().print(title, style="bold")
+    say(title, bold=True)
     console().print(table, soft_wrap=False)
 
 
@@ -78,4 +77,4 @@ def print_schema() -> None:
         "properties": {"kind": {"enum": list(kinds)}},
         "allOf": cases,
     }
-    print(json.dumps(schema | definitions, indent=2))
+    print_json(schema | definitions)

@@ -11,7 +11,7 @@ from pathlib import Path
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from centrode.cli.building import folder_name, parse_changes
-from centrode.cli.terminal import console, printable
+from centrode.cli.terminal import console, say
 from centrode.errors import ExportError, InputError
 from centrode.exporters.atomic_write import swap_in
 from centrode.fields import leaves
@@ -81,7 +81,7 @@ def _print_summary(results: Results, chart: Path) -> None:
     lines += [line for place in range(len(results.sweep.figures)) for line in _extremes(results, place)]
     if all(outcome.status == "fail" for outcome in results.outcomes):
         lines.append(f"Every design fails. The first: {results.outcomes[0].reasons[0].message}")
-    console().print(printable("\n".join([*lines, f"Wrote {chart} and {chart.with_suffix('.csv').name}"])))
+    say("\n".join([*lines, f"Wrote {chart} and {chart.with_suffix('.csv').name}"]))
 
 
 def _codes(outcome: Outcome) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import os
 import sys
 import traceback
 import warnings
@@ -9,30 +11,49 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
-from rich.console import Console, Group
-from rich.live import Live
-from rich.progress_bar import ProgressBar
-from rich.spinner import Spinner
-from rich.text import Text
+import typer
 
 from centrode.errors import CentrodeError
-from centrode.progress import watched
 from centrode.wording import label_and_unit, shown
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from centrode.exporters.units import Units
     from centrode.model import Mechanism
 
-_STYLES = {"error": "bold red", "failed": "bold red", "warning": "bold yellow"}
+_COLORS = {"error": "red", "failed": "red", "warning": "yellow"}
+
+
+def say(text: object, *, heading: str = "", errors: bool = False, **style: Any) -> None:
+    """Prints a line. The `style` is as for `typer.style`, and applies to the heading alone if there is one.
+
+    This does without rich, whose import would slow every build.
+    """
+    stream, text = _stream(errors=errors), printable(text)
+    line = typer.style(printable(heading), **style) + text if heading else typer.style(text, **style) if style else text
+    try:
+        typer.echo(line, stream, color=False if os.environ.get("NO_COLOR") else None)
+    except BrokenPipeError:
+        # The reader has seen enough. The work goes on, so that the exit status still gives the verdict.
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def console(*, errors: bool = False) -> Console:
+    """For tables and progress bars."""
+    from rich.console import Console
+
+    return Console(file=_stream(errors=errors), markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+
+def _stream(*, errors: bool) -> TextIO:
     stream = sys.stderr if errors else sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="replace")
-    return Console(stderr=errors, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    return stream
 
 
 def printable(text: object) -> str:
@@ -41,24 +62,7 @@ def printable(text: object) -> str:
 
 def complain(level: str, message: object, file: Path | None = None) -> None:
     for line in printable(message).splitlines():
-        console(errors=True).print(
-            Text.assemble((f"{level}: ", _STYLES[level]), printable(f"{file}: " if file else ""), line)
-        )
-
-
-@contextmanager
-def busy(file: Path) -> Iterator[Callable[[str], None] | None]:
-    """Where a person is looking, a spinner while the work lasts, with a bar once the work says how far it is.
-
-    It gives a function that changes the spinner's text, or None if nobody is looking.
-    """
-    if not sys.stderr.isatty():
-        yield None
-        return
-    spinner = Spinner("line", Text(printable(f"Working on {file}"), style="dim"))
-    live = Live(spinner, console=console(errors=True), transient=True, redirect_stdout=False, redirect_stderr=False)
-    with live, watched(lambda share: live.update(Group(spinner, ProgressBar(1, share, width=40)), refresh=True)):
-        yield lambda text: spinner.update(text=Text(printable(text), style="dim"))
+        say(f"{file}: {line}" if file else line, heading=f"{level}: ", errors=True, fg=_COLORS[level], bold=True)
 
 
 def guarded(
@@ -73,11 +77,9 @@ def guarded(
     try:
         with _plain_warnings(file, worded):
             return work() or 0
-    except BrokenPipeError:
-        return 0
     except Exception as error:
         if debug:
-            console(errors=True).print(printable(traceback.format_exc()))
+            say(traceback.format_exc(), errors=True)
         known = isinstance(error, CentrodeError | OSError)
         hint = "" if debug else " --debug shows where."
         complain("error", worded(error) if known else f"A fault in Centrode or a plugin: {error!r}.{hint}", file)
@@ -96,23 +98,26 @@ def _plain_warnings(file: Path | None, worded: Callable[[object], str]) -> Itera
                 complain("warning", worded(message), file)
 
 
+def print_json(record: object) -> None:
+    say(json.dumps(record, indent=2))
+
+
 def print_summary(mechanism: Mechanism, file: Path, units: Units) -> None:
-    out = console()
-    out.print(Text.assemble((printable(mechanism.name), "bold"), printable(f" ({mechanism.kind})")))
+    say(f" ({mechanism.kind})", heading=mechanism.name, bold=True)
     rows = [(*label_and_unit(name), value) for name, value in mechanism.figures.items()]
     width = max((len(label) for label, _, _ in rows), default=0)
     for label, unit, value in rows:
         value, unit = units.quantity(value, unit)
         spaced = "" if value is None else unit if unit in ("", "°") else f" {unit}"
-        out.print(printable(f"  {label:{width}}  {shown(value)}{spaced}"))
+        say(f"  {label:{width}}  {shown(value)}{spaced}")
     for status, level in (("warn", "warning"), ("fail", "failed")):
         for check in mechanism.checks:
             if check.status == status:
                 complain(level, units.text(check), file)
     counts = Counter(check.status for check in mechanism.checks)
     tally = "".join(f", {counts[s]} {s}{'s' if counts[s] == 1 else ''}" for s in ("warn", "fail") if counts[s])
-    colour = "red" if counts["fail"] else "yellow" if counts["warn"] else "green"
-    out.print(f"{counts['pass']} of {len(mechanism.checks)} checks pass{tally}.", style=colour)
+    color = "red" if counts["fail"] else "yellow" if counts["warn"] else "green"
+    say(f"{counts['pass']} of {len(mechanism.checks)} checks pass{tally}.", fg=color)
 
 
 def print_sheets(sheets: Sequence[Mapping[str, Any]], units: Units) -> None:
@@ -120,7 +125,7 @@ def print_sheets(sheets: Sequence[Mapping[str, Any]], units: Units) -> None:
     for sheet in sheets:
         size = "{:.1f} × {:.1f} mm".format(*sheet["size_mm"])
         line = f"Sheet of {size}, {shown(sheet['thickness_mm'])} mm thick: {sheet['used_percent']:.0f} % is used."
-        console().print(units.text(line))
+        say(units.text(line))
 
 
 def print_files(folder: Path, files: Sequence[Path]) -> None:
@@ -128,10 +133,9 @@ def print_files(folder: Path, files: Sequence[Path]) -> None:
     names: dict[Path, list[str]] = {}
     for file in sorted(files, key=lambda file: file.parent == folder):
         names.setdefault(file.parent, []).append(file.name)
-    out = console()
-    out.print(printable(f"Wrote {folder}"))
+    say(f"Wrote {folder}")
     for parent, inside in names.items():
         heading = "" if parent == folder else f"{parent.relative_to(folder).as_posix()}/  "
-        out.print(printable(f"  {heading}{'  '.join(inside)}"), style="dim")
+        say(f"  {heading}{'  '.join(inside)}", dim=True)
     if "report.html" in names.get(folder, []):
-        out.print(printable(f"See {folder / 'report.html'}"))
+        say(f"See {folder / 'report.html'}")

@@ -28,7 +28,7 @@ def draw_assembly(drawing: Drawing, mechanism: Mechanism) -> None:
     drawing.include(points)
     lettering = float(f"{np.hypot(np.ptp(points.real), np.ptp(points.imag)) / 70:.1g}")
     _draw_parts(drawing, mechanism, places)
-    _draw_hardware(drawing, mechanism)
+    _draw_hardware(drawing, mechanism, places)
     _draw_springs(drawing, mechanism)
     for sketch in mechanism.sketches:
         if sketch.part is None or sketch.part in places:
@@ -56,11 +56,15 @@ def _draw_parts(drawing: Drawing, mechanism: Mechanism, places: dict[str, tuple[
             drawing.circle(shift, part.hub.diameter / 2, layer)
 
 
-def _draw_hardware(drawing: Drawing, mechanism: Mechanism) -> None:
+def _draw_hardware(drawing: Drawing, mechanism: Mechanism, places: dict[str, tuple[complex, complex]]) -> None:
     """Every diameter of every item, once where several coincide."""
     circles = []
     for item in mechanism.hardware:
-        center = complex(np.round(poses(item.motion, mechanism.inputs[:1])[0][0], 9))
+        if item.on in places:
+            axis = places[item.on][0] + places[item.on][1] * item.at
+        else:
+            axis = complex(poses(item.motion, mechanism.inputs[:1])[0][0])
+        center = complex(round(axis.real, 9), round(axis.imag, 9))
         sizes = [size for section in item.sections for size in (section.diameter, section.inner_diameter)]
         circles += [(center, size / 2) for size in sizes if size]
     for center, radius in dict.fromkeys(circles):

@@ -36,7 +36,7 @@ class Painter:
         self.mechanism, self.bodies, self.captioned = mechanism, bodies(mechanism), captioned
         self.line_width = max(size / _PIXELS_A_LINE_WIDTH, 1)
         low, high = swept_box(mechanism, self.bodies, rows)
-        extent, middle, foot = high - low, (low + high) / 2, _CAPTION * self.line_width * captioned
+        extent, middle, foot = high - low, (low + high) / 2, _CAPTION * self.line_width if captioned else 0
         self.scale = scale = min(size / extent.real, (size - foot) / extent.imag) * (1 - 2 * _MARGIN)
         width, height = (max(side * scale + 2 * _MARGIN * size, _FLATTEST * size) for side in _pair(extent))
         self.to_pixels = Affine2D().translate(*_pair(-middle)).scale(scale).translate(width / 2, height / 2 + foot)

@@ -6,11 +6,11 @@ import html
 from pathlib import Path
 
 import numpy as np
-from ezdxf.colors import aci2rgb
 
 from centrode.exporters.outlines import cut_paths, part_files
 from centrode.geometry.arcs import ArcPath
 from centrode.model import Mechanism, Part
+from centrode.settings.output import COLORS
 
 _MARGIN = 1.0
 # Some drivers cut only hairlines, and engrave anything wider.
@@ -45,8 +45,16 @@ def _path(path: ArcPath, color: int) -> str:
             steps.append(f"A{radius:.6f} {radius:.6f} 0 0 {int(bulge < 0)} {_xy(end)}")
         else:
             steps.append(f"L{_xy(end)}")
-    stroke = "#000000" if color == 7 else aci2rgb(color).to_hex()
-    return f'<path fill="none" stroke="{stroke}" stroke-width="{_STROKE_WIDTH}" d="{" ".join(steps)} Z"/>\n'
+    return f'<path fill="none" stroke="{_stroke(color)}" stroke-width="{_STROKE_WIDTH}" d="{" ".join(steps)} Z"/>\n'
+
+
+def _stroke(color: int) -> str:
+    """For a number of the DXF palette. Only a colour that the user chose is worth the time that ezdxf takes to load."""
+    if color == COLORS["black"]:
+        return "#000000"
+    from ezdxf.colors import aci2rgb
+
+    return aci2rgb(color).to_hex()
 
 
 def _xy(point: complex) -> str:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.model import Part
 
@@ -67,10 +68,10 @@ def nest(
 
 def _stamps(part: Part, turn: complex, halo: float, cell: float, shape: tuple[int, int]) -> list[_Stamp]:
     """For each quarter turn that fits the sheet and differs from the others."""
-    rough = shapely.make_valid(shapely.simplify(part.polygon(), _ROUGHNESS * cell), method="structure")
+    outer, *holes = (coordinates(path.points(_ROUGHNESS * cell / 4) * turn) for path in part.paths)
+    rough = shapely.make_valid(shapely.Polygon(outer, holes).simplify(0.75 * _ROUGHNESS * cell), method="structure")
     reach = (halo + (math.sqrt(0.5) + _ROUGHNESS) * cell) / (1 - 2 * _CHORD_ERROR)
-    matrix = np.array([[turn.real, turn.imag], [-turn.imag, turn.real]])
-    grown = shapely.transform(rough, lambda points: points @ matrix).buffer(reach, quad_segs=4)
+    grown = rough.buffer(reach, quad_segs=4)
     left, bottom, right, top = grown.bounds
     # The outermost centres lie just outside the grown shape, so those rows and columns are left off.
     x, y = np.arange(left + 0.999 * cell, right, cell), np.arange(bottom + 0.999 * cell, top, cell)

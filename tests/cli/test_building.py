@@ -1,14 +1,19 @@
+import io
 import json
+import os
 import subprocess
 import sys
+import threading
 from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
 from centrode import advice
-from centrode.cli.building import folder_name
+from centrode.cli.building import Job, folder_name, run_jobs
+from centrode.cli.spinner import busy
 from centrode.profiles.gears.gear_pair import GearPair
+from centrode.progress import tracked
 
 BORE_TOO_LARGE = "--set parts.driver.bore=47"
 UNDERCUT = "--set teeth.count=[14,14]"
@@ -167,11 +172,42 @@ def test_the_program_exits_with_the_status_and_loads_no_library_that_it_does_not
     program = (
         "import atexit, sys; atexit.register(lambda: print(*sys.modules)); from centrode.cli.main import run; run()"
     )
-    arguments = ["build", "gears.toml", *BORE_TOO_LARGE.split()]
-    result = subprocess.run([sys.executable, "-c", program, *arguments], capture_output=True, check=False)
+    arguments = ["build", "gears.toml", "--to", "dxf,svg", "--force", *BORE_TOO_LARGE.split()]
+    result = subprocess.run([sys.executable, "-c", program, *arguments], capture_output=True, text=True, check=False)
     assert result.returncode == 1
-    assert b"Traceback" not in result.stderr
-    assert {b"jinja2", b"cadquery", b"matplotlib"} & set(result.stdout.split()) == {b"jinja2"}
+    assert "Traceback" not in result.stderr
+    libraries = {"numpy", "jinja2", "cadquery", "matplotlib", "scipy", "ezdxf", "rich"}
+    assert libraries & set(result.stdout.split()) == {"numpy"}
+
+
+def test_a_closed_pipe_neither_stops_the_output_with_an_error_nor_hides_the_verdict(command, monkeypatch):
+    reader, writer = os.pipe()
+    os.close(reader)
+    with os.fdopen(writer, "w") as closed:
+        monkeypatch.setattr(sys, "stdout", closed)
+        statuses = [run_jobs([Path("gears.toml")], Job(changes=[f"parts.driver.bore={bore}"])) for bore in (47, 8)]
+    assert statuses == [1, 0]
+
+
+def test_long_work_shows_its_text_and_its_progress_at_a_terminal(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "Trying [red]" in text and "━" in text:
+                shown.set()
+            return super().write(text)
+
+    shown = threading.Event()
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    monkeypatch.setattr(Terminal, "encoding", "utf-8", raising=False)
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("centrode.cli.spinner._FIRST_FRAME", 0)
+    with busy(Path("gears.toml")) as show:
+        show("Trying [red]")
+        list(tracked([1, 2]))
+        assert shown.wait(30)
 
 
 def test_an_inch_design_is_shown_in_inches_and_recorded_in_millimetres(command):

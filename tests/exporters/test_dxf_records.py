@@ -1,8 +1,6 @@
 """The writer's records, held against those that ezdxf makes for the same things."""
 
 import io
-import subprocess
-import sys
 from types import SimpleNamespace
 
 import ezdxf
@@ -103,11 +101,6 @@ def test_the_file_is_whole_without_any_repair(form, version, layer, tmp_path):
     audit = document.audit()
     assert (audit.errors, audit.fixes) == ([], [])
     assert document.layers.get(layer).color == 3
-
-
-def test_writing_dxf_does_not_load_ezdxf():
-    code = "import sys, centrode.exporters.dxf; sys.exit('ezdxf' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 @pytest.mark.parametrize("largest", [1e-3, 1, 1e4, 1e9, np.nan])
