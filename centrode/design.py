@@ -3,24 +3,27 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
 from centrode import plugins
-from centrode.errors import InputError, MechanismError
-from centrode.fields import MM_PER_INCH, FileName, Table, as_typed, leaves, rescaled, usual
+from centrode.advice import Change
+from centrode.errors import CentrodeError, InputError
+from centrode.fields import MM_PER_INCH, Distance, FileName, Table, as_typed, leaves, rescaled, usual
 from centrode.inputs.design_file import changed, read_design
 from centrode.inputs.formula_slips import formula_checks
 from centrode.inputs.notes import collected_notes, note
 from centrode.machine.builder import construct
 from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
+from centrode.remedies import ENLARGEMENTS, add_whole_remedy, entries, refusal_of, scaled
 from centrode.settings import (
     COARSEST_TOLERANCE,
     FINEST_TOLERANCE,
@@ -36,11 +39,23 @@ from centrode.shop.cutting import prepare, read_process
 from centrode.verify.verdict import inspect
 from centrode.wording import listing
 
+_NO_DIMENSION = re.compile(
+    r"\b(plates|load|blank|optimize|smooth|clearance|backlash|effort)\b|accuracy|_error|max_|min_"
+)
+
 
 def _in_millimetres(method: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(method)
     def converted(design: Design, /, *arguments: Any, **options: Any) -> Any:
-        return method(design.in_mm(), *arguments, **options)
+        try:
+            return method(design.in_mm(), *arguments, **options)
+        except CentrodeError as error:
+            # Code that knows no units marks the lengths of its remedy, which are in millimetres.
+            error.change = {
+                key: value / design.unit if isinstance(value, Distance) else value
+                for key, value in error.change.items()
+            }
+            raise
 
     return converted
 
@@ -78,16 +93,54 @@ class Design(Table):
             raise ValueError(f"has output.tolerance = {self.output.tolerance:g}, outside the limits of {limits}")
         return self
 
-    def build(self, *, force: bool = False) -> Mechanism:
-        """The checked mechanism. A failed check raises `MechanismError`, unless `force` is set."""
+    def build(self, *, force: bool = False, remedy: bool = False) -> Mechanism:
+        """The checked mechanism. A failed check raises `MechanismError`, unless `force` is set.
+
+        With `remedy`, a refused design is built again with changes, which may take seconds. The `change` of the error
+        and of the first failed check is then one with which the whole design builds, if any was found.
+        """
+        try:
+            mechanism = self._built()
+        except CentrodeError as error:
+            if remedy:
+                add_whole_remedy(self, error)
+            raise
+        if not mechanism.failures:
+            return mechanism
+        refusal = refusal_of(mechanism)
+        if remedy:
+            add_whole_remedy(self, refusal)
+        if not force:
+            raise refusal
+        return cast(Mechanism, refusal.mechanism)
+
+    def _built(self) -> Mechanism:
         with np.errstate(all="ignore"), collected_notes() as notes:
             note(*formula_checks(self))
             mechanism = self.in_mm().checked()
         design = changed(self.as_dict(), mechanism.design)
-        mechanism = replace(mechanism, checks=[*notes, *mechanism.checks], design=design)
-        if mechanism.failures and not force:
-            raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
-        return mechanism
+        return replace(mechanism, checks=[*notes, *mechanism.checks], design=design)
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        """Changes worth a trial on a refused design, the mildest first. It `moves` if only its parts are at fault."""
+        if not moves:
+            return
+        typed = self._typed()
+        for table in ("plates", "parts"):
+            yield {key: None for key, _ in entries(typed.get(table, {}), f"{table}.")}
+        if self.kit:
+            if self.kit.bearings == "ball":
+                yield {"kit.bearings": "plain"}
+            yield from map(self._enlarged, ENLARGEMENTS)
+
+    def _enlarged(self, times: float) -> Change:
+        """A larger machine, which has more room for hardware that comes only in stock sizes."""
+        return scaled(self._dimensions(), times)
+
+    def _dimensions(self) -> dict[str, Any]:
+        """What was typed of the mechanism itself, by dotted key, and not how it is to be made or judged."""
+        own = {key: value for key, value in self._typed().items() if key not in Design.model_fields}
+        return {key: value for key, value in entries(own) if not _NO_DIMENSION.search(key)}
 
     def with_changes(self, changes: Mapping[str, Any], /) -> Self:
         """A copy with new values by dotted key, in the design's units, validated anew. None leaves a key out."""

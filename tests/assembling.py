@@ -55,7 +55,17 @@ class Assembly:
 
     def gap(self, item, part):
         """The least distance from an item's axis to a plate's material."""
-        return distances(np.unique(self.local(part, self.paths[item]).round(5)), self.files.shapes[part]).min()
+        return distances(self.seen(item, part), self.files.shapes[part]).min()
+
+    def seen(self, item, part):
+        return np.unique(self.local(part, self.paths[item]).round(5))
+
+    def comes_within(self, item, part, distance):
+        shape, points = self.files.shapes[part], self.seen(item, part)
+        (left, bottom, right, top), x, y = shape.bounds, points.real, points.imag
+        near = (x > left - distance) & (x < right + distance) & (y > bottom - distance) & (y < top + distance)
+        shapely.prepare(shape)
+        return distance > 0 and shapely.dwithin(shape, shapely.points(x[near], y[near]), distance).any()
 
     def struck(self):
         """Each pair of an item and a plate, or of two items, that take up the same room at some pose."""
@@ -64,7 +74,7 @@ class Assembly:
         for span, section in sections:
             for part in (part for part in self.plates if span.meets(self.faces(part))):
                 loose = frozenset((span.name, part)) not in self.tied
-                if loose and self.gap(span.name, part) < section["diameter_mm"] / 2 - self.slack:
+                if loose and self.comes_within(span.name, part, section["diameter_mm"] / 2 - self.slack):
                     found.add((span.name, part))
         for (a, one), (b, other) in combinations(sections, 2):
             if a.name != b.name and a.meets(b) and frozenset((a.name, b.name)) not in self.tied:
@@ -161,9 +171,9 @@ class Assembly:
         return dict(counts)
 
 
-def assert_kit_holds(files):
+def assert_kit_holds(files, step=STEP):
     """Nothing strikes. Each nut clamps a solid column, in which every running plate has a little end play."""
-    assembly = Assembly(files)
+    assembly = Assembly(files, step)
     assert not assembly.struck()
     for name, item in assembly.hardware.items():
         assert item["item"]

@@ -2,13 +2,13 @@
 
 import csv
 import json
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
 import ezdxf
 import numpy as np
 import shapely
-from ezdxf.math import ConstructionCircle
 from shapely import affinity
 
 import centrode
@@ -21,16 +21,26 @@ def read_loops(path, sagitta=2e-4):
     loops = []
     for entity in ezdxf.readfile(path).modelspace():
         if entity.dxftype() == "CIRCLE":
-            points = list(ConstructionCircle(entity.dxf.center, entity.dxf.radius).flattening(sagitta))
+            (x, y, _), radius = entity.dxf.center, entity.dxf.radius
+            corners = np.array([[x + radius, y, 1], [x - radius, y, 1]])
         else:
             assert entity.dxftype() == "LWPOLYLINE"
             assert entity.closed
-            points = []
-            for (x, y, bulge), edge in zip(entity.get_points("xyb"), entity.virtual_entities(), strict=True):
-                run = list(edge.flattening(sagitta)) if bulge else []
-                points += [ezdxf.math.Vec2(x, y), *(run[1:-1] if bulge > 0 else run[-2:0:-1])]
-        loops.append(shapely.Polygon([(p.x, p.y) for p in points]))
+            corners = np.array(entity.get_points("xyb"))
+        points = flattened(corners[:, 0] + 1j * corners[:, 1], corners[:, 2], sagitta)
+        loops.append(shapely.Polygon(np.column_stack([points.real, points.imag])))
     return sorted(loops, key=lambda loop: -loop.area)
+
+
+def flattened(starts, bulges, sagitta):
+    """A closed run of arcs as points. A bulge is the tangent of a quarter of the angle through which its arc turns."""
+    chords, turns = np.roll(starts, -1) - starts, 4 * np.arctan(bulges)
+    lengths = abs(chords) / np.sinc(turns / (2 * np.pi))
+    counts = np.maximum(np.ceil(np.sqrt(lengths * abs(turns) / (8 * sagitta))), 1).astype(int)
+    arc = np.repeat(np.arange(len(starts)), counts)
+    share = (np.arange(len(arc)) - (np.cumsum(counts) - counts)[arc]) / counts[arc]
+    reach = share * lengths[arc] * np.sinc(share * turns[arc] / (2 * np.pi))
+    return starts[arc] + reach * np.exp(1j * (np.angle(chords)[arc] + (share - 1) * turns[arc] / 2))
 
 
 def as_points(geometry):
@@ -41,6 +51,12 @@ def distances(points, geometry):
     return shapely.distance(geometry, shapely.points(np.real(points), np.imag(points)))
 
 
+def enclosing_circle(geometry):
+    points = as_points(geometry)
+    center = complex(points.real.min() + points.real.max(), points.imag.min() + points.imag.max()) / 2
+    return center, abs(points - center).max()
+
+
 class Folder:
     def __init__(self, path):
         self.path = Path(path)
@@ -48,8 +64,8 @@ class Folder:
         self.figures, self.tolerance = self.report["figures"], self.report["tolerance_mm"]
         self.parts = {part["name"]: part for part in self.report["parts"]}
         with (self.path / "motion.csv").open(encoding="utf-8", newline="") as file:
-            rows = list(csv.DictReader(file))
-        self.columns = {name: np.array([float(row[name] or "nan") for row in rows]) for name in rows[0]}
+            columns = zip(*csv.reader(file), strict=True)
+        self.columns = {name: np.array([cell or "nan" for cell in cells], dtype=float) for name, *cells in columns}
         self.inputs = self.columns["input_deg"]
         self.shapes = {}
         for name in self.parts:
@@ -69,24 +85,47 @@ class Folder:
         turned = affinity.rotate(shape or self.shapes[name], self.angle(name)[row], origin=(0, 0), use_radians=True)
         return affinity.translate(turned, self.position(name)[row].real, self.position(name)[row].imag)
 
+    def seen_from(self, viewer, name, rows, points):
+        """A part's points in another part's axes, with a line for each row."""
+        world = self.position(name)[rows, None] + np.exp(1j * self.angle(name))[rows, None] * points
+        return (world - self.position(viewer)[rows, None]) * np.exp(-1j * self.angle(viewer))[rows, None]
+
+    def rows_within(self, shapes, rows, distance):
+        """Those rows at which the edge of the larger of two named shapes comes this near the smaller shape."""
+        (small, held), (large, other) = sorted(shapes.items(), key=lambda each: enclosing_circle(each[1])[1])
+        (center, radius), found = enclosing_circle(held), set()
+        shapely.prepare(held)
+        edge = other.boundary if other.area else other
+        for ring in shapely.get_parts(shapely.segmentize(edge, radius / 10)):
+            points = self.seen_from(small, large, rows, as_points(ring))
+            # Only the runs of points that enter the smaller shape's circle are made into lines, which saves most time.
+            near = abs(points - center) <= 1.1 * radius + distance
+            runs = np.cumsum(near & ~np.pad(near, ((0, 0), (1, 0)))[:, :-1]).reshape(near.shape)[near]
+            whole = np.bincount(runs)[runs] > 1
+            _, firsts, runs = np.unique(runs[whole], return_index=True, return_inverse=True)
+            if len(runs):
+                lines = shapely.linestrings(points[near][whole].view(float).reshape(-1, 2), indices=runs)
+                met = shapely.dwithin(held, lines, distance) if distance else shapely.intersects(held, lines)
+                found.update(rows[np.nonzero(near)[0][whole][firsts][met]].tolist())
+        if other.area:
+            inside = self.seen_from(large, small, rows, as_points(held.representative_point()))[:, 0]
+            found.update(rows[shapely.contains_xy(other, inside.real, inside.imag)].tolist())
+        return found
+
     def assert_sound(self, poses=37, gap=0.0):
         """Every part is one piece, none collide, and those in contact are at most `gap` apart."""
         assert all(shape.is_valid for shape in self.shapes.values())
-        assembled = [name for name, part in self.parts.items() if part["assembled"]]
-        cores = {name: self.shapes[name].buffer(-1.2 * self.tolerance) for name in assembled}
+        assembled, rows = [name for name, part in self.parts.items() if part["assembled"]], self.rows(poses)
+        core = cache(lambda name: self.shapes[name].buffer(-1.2 * self.tolerance))
         for a, b in combinations(assembled, 2):
             low = max(self.parts[name]["z_mm"] for name in (a, b))
             if all(self.parts[name]["z_mm"] + self.parts[name]["thickness_mm"] > low + 1e-6 for name in (a, b)):
-                for row in self.rows(poses):
-                    held = self.placed(a, row, cores[a])
-                    shapely.prepare(held)
-                    assert not held.intersects(self.placed(b, row, cores[b])), f"{a} hits {b} at {self.inputs[row]}"
+                hits = self.rows_within({a: core(a), b: core(b)}, rows, 0)
+                assert not hits, f"{a} hits {b} at {self.inputs[min(hits)]}"
         for a, b in self.report["contacts"]:
-            for row in self.rows(poses):
-                held = self.placed(a, row).boundary
-                shapely.prepare(held)
-                near = shapely.dwithin(held, self.placed(b, row).boundary, gap + 2.4 * self.tolerance)
-                assert near, f"{a} leaves {b} at {self.inputs[row]}"
+            edges = {name: self.shapes[name].boundary for name in (a, b)}
+            apart = set(rows.tolist()) - self.rows_within(edges, rows, gap + 2.4 * self.tolerance)
+            assert not apart, f"{a} leaves {b} at {self.inputs[min(apart)]}"
 
 
 def exported(design, folder):

@@ -19,13 +19,14 @@ from centrode import advice, plugins
 from centrode.cli.spinner import busy
 from centrode.cli.terminal import complain, guarded, print_files, print_json, print_sheets, print_summary, say
 from centrode.design import Design, load
-from centrode.errors import InputError, MechanismError
+from centrode.errors import CentrodeError, InputError, MechanismError
 from centrode.exporters.cad.kernel import loading_ahead
 from centrode.exporters.folder import LOOPS, export, export_failure, export_text, usual_formats
 from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
 from centrode.model import Mechanism
+from centrode.remedies import refusal_of
 
 _WATCH_INTERVAL = 0.2
 
@@ -125,6 +126,7 @@ class _Run:
     def record_error(self, error: Exception) -> None:
         mechanism = error.mechanism if isinstance(error, MechanismError) else None
         self.report = (report(mechanism) if mechanism else {"format": REPORT_FORMAT}) | {"error": str(error)}
+        self.report["change"] = error.change if isinstance(error, CentrodeError) else {}
 
     def _run(self) -> int:
         files: list[Path] = []
@@ -149,7 +151,7 @@ class _Run:
         if show:
             with advice.deferred() as trials:
                 try:
-                    mechanism = design.build(force=True)
+                    mechanism = design.build(force=True, remedy=not self.job.force)
                     faults = [check.message for check in mechanism.checks if check.status != "pass"]
                 except MechanismError as error:
                     if not trials.pending:
@@ -158,18 +160,19 @@ class _Run:
             if not trials.pending:
                 return mechanism
             show(self.units.text("\n".join(["Trying remedies for:", *faults])))
-        return design.build(force=True)
+        return design.build(force=True, remedy=not self.job.force)
 
     def _build(self, design: Design, show: Callable[[str], None] | None) -> tuple[Mechanism, list[Path]]:
         try:
             mechanism = self._checked(design, show)
             if mechanism.failures and not self.job.force:
-                raise MechanismError("\n".join(map(str, mechanism.failures)), mechanism=mechanism)
+                raise refusal_of(mechanism)
         except MechanismError as error:
             self.page = error.mechanism and self._drawn(partial(export_failure, error.mechanism), design)
             if not self.page:
                 raise
-            raise MechanismError(f"{error}\nThe fault is drawn in {self.page}", mechanism=error.mechanism) from error
+            error.args = (f"{error}\nThe fault is drawn in {self.page}",)
+            raise
         except InputError as error:
             # A drawing in which several loops could be the part comes back with its loops numbered.
             picture = getattr(error, "picture", "")

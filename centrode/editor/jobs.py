@@ -58,7 +58,7 @@ class _Draft:
 
     def build(self) -> Mechanism:
         with self.opened() as design:
-            return design.build(force=True)
+            return design.build(force=True, remedy=True)
 
     @contextmanager
     def opened(self) -> Iterator[Design]:

@@ -23,7 +23,15 @@ from centrode.trains.loads import TrainLoad, with_loads
 from centrode.trains.merging import merged
 from centrode.trains.placing import orient_stages
 from centrode.trains.solving import Solved, output_of, solve_stages
-from centrode.trains.stages import SHARED_KEYS, Assembled, Stage, as_formula, change_in_train, naming_the_stage
+from centrode.trains.stages import (
+    SHARED_KEYS,
+    Assembled,
+    Stage,
+    as_formula,
+    change_in_train,
+    key_in_train,
+    naming_the_stage,
+)
 from centrode.trains.wanted import WantedMotion, longest_rest, solved
 from centrode.verify.motion import motion_checks
 
@@ -78,6 +86,14 @@ class Train(Design):
 
     def _designs(self) -> list[Design]:
         return [self._design(index) for index in range(len(self.stages))]
+
+    def _dimensions(self) -> dict[str, Any]:
+        """Those of the stages, whose own kinds know which numbers are lengths."""
+        return {
+            key_in_train(key, number, stage.name): value
+            for number, (stage, design) in enumerate(zip(self.stages, self._designs(), strict=True), 1)
+            for key, value in design._dimensions().items()
+        }
 
     def data_files(self) -> list[Path]:
         return list(dict.fromkeys([*super().data_files(), *(file for d in self._designs() for file in d.data_files())]))

@@ -15,8 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 import centrode
+from centrode.advice import deferred
 from centrode.design import from_data
-from tests.assembling import Assembly, assert_kit_holds
+from tests.assembling import STEP, Assembly, assert_kit_holds
 from tests.reading import Folder
 
 TOPICS = [
@@ -35,9 +36,16 @@ ADVICE = re.compile(
 )
 
 
+# A design that only warns of one of these has not built.
+STRIKES = {"collision", "pin-sweep", "hub"}
+
+
 class Outcome(NamedTuple):
     built: bool
     message: str = ""
+    change: dict | None = None
+    mended: bool = False
+    """Whether a refused design builds with its refusal's change."""
 
 
 def drawn(kind, seed):
@@ -58,23 +66,38 @@ def loaded(design, folder):
     return from_data(design, Path(folder) / "design.toml")
 
 
-def trial(design, folder, formats="dxf"):
-    """Raises unless the design builds to sound files, or is refused with a reason that a designer can act on."""
+def trial(design, folder, formats="dxf", *, thorough=False):
+    """Raises unless the design builds to sound files, or is refused with a reason that a designer can act on.
+
+    A thorough trial reads the files at ten times the poses, and follows a refusal's advice.
+    """
+    typed = None
     try:
-        mechanism = loaded(design, folder).build()
+        typed = loaded(design, folder)
+        mechanism = typed.build(remedy=thorough)
     except centrode.CentrodeError as error:
         message = str(error)
         assert not SOLVER_TALK.search(message), f"a solver speaks: {message}"
         assert ADVICE.search(message), f"no advice: {message}"
-        return Outcome(False, message)
+        return Outcome(False, message, error.change, thorough and typed is not None and builds(typed, error.change))
+    assert not [check for check in mechanism.checks if check.code in STRIKES and check.status != "pass"]
     centrode.export(mechanism, Path(folder) / "built", to=formats)
-    files = Folder(Path(folder) / "built")
+    files, step = Folder(Path(folder) / "built"), 1 if thorough else STEP
     gaps = [contact.gap + (contact.mesh.backlash / 2 if contact.mesh else 0) for contact in mechanism.contacts]
-    files.assert_sound(poses=23, gap=max(gaps, default=0))
+    files.assert_sound(poses=230 if thorough else 23, gap=max(gaps, default=0))
     assert np.diff(files.inputs).max() <= 0.5 + 1e-8
-    assert not Assembly(files).struck()
     if "kit" in design:
-        assert_kit_holds(files)
-    elif design["kind"] in INSPECT:
+        assert_kit_holds(files, step)
+    else:
+        assert not Assembly(files, step).struck()
+    if design["kind"] in INSPECT:
         INSPECT[design["kind"]](design, files)
     return Outcome(True)
+
+
+def builds(design, change):
+    try:
+        with deferred():
+            return bool(change) and bool(design.with_changes(change).build())
+    except centrode.CentrodeError:
+        return False

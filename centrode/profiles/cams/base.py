@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr
 
+from centrode.advice import Change
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.fields import Degrees
@@ -42,12 +43,13 @@ from centrode.profiles.cams.as_built import built_spring, follower_mass
 from centrode.profiles.cams.cam_pair import CamPair, Reading
 from centrode.profiles.cams.contact_stress import contact_stresses
 from centrode.profiles.cams.follower_parts import AXIAL_GAP, FollowerParts, tip_level
-from centrode.profiles.cams.followers import Follower, Rocker, Roller
+from centrode.profiles.cams.followers import USUAL_ROLLER, Follower, Rocker, Roller
 from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import ContactLine, Load, Loading
 from centrode.profiles.cams.springs import ReturnSpring
 from centrode.profiles.joint_strength import with_joint_stresses
 from centrode.settings import PartOptions, Plates
+from centrode.wording import rounded_up
 
 KIT_ROLLER, KIT_BASE = 5.0, 9.0
 """The least radii of a roller and of a cam that leave room for the smallest hardware of a kit."""
@@ -78,6 +80,15 @@ class FollowerDesign(Design):
 
     def checked(self) -> Mechanism:
         return self.finish(self._sprung().assemble())
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        """A roller or a groove that was sized for a plain pin may be too small for a kit."""
+        if moves and self.kit:
+            if 0 < (self.in_mm().follower.roller_radius or 0) < USUAL_ROLLER:
+                yield {"follower.roller_radius": rounded_up(USUAL_ROLLER / self.unit, 2)}
+            if "clearance" in self.model_fields_set:
+                yield {"clearance": None}
+        yield from super()._remedies(moves=moves)
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
         """Works the loads out again for the machine as built, and adds the shaking force and the stresses."""

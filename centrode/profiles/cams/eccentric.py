@@ -107,7 +107,8 @@ class Eccentric(FollowerDesign):
         pair, working = self._pair(disc), disc.pitch_radius - self.follower.radius
         analysis = self._analysis(disc, pair)
         if working <= disc.eccentricity:
-            raise MechanismError("\n".join(str(check) for check in analysis.checks if check.status == "fail"))
+            failures = [check for check in analysis.checks if check.status == "fail"]
+            raise MechanismError("\n".join(map(str, failures)), change=failures[-1].change)
         usual, region = usual_bore(working - disc.eccentricity), Region(circle(working, disc.eccentricity))
         part = Part("eccentric", region, pair.cam, self.thickness("eccentric"), bore=usual)
         mechanism = self._with_blank(self._mechanism(pair, [part], analysis), part)
@@ -160,10 +161,11 @@ class Eccentric(FollowerDesign):
                 disc = Disc(*map(float, self._family(np.array(nearest))))
         if disc is not None and self._steepest_sine(*np.array(disc)) < 1 - 1e-9:
             return disc
+        text, change = self._remedy()
         if radius or ratio:
             given = f"pitch_radius = {radius / self.unit:g}" if radius else f"radius_ratio = {ratio:g}"
-            raise MechanismError(f"{given}: the roller cannot follow this disc through a turn. {self._remedy().text}")
-        raise MechanismError(f"max_pressure_angle = {self.max_pressure_angle:g}: {self._remedy().text}")
+            raise MechanismError(f"{given}: the roller cannot follow this disc through a turn. {text}", change=change)
+        raise MechanismError(f"max_pressure_angle = {self.max_pressure_angle:g}: {text}", change=change)
 
     def _remedy(self) -> Remedy:
         limit = self._pressure_limit.value
@@ -290,7 +292,8 @@ def _held(scheme: Scheme, held: str, still: Motion) -> Scheme:
     if held == "roller":
         raise MechanismError(
             "fixed = \"roller\" holds the line from the disc's centre to the roller's, and no part of a kit lies along "
-            'that line. Set fixed = "eccentric" or "follower", or leave out [kit].'
+            'that line. Set fixed = "eccentric" or "follower", or leave out [kit].',
+            change={"fixed": "follower"},
         )
     names = {body.name: body.name for body in scheme.bodies} | {FRAME: "arm", held: FRAME}
     bodies = [

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Self
@@ -20,6 +21,7 @@ from centrode.geometry.motion import Motion
 from centrode.geometry.rolling import Meshing, RollingPair
 from centrode.geometry.roots import maximum, minimum
 from centrode.geometry.spline import integral
+from centrode.inputs.formula import Formula
 from centrode.machine.blank import Blank, blank_part
 from centrode.model import (
     FRAME,
@@ -43,6 +45,7 @@ from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
 from centrode.settings import PartOptions
+from centrode.wording import rounded_up
 
 Turns = Annotated[Count, Field(le=200)]
 _LONGEST_RACK_DEG = 3600
@@ -104,6 +107,23 @@ class Pair(Design):
         if self.turns:
             return Fraction(self.turns[1], self.turns[0])
         return Fraction(1) if self.pitch.spiral and not self.span else None
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        yield from super()._remedies(moves=moves)
+        yield from ({"amplitude": float(f"{self.amplitude * share:.3g}")} for share in (0.5, 0.2))
+
+    def _enlarged(self, times: float) -> Change:
+        """The size may come from a formula or a file, and the centre distance overrides those."""
+        change = dict(super()._enlarged(times))
+        if self.mesh == "rack":
+            law = getattr(self.pitch, self.pitch.source)
+            if isinstance(law, Formula) and law.is_text:
+                change[f"pitch.{self.pitch.source}"] = f"{times:g}*({law.text})"
+        elif not change.keys() & {"center_distance", "teeth.module"}:
+            with suppress(CentrodeError), deferred():
+                distance = self.analyse().figures["center_distance_mm"]
+                change["center_distance"] = rounded_up(times * distance / self.unit)
+        return change
 
     def setting_for(self, ratio: Fraction) -> Change:
         """The change that gives a mean ratio."""

@@ -56,10 +56,14 @@ def require_rollable(wanted: Wanted) -> None:
 
 
 def _nearest(spans: list[list[int]], wanted: Wanted) -> Change:
-    """The span that keeps most of the one that was asked for."""
+    """The span that keeps most of the one that was asked for, and is no longer than it."""
     first, last = map(math.degrees, wanted.span)
     best = max(spans, key=lambda span: min(span[1], last) - max(span[0], first), default=None)
-    return {"span": best} if best else {}
+    if not best:
+        return {}
+    length = min(math.ceil(last - first), best[1] - best[0])
+    start = min(max(round(first), best[0]), best[1] - length)
+    return {"span": [start, start + length]}
 
 
 def _without_repeats(spans: list[list[int]], near: float) -> list[list[int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, Self
@@ -19,6 +19,7 @@ from centrode.geometry.centrodes import Centrode, Centrodes, centrodes
 from centrode.geometry.contour import Trace
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.motion import fixed, path, poses
+from centrode.inputs.formula import Formula
 from centrode.machine.features import usual_bore
 from centrode.model import (
     FRAME,
@@ -45,6 +46,8 @@ from centrode.wording import rounded_down, rounded_up
 # A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.
 _OVERRUN = 0.02
 _SMALLEST_HOLE = 1.0
+# In mm: room for the heads of a kit's screws.
+_KIT_WIDTH = 14.0
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,21 @@ class RollingGuide(Design):
             return with_path_error(mechanism, rolling.centrodes, self._points(rolling.wanted), self.unit)
         return with_advice(mechanism, lambda: self._cures(rolling.wanted.span))
 
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        if not moves:
+            return
+        if self.kit and self.width is None:
+            yield {"width": rounded_up(_KIT_WIDTH / self.unit, 2)}
+        yield from super()._remedies(moves=moves)
+        yield from ({"span": span} for span in _shorter(self.span or (0, 360)))
+
+    def _enlarged(self, times: float) -> Change:
+        """A table, an outline or another design's link is sized by its own file."""
+        if self.link or (self.pole and not self.pole.radius):
+            return {}
+        laws = {key: law for key, law in self._dimensions().items() if isinstance(law, Formula)}
+        return {**super()._enlarged(times), **{key: f"{times:g}*({law.text})" for key, law in laws.items()}}
+
     def _finished(self, rolling: _Rolling) -> Mechanism:
         """Tracing holes go into the moving plate if they can, and else into a carrier stacked on it."""
         mechanism = self.finish(self._assembled(rolling, stacked=False))
@@ -121,8 +139,7 @@ class RollingGuide(Design):
             finer = (teeth.sized((teeth.given_module or 0) / times, self.unit) for times in (1.5, 2.5, 4, 7))
             found = first_that_works(finer, works)
         if span and not found:
-            middle, half = math.degrees(sum(span) / 2), math.degrees(span[1] - span[0]) / 2
-            spans = ([round(middle + way * share * half, 1) for way in (-1, 1)] for share in (0.8, 0.5, 0.25))
+            spans = _shorter((math.degrees(span[0]), math.degrees(span[1])))
             found = first_that_works(({"span": each} for each in spans), works)
         return [found] if found else []
 
@@ -248,6 +265,11 @@ class RollingGuide(Design):
                 "carrier", plates.carrier([*points, *dowels], diameter), wanted.motion, self.thickness("carrier"), top
             ),
         ]
+
+
+def _shorter(span: tuple[float, float]) -> Iterator[list[float]]:
+    middle, half = sum(span) / 2, (span[1] - span[0]) / 2
+    return ([round(middle + way * share * half, 1) for way in (-1, 1)] for share in (0.8, 0.5, 0.25))
 
 
 def _scheme(parts: list[Part], wanted: Wanted, points: Mapping[str, complex], *, plain: bool) -> Scheme:

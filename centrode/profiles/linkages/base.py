@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
+from centrode.advice import Change
 from centrode.design import Design
 from centrode.errors import InputError
 from centrode.fields import Degrees, usual
@@ -207,3 +208,8 @@ class SpannedDesign(LinkageDesign):
 
     def _may_stop_short(self, movement: Movement) -> bool:
         return bool(movement.limits) and self.span is None
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        if self.span and not moves:
+            yield {"span": None}
+        yield from super()._remedies(moves=moves)

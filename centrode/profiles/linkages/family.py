@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from centrode.errors import MechanismError
+from centrode.fields import Distance
 from centrode.wording import rounded_down, rounded_up
 
 _ROUNDING = 1e-12
@@ -51,7 +52,8 @@ def member(crank: float, coupler: float, key: str, value: float) -> Member:
     if coupler < crank:
         raise MechanismError(
             f"coupler = {coupler:g} mm is outside the family: the frame would be longer than the rocker. "
-            f"It must be at least as long as the crank, {crank:g} mm."
+            f"It must be at least as long as the crank, {crank:g} mm.",
+            change={"coupler": Distance(crank)},
         )
     k = coupler / crank
     a = {"rocker": value / crank, "a": value}[key] if key != "mu" else _a_from_mu(k, value)
@@ -59,7 +61,8 @@ def member(crank: float, coupler: float, key: str, value: float) -> Member:
         least = f"{rounded_up(coupler, 9):.9g} mm" if key == "rocker" else f"{rounded_up(k, 9):.9g}"
         raise MechanismError(
             f"{key} = {value:g} is outside the family, whose rocker is its longest link. "
-            f"With this crank and coupler, {key} must be {least} or more."
+            f"With this crank and coupler, {key} must be {least} or more.",
+            change={key: Distance(coupler) if key == "rocker" else rounded_up(k, 9)},
         )
     return Member(crank, coupler, max(value if key == "rocker" else a * crank, coupler))
 
@@ -68,7 +71,8 @@ def _a_from_mu(k: float, mu: float) -> float:
     if math.isclose(k, 2, rel_tol=_ROUNDING):
         raise MechanismError(
             f"mu = {mu:g} does not fix the design: with a coupler twice the crank, mu is 1 for every rocker. "
-            "Give a, of 2 or more, or rocker instead."
+            "Give a, of 2 or more, or rocker instead.",
+            change={"mu": None, "a": 3},
         )
     if not 0 < (mu - 1) / (k / 2 - 1) <= 1 + 1e-9:
         allowed = (

@@ -8,6 +8,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from centrode.advice import Change
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.linkage import FRAME, Chain, Movement
 from centrode.model import Analysis, Check
@@ -58,6 +59,17 @@ class Linkage(SpannedDesign):
     def measure(self, movement: Movement) -> Analysis:
         found = super().measure(movement)
         return Analysis(found.figures, [*found.checks, *self._idle_joints(movement.chain)])
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        """A joint that is held by one link alone cannot move, but can once its guide or its pivot is on the frame."""
+        yield from super()._remedies(moves=moves)
+        fixed = [name for name, joint in self.joints.items() if joint.fixed]
+        for name, joint in self.joints.items() if not moves else ():
+            if joint.guide and joint.guide.on != FRAME:
+                yield {f"joints.{name}.guide.on": FRAME}
+            if joint.slot:
+                runner = next((each for each in reversed(joint.slot) if each not in fixed), None)
+                yield from ({f"joints.{name}.slot": [pivot, runner]} for pivot in fixed if pivot not in joint.slot)
 
     def _idle_joints(self, chain: Chain) -> Iterator[Check]:
         """A joint that hangs from two fixed ones cannot move, which is seldom meant."""

@@ -162,12 +162,16 @@ def _refuse_idle_keys(chain: Chain, load: Load, driven: Driven) -> None:
     _refuse_unknown("masses", load.masses, joints, "moving joint")
     _refuse_unknown("torques", load.torques, turning, "moving link")
     if load.torque and slides(chain, driven.link):
-        raise InputError(f"load.torque = {load.torque:g}: {driven.link} slides and does not turn. Give load.force.")
+        raise InputError(
+            f"load.torque = {load.torque:g}: {driven.link} slides and does not turn. Leave it out, and give load.force.",
+            change={"load.torque": None},
+        )
     for key in ("force", "mass"):
         if getattr(load, key) and driven.joint is None:
             raise InputError(
                 f"load.{key} = {getattr(load, key):g}: {driven.link} has no moving joint for it to act on. "
-                "Give load.torque, or name a joint under load.forces or load.masses."
+                "Leave it out, and give load.torque, or name a joint under load.forces or load.masses.",
+                change={f"load.{key}": None},
             )
 
 

@@ -61,7 +61,8 @@ class VariableStructure(LinkageDesign):
         if self.pivot_shift and self.pivot_shift >= working.frame * (1 - 1e-6):
             raise MechanismError(
                 f"pivot_shift = {self.pivot_shift:g} mm is outside the family: the converter's pivot must lie between "
-                f"the crank's and the rocker's. It must be above 0 and below the frame, {working.frame:.6g} mm."
+                f"the crank's and the rocker's. It must be above 0 and below the frame, {working.frame:.6g} mm.",
+                change={"pivot_shift": rounded_down(working.frame / 2 / self.unit)},
             )
         return working, working.shifted(self.pivot_shift) if self.pivot_shift else None
 

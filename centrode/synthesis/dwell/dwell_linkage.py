@@ -5,13 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from centrode.advice import Change
 from centrode.fields import Coordinate, Degrees, Length, LengthOrZero, Number, rescaled, usual
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import Chain, Movement
@@ -143,6 +144,15 @@ class DwellLinkage(LinkageDesign):
 
     def driven(self, chain: Chain) -> Driven:
         return Driven("output", {"yoke": "Y", "link": "F"}.get(self.output_type))
+
+    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+        yield from super()._remedies(moves=moves)
+        if not moves:
+            yield from ({key: None} for key in ("link", "pivot") if getattr(self, key))
+
+    def _dimensions(self) -> dict[str, Any]:
+        """Each trial of a design with `[optimize]` would be a whole search."""
+        return {} if self.optimize else super()._dimensions()
 
     def _order(self) -> Order:
         """No drag link can be built without a bridge, so one is preferred to smaller pins."""

@@ -11,6 +11,7 @@ import math
 import numpy as np
 
 from centrode.errors import MechanismError
+from centrode.fields import Distance
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage.grashof import grashof
 from centrode.geometry.roots import maximum
@@ -47,10 +48,13 @@ def _require_two_cranks(drag: Drag) -> None:
     room = min(*moving, sum(moving) - 2 * max(moving))
     if room > 0:
         advice = f"Keep drag_link.frame under {rounded_down(room):g} mm; {rounded_down(room / 2):g} mm runs smoothly."
+        lengths = {"frame": rounded_down(room / 2)}
     else:
         advice = f"Lengths that work are {rounded_up(2.5 * frame):g} mm for each of crank, coupler and follower."
+        lengths = dict.fromkeys(Drag._fields[1:], rounded_up(2.5 * frame))
     raise MechanismError(
         f"The drag link (frame {frame:g}, crank {drag.crank:g}, coupler {drag.coupler:g}, "
         f"follower {drag.follower:g} mm) is a {name} linkage: its two cranks cannot both be driven all the way round. "
-        f"Its frame must be the shortest link, and with the longest be shorter than the other two. {advice}"
+        f"Its frame must be the shortest link, and with the longest be shorter than the other two. {advice}",
+        change={f"drag_link.{key}": Distance(length) for key, length in lengths.items()},
     )

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from centrode.errors import MechanismError
+from centrode.fields import Distance
 from centrode.geometry.dwell import KNOTS, Stretch, Travel
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import State
@@ -85,7 +86,8 @@ def _require_full_turn(base: Base) -> None:
         f"The base four-bar (frame {frame:g}, crank {crank:g}, coupler {coupler:g}, rocker {rocker:g} mm) {fault}: "
         "its crank cannot be driven all the way round. The crank or the frame must be the shortest link, and with the "
         f"longest be shorter than the other two. Lengths that work are crank {shorter:g} mm, coupler and rocker "
-        f"{even:g} mm."
+        f"{even:g} mm.",
+        change={"crank": Distance(shorter), "coupler": Distance(even), "rocker": Distance(even)},
     )
 
 
@@ -111,7 +113,7 @@ def _candidates(choice: PointChoice) -> Iterator[tuple[complex, State]]:
         return
     points = burmester_points(choice.base, choice.position)
     if not np.isfinite(points).any():
-        raise MechanismError(_no_burmester_point(choice.base, choice.position))
+        raise _no_burmester_point(choice.base, choice.position)
     yield from ((complex(point), state) for point in points)
 
 
@@ -131,18 +133,24 @@ def burmester_points(base: Base, at: float | Array) -> Array:
     return Instant.of(base.coupler_motion, at, order=4).burmester_points(lines)
 
 
-def _no_burmester_point(base: Base, position: float) -> str:
+def _no_burmester_point(base: Base, position: float) -> MechanismError:
     real = spans(lambda at: np.isfinite(burmester_points(base, at)[0]) - 0.5, 1e-3, math.tau - 1e-3)
     ends = [(math.ceil(math.degrees(start)), math.floor(math.degrees(end))) for start, end in real]
     ranges = [f"{start}° to {end}°" for start, end in ends if start < end]
     advice = f"Use a position from {listing(ranges, 'or')}." if ranges else "Change the lengths of the four-bar."
-    return f"At position {at_angle(position)} the coupler has no Burmester point but its own two pins. {advice}"
+    middles = [(start + end) // 2 for start, end in ends if start < end]
+    nearest = max(middles, key=lambda middle: math.cos(math.radians(middle) - position), default=None)
+    return MechanismError(
+        f"At position {at_angle(position)} the coupler has no Burmester point but its own two pins. {advice}",
+        change={} if nearest is None else {"position": nearest},
+    )
 
 
 def _chebyshev_points(base: Base, near: float | None) -> Iterator[tuple[complex, float]]:
     positions = chebyshev_positions(base.coupler_motion)
     if not positions.size:
-        raise MechanismError('This four-bar has no Chebyshev point in any position. Use point = "ball".')
+        message = 'This four-bar has no Chebyshev point in any position. Use point = "ball".'
+        raise MechanismError(message, change={"point": "ball"})
     if near is not None:
         positions = positions[[np.argmax(np.cos(positions - near))]]
     points = Instant.of(base.coupler_motion, positions, order=4).chebyshev_point()
@@ -189,7 +197,7 @@ def _sound_travel(dimensions: Dimensions) -> Travel:
     travel = dimensions.travel()
     output = travel.jet.value
     if dimensions.takeoff.type == "link" and not (following := _link_sines(dimensions) > _ALL_BUT_LOCKED).all():
-        raise MechanismError(_link_out_of_reach(dimensions, dimensions.position + KNOTS[following.argmin()]))
+        raise _link_out_of_reach(dimensions, dimensions.position + KNOTS[following.argmin()])
     whips = not (abs(output[-1] - output[0]) < 1 and abs(np.diff(output)).max() < _WILDEST_SWING)
     if whips and dimensions.takeoff.pivot is not None:
         advice = "Leave out pivot." if dimensions.takeoff.link else f"Set pivot to {usual_pivot(dimensions):g} mm."
@@ -211,12 +219,13 @@ def _link_sines(dimensions: Dimensions) -> Array:
     return np.asarray(state.chain.groups[-1].transmission(state))
 
 
-def _link_out_of_reach(dimensions: Dimensions, at: float) -> str:
+def _link_out_of_reach(dimensions: Dimensions, at: float) -> MechanismError:
     # A slider's link leans by D's distance from the guide: twice the greatest keeps it within 30° of the guide.
     enough = rounded_up(2 * abs(seen_from_rest(dimensions).real).max())
     slides = "" if dimensions.takeoff.pivot is None else "leave out pivot and "
-    return (
+    return MechanismError(
         f"The link of {abs(dimensions.takeoff.link):.6g} mm cannot follow the coupler point beyond crank angle "
         f"{at_angle(at % math.tau)}. Try another position, or {slides}set link to {enough:g} mm, "
-        "which shortens the dwell."
+        "which shortens the dwell.",
+        change={"link": Distance(enough)} | ({"pivot": None} if slides else {}),
     )
