@@ -23,7 +23,7 @@ from centrode.inputs.notes import collected_notes, note
 from centrode.machine.builder import construct
 from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
-from centrode.remedies import ENLARGEMENTS, add_whole_remedy, entries, refusal_of, scaled
+from centrode.remedies import Fault, add_whole_remedy, entries, refusal_of, scaled, searched_remedy
 from centrode.settings import (
     COARSEST_TOLERANCE,
     FINEST_TOLERANCE,
@@ -39,9 +39,7 @@ from centrode.shop.cutting import prepare, read_process
 from centrode.verify.verdict import inspect
 from centrode.wording import listing
 
-_NO_DIMENSION = re.compile(
-    r"\b(plates|load|blank|optimize|smooth|clearance|backlash|effort)\b|accuracy|_error|max_|min_"
-)
+_NO_DIMENSION = re.compile(r"\b(plates|load|blank|smooth|clearance|backlash)\b|accuracy|_error|max_|min_")
 
 
 def _in_millimetres(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -51,10 +49,9 @@ def _in_millimetres(method: Callable[..., Any]) -> Callable[..., Any]:
             return method(design.in_mm(), *arguments, **options)
         except CentrodeError as error:
             # Code that knows no units marks the lengths of its remedy, which are in millimetres.
-            error.change = {
-                key: value / design.unit if isinstance(value, Distance) else value
-                for key, value in error.change.items()
-            }
+            for key, value in error.change.items():
+                if isinstance(value, Distance):
+                    error.change[key] = value / design.unit
             raise
 
     return converted
@@ -121,17 +118,21 @@ class Design(Table):
         design = changed(self.as_dict(), mechanism.design)
         return replace(mechanism, checks=[*notes, *mechanism.checks], design=design)
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
-        """Changes worth a trial on a refused design, the mildest first. It `moves` if only its parts are at fault."""
-        if not moves:
+    def _whole_remedy(self, error: CentrodeError) -> Change | None:
+        """A change with which this refused design builds. A kind whose builds are slow has a search of its own."""
+        return searched_remedy(self, error)
+
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        """Changes worth a trial on a refused design, the mildest first."""
+        if not fault.moves:
             return
         typed = self._typed()
         for table in ("plates", "parts"):
             yield {key: None for key, _ in entries(typed.get(table, {}), f"{table}.")}
         if self.kit:
-            if self.kit.bearings == "ball":
+            if self.kit.bearings == "ball" and fault.enlargements[0] < 2:
                 yield {"kit.bearings": "plain"}
-            yield from map(self._enlarged, ENLARGEMENTS)
+            yield from map(self._enlarged, fault.enlargements)
 
     def _enlarged(self, times: float) -> Change:
         """A larger machine, which has more room for hardware that comes only in stock sizes."""

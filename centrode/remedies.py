@@ -7,10 +7,11 @@ follow it, and then those that the kind proposes. Only a change that has been bu
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
-from typing import TYPE_CHECKING, Any
+from itertools import combinations, islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,13 +19,16 @@ from centrode.advice import Change, deferred, instruction, trials_allowed
 from centrode.errors import CentrodeError, MechanismError
 from centrode.fields import Distance
 from centrode.model import Check, Mechanism
+from centrode.wording import rounded_up
 
 if TYPE_CHECKING:
     from centrode.design import Design
 
 # Counts rather than a time limit, so that every machine gives the same advice. They keep it to a few seconds.
-_MOST_BUILDS, _MOST_ANALYSES, _DEEPEST = 14, 120, 4
-ENLARGEMENTS = (1.5, 2.5, 4, 8)
+_MOST_BUILDS, _MOST_ANALYSES, _DEEPEST = 12, 120, 4
+_ENLARGEMENTS = (1.5, 2.5, 4, 8)
+# In mm: the pivots of one link need about this much between them for the smallest hardware of a kit.
+_KIT_SPACING = 12
 _FACTORS = ((0.8, 1.25), (0.6, 1.6), (0.35, 2.5))
 _TURNS_DEG = (20, 45, 90)
 _ANGLES = ("angle", "position", "phase", "orientation")
@@ -32,9 +36,18 @@ _ANGLES = ("angle", "position", "phase", "orientation")
 _BEST_OF_A_SIZE = 2
 
 
+class Fault(NamedTuple):
+    """What a kind needs to know of a refusal, to propose changes."""
+
+    moves: bool
+    """Whether the motion is sound, so that only the parts are at fault."""
+    enlargements: Sequence[float]
+    """The factors by which it is worth trying a larger machine."""
+
+
 def add_whole_remedy(design: Design, error: CentrodeError) -> None:
     """Makes the error's `change` one with which the design builds, if any is found, and says so in its message."""
-    change = _Search().whole_remedy(design, error) if trials_allowed() else None
+    change = design._whole_remedy(error) if trials_allowed() else None
     if not change or change == error.change:
         return
     sentence = f"The whole design builds if you {instruction(change)}."
@@ -51,10 +64,15 @@ def add_whole_remedy(design: Design, error: CentrodeError) -> None:
 
 def refusal_of(mechanism: Mechanism) -> MechanismError:
     """Its `change` joins those of the failed checks, if each has one."""
-    failures, joined = mechanism.failures, {}
+    failures = mechanism.failures
+    joined: dict[str, Any] = {}
     for check in reversed(failures) if all(check.change for check in failures) else ():
         joined.update(check.change)
     return MechanismError("\n".join(map(str, failures)), mechanism=mechanism, change=joined)
+
+
+def searched_remedy(design: Design, error: CentrodeError) -> Change | None:
+    return _Search().whole_remedy(design, error)
 
 
 class _Search:
@@ -66,7 +84,7 @@ class _Search:
         if error.change and (found := self._followed(design, error.change, depth, advised=True)):
             return found
         moves = self._faults(design) is not None
-        for change in design._remedies(moves=moves):
+        for change in design._remedies(Fault(moves, _enlargements(error))):
             if found := self._tried(design, change, depth, moved=moves):
                 return found
         for changes in _nudges(design._dimensions()):
@@ -119,6 +137,15 @@ class _Search:
         except CentrodeError:
             return None
         return None if any(c.status == "fail" for c in checks) else [c for c in checks if c.status == "warn"]
+
+
+def _enlargements(error: CentrodeError) -> list[float]:
+    """Those that would leave two pivots of one link too close for a kit are passed over, since each costs a build."""
+    scheme = error.mechanism.scheme if isinstance(error, MechanismError) and error.mechanism else None
+    pairs = combinations(scheme.pivots if scheme else (), 2)
+    spacings = [abs(a.at[body] - b.at[body]) for a, b in pairs for body in a.at.keys() & b.at.keys()]
+    least = _KIT_SPACING / min((spacing for spacing in spacings if spacing > 1e-6), default=math.inf)
+    return [rounded_up(times * max(least / _ENLARGEMENTS[0], 1), 2) for times in _ENLARGEMENTS]
 
 
 def _refusal(design: Design, *, advised: bool) -> CentrodeError | None:

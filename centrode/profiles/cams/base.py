@@ -48,6 +48,7 @@ from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import ContactLine, Load, Loading
 from centrode.profiles.cams.springs import ReturnSpring
 from centrode.profiles.joint_strength import with_joint_stresses
+from centrode.remedies import Fault
 from centrode.settings import PartOptions, Plates
 from centrode.wording import rounded_up
 
@@ -81,14 +82,14 @@ class FollowerDesign(Design):
     def checked(self) -> Mechanism:
         return self.finish(self._sprung().assemble())
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
         """A roller or a groove that was sized for a plain pin may be too small for a kit."""
-        if moves and self.kit:
+        if fault.moves and self.kit:
             if 0 < (self.in_mm().follower.roller_radius or 0) < USUAL_ROLLER:
                 yield {"follower.roller_radius": rounded_up(USUAL_ROLLER / self.unit, 2)}
             if "clearance" in self.model_fields_set:
                 yield {"clearance": None}
-        yield from super()._remedies(moves=moves)
+        yield from super()._remedies(fault)
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
         """Works the loads out again for the machine as built, and adds the shaking force and the stresses."""

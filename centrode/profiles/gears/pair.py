@@ -44,6 +44,7 @@ from centrode.profiles.gears import wheels
 from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
+from centrode.remedies import Fault
 from centrode.settings import PartOptions
 from centrode.wording import rounded_up
 
@@ -108,8 +109,8 @@ class Pair(Design):
             return Fraction(self.turns[1], self.turns[0])
         return Fraction(1) if self.pitch.spiral and not self.span else None
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
-        yield from super()._remedies(moves=moves)
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        yield from super()._remedies(fault)
         yield from ({"amplitude": float(f"{self.amplitude * share:.3g}")} for share in (0.5, 0.2))
 
     def _enlarged(self, times: float) -> Change:

@@ -41,6 +41,9 @@ from centrode.profiles.guides.checks import require_rollable, width_checks, with
 from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
 from centrode.profiles.teeth.form import MOST_TEETH, CrampedError, ToothForm
 from centrode.profiles.teeth.toothing import Toothing
+from centrode.remedies import Fault
+from centrode.verify.interference import strikes
+from centrode.verify.solids import Assembly
 from centrode.wording import rounded_down, rounded_up
 
 # A plain edge goes on for this share of its length, so that the ends of the motion do not roll on a corner.
@@ -93,7 +96,8 @@ class RollingGuide(Design):
         return self._analysis(self._rolling())
 
     def assemble(self) -> Mechanism:
-        return self._assembled(self._rolling(), stacked=False)
+        rolling = self._rolling()
+        return self._assembled(rolling, self._plates(rolling), stacked=False)
 
     def checked(self) -> Mechanism:
         try:
@@ -107,12 +111,12 @@ class RollingGuide(Design):
             return with_path_error(mechanism, rolling.centrodes, self._points(rolling.wanted), self.unit)
         return with_advice(mechanism, lambda: self._cures(rolling.wanted.span))
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
-        if not moves:
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        if not fault.moves:
             return
         if self.kit and self.width is None:
             yield {"width": rounded_up(_KIT_WIDTH / self.unit, 2)}
-        yield from super()._remedies(moves=moves)
+        yield from super()._remedies(fault)
         yield from ({"span": span} for span in _shorter(self.span or (0, 360)))
 
     def _enlarged(self, times: float) -> Change:
@@ -124,8 +128,16 @@ class RollingGuide(Design):
 
     def _finished(self, rolling: _Rolling) -> Mechanism:
         """Tracing holes go into the moving plate if they can, and else into a carrier stacked on it."""
-        mechanism = self.finish(self._assembled(rolling, stacked=False))
-        return self.finish(self._assembled(rolling, stacked=True)) if mechanism.failures else mechanism
+        made = self._plates(rolling)
+        flat = self._assembled(rolling, made, stacked=False)
+        # Arms that strike the other plate are found without building and checking the whole machine.
+        if not any(strikes(Assembly(replace(flat, output=self.output)))) and not (built := self.finish(flat)).failures:
+            return built
+        return self.finish(self._assembled(rolling, made, stacked=True))
+
+    def _width(self, rolling: _Rolling) -> float:
+        teeth = 4 * rolling.toothing.rack.module if rolling.toothing else 0
+        return self.width or rounded_up(max(rolling.wanted.size / 8, teeth), 2)
 
     def _cures(self, span: tuple[float, float] | None = None) -> list[Change]:
         """Finer teeth keep the whole motion, so they are tried before a shorter span."""
@@ -186,10 +198,9 @@ class RollingGuide(Design):
         teeth = rolling.toothing.analysis(self.unit, lambda times: form.sized(module / times / 1.05, self.unit))
         return Analysis({**figures, **teeth.figures}, teeth.checks)
 
-    def _assembled(self, rolling: _Rolling, *, stacked: bool) -> Mechanism:
+    def _assembled(self, rolling: _Rolling, made: Mapping[str, plates.GuidePlate], *, stacked: bool) -> Mechanism:
         wanted, both, toothing = rolling.wanted, rolling.centrodes, rolling.toothing
-        width = self.width or rounded_up(max(wanted.size / 8, 4 * toothing.rack.module if toothing else 0), 2)
-        made = {name: self._plate(rolling, i, width) for i, name in enumerate(rolling.names)}
+        width = self._width(rolling)
         points, contact, step = self._points(wanted), Contact(*rolling.names, rolls=toothing is None), math.inf
         if toothing:
             mesh = Mesh(toothing.backlash, lambda t: values(both.left.curve, values(both.rolled, t), 1))
@@ -215,6 +226,9 @@ class RollingGuide(Design):
             ],
             design=toothing.worked_out(self.unit) if toothing else {},
         )
+
+    def _plates(self, rolling: _Rolling) -> dict[str, plates.GuidePlate]:
+        return {name: self._plate(rolling, i, self._width(rolling)) for i, name in enumerate(rolling.names)}
 
     def _plate(self, rolling: _Rolling, index: int, width: float) -> plates.GuidePlate:
         side = (rolling.centrodes.left, rolling.centrodes.right)[index]

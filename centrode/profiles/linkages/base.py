@@ -35,6 +35,7 @@ from centrode.profiles.linkages.loads import Loaded, drive_of
 from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, rest_checks, running
 from centrode.profiles.linkages.scheme import scheme_of, stop_check, stopped_short, within
 from centrode.profiles.linkages.tables import Load
+from centrode.remedies import Fault
 from centrode.settings import Plates
 from centrode.wording import at_angle, nearest
 
@@ -209,7 +210,7 @@ class SpannedDesign(LinkageDesign):
     def _may_stop_short(self, movement: Movement) -> bool:
         return bool(movement.limits) and self.span is None
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
-        if self.span and not moves:
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        if self.span and not fault.moves:
             yield {"span": None}
-        yield from super()._remedies(moves=moves)
+        yield from super()._remedies(fault)

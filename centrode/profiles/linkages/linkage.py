@@ -15,6 +15,7 @@ from centrode.model import Analysis, Check
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import Coordinate, Driven, coordinate_of, is_guided, lengthwise, working_joint
 from centrode.profiles.linkages.joints import Joint
+from centrode.remedies import Fault
 from centrode.wording import listing, nearest
 
 _MOST_JOINTS = 40
@@ -60,11 +61,11 @@ class Linkage(SpannedDesign):
         found = super().measure(movement)
         return Analysis(found.figures, [*found.checks, *self._idle_joints(movement.chain)])
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
         """A joint that is held by one link alone cannot move, but can once its guide or its pivot is on the frame."""
-        yield from super()._remedies(moves=moves)
+        yield from super()._remedies(fault)
         fixed = [name for name, joint in self.joints.items() if joint.fixed]
-        for name, joint in self.joints.items() if not moves else ():
+        for name, joint in self.joints.items() if not fault.moves else ():
             if joint.guide and joint.guide.on != FRAME:
                 yield {f"joints.{name}.guide.on": FRAME}
             if joint.slot:

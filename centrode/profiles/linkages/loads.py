@@ -163,7 +163,8 @@ def _refuse_idle_keys(chain: Chain, load: Load, driven: Driven) -> None:
     _refuse_unknown("torques", load.torques, turning, "moving link")
     if load.torque and slides(chain, driven.link):
         raise InputError(
-            f"load.torque = {load.torque:g}: {driven.link} slides and does not turn. Leave it out, and give load.force.",
+            f"load.torque = {load.torque:g}: {driven.link} slides and does not turn. "
+            "Leave it out, and give load.force.",
             change={"load.torque": None},
         )
     for key in ("force", "mass"):

@@ -20,6 +20,7 @@ from centrode.machine.order import Order
 from centrode.model import Analysis, Figure, Mechanism, Series, Sketch
 from centrode.profiles.linkages.base import LinkageDesign
 from centrode.profiles.linkages.driven import Driven
+from centrode.remedies import Fault
 from centrode.synthesis.design_text import design_text
 from centrode.synthesis.dwell.dimensions import Base, Dimensions, Drag, OutputType
 from centrode.synthesis.dwell.eight_links import eight_links
@@ -145,9 +146,9 @@ class DwellLinkage(LinkageDesign):
     def driven(self, chain: Chain) -> Driven:
         return Driven("output", {"yoke": "Y", "link": "F"}.get(self.output_type))
 
-    def _remedies(self, *, moves: bool) -> Iterator[Change]:
-        yield from super()._remedies(moves=moves)
-        if not moves:
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        yield from super()._remedies(fault)
+        if not fault.moves:
             yield from ({key: None} for key in ("link", "pivot") if getattr(self, key))
 
     def _dimensions(self) -> dict[str, Any]:

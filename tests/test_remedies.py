@@ -1,0 +1,67 @@
+"""A refusal's whole remedy is one change, with which the design builds."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import centrode
+from centrode.advice import deferred
+from centrode.cli.main import app
+from centrode.design import from_data
+
+WATCH = {"kind": "slider-crank", "crank": 4, "rod": 12, "kit": {}}
+TRIPLE_ROCKER = {"kind": "dwell-linkage", "frame": 4, "crank": 1.3, "coupler": 5.5, "rocker": 2.7, "units": "in"}
+TRIPLE_ROCKER |= {"point": "ball", "position": 210}
+CRANK = {"O": {"fixed": [0, 0]}, "A": {"crank": "O", "length": 30}}
+
+
+def refusal(data, **options):
+    with pytest.raises(centrode.CentrodeError) as caught:
+        from_data(data).build(**options)
+    return caught.value
+
+
+@pytest.mark.parametrize(
+    ("data", "keys"),
+    [
+        ({"kind": "four-bar", "frame": 100, "crank": 10, "coupler": 40, "rocker": 45}, {"frame"}),
+        (WATCH | {"load": {"torque": 1}}, {"load.torque", "crank", "rod"}),
+        (TRIPLE_ROCKER, {"crank", "coupler", "rocker"}),
+        (
+            {"kind": "eccentric", "stroke": 10, "pitch_radius": 40, "follower": {"roller_radius": 2}, "kit": {}},
+            {"follower.roller_radius"},
+        ),
+        ({"kind": "friction-pair", "pitch": {"radius": "3 + 0.3*cos(phi)"}, "kit": {}}, {"center_distance"}),
+        (
+            {"kind": "linkage", "joints": CRANK | {"S": {"slider": "A", "length": 90, "guide": {"on": "crank"}}}},
+            {"joints.S.guide.on"},
+        ),
+    ],
+    ids=["cannot close", "two faults", "inches", "small roller", "sized by a formula", "rigid joint"],
+)
+def test_the_design_builds_with_the_change(data, keys):
+    error = refusal(data, remedy=True)
+    assert error.change.keys() == keys
+    assert not from_data(data).with_changes(error.change).build().failures
+
+
+def test_a_remedy_in_inches_is_in_inches():
+    assert refusal(TRIPLE_ROCKER).change["crank"] == pytest.approx(1.3)
+
+
+def test_nothing_is_tried_unless_it_is_asked_for_and_allowed():
+    assert not refusal(WATCH).change
+    with deferred() as trials:
+        assert not refusal(WATCH, remedy=True).change
+    assert trials.pending
+
+
+def test_the_command_says_it_once_and_gives_it_as_data(tmp_path):
+    file = tmp_path / "small.toml"
+    file.write_text('kind = "slider-crank"\ncrank = 4\nrod = 12\n[kit]\n')
+    result = CliRunner().invoke(app, ["check", str(file), "--json"])
+    failures = [check for check in json.loads(result.stdout)["checks"] if check["status"] == "fail"]
+    change = failures[0]["change"]
+    assert change["rod"] == pytest.approx(3 * change["crank"])
+    assert str(failures).count(f"builds if you set crank = {change['crank']:g} and rod = {change['rod']:g}.") == 1
