@@ -51,6 +51,16 @@ def test_python_runs(page):
             exec(code, namespace)
 
 
+def test_the_quoted_dwells_are_those_of_the_samples():
+    page = (ROOT / "docs" / "dwell-linkage.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(samples/\S+)` \|(.*)", page, re.MULTILINE)
+    assert rows
+    for file, cells in rows:
+        figures = centrode.load(ROOT / file).build().figures
+        found = [f"{figures[name]:.1f}" for name in ("dwell_deg", "dwell_with_errors_deg", "dwell_with_play_deg")]
+        assert re.findall(r"[\d.]+", cells) == found
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
