@@ -55,7 +55,8 @@ def between(contour: Contour, start: float, end: float, *, shortest: float) -> l
         return float(whole) if stub < shortest else station
 
     start, end = snapped(start), snapped(end)
-    end += len(contour) * (end <= start)
+    if end <= start:
+        end += len(contour)
     shares = ((i, max(start - i, 0), min(end - i, 1)) for i in range(math.floor(start), math.ceil(end)))
     return [contour.pieces[i % len(contour)].part(a, b) for i, a, b in shares if b - a > _SLIVER]
 

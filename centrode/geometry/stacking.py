@@ -8,6 +8,7 @@ as long as nothing has to be dropped, which is up to six plates over the base.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -37,42 +38,53 @@ class Stack(NamedTuple):
 
 def best_stack(clashes: Array, posts: Sequence[Post], *, thorough: bool = True) -> Stack:
     """Plate 0 is the base, alone on level 0. `clashes[i, j]` says that two plates cannot share a level."""
-    stacks = np.zeros((1, 1), dtype=np.int16)
+    # A row is a plate and a column a stack. The narrowest integers are several times as quick.
+    stacks = np.zeros((1, 1), dtype=np.int8 if len(clashes) < 127 else np.int16)
     for plate in range(1, len(clashes)):
-        stacks = _with_one_more(stacks, clashes[plate, :plate])
-        stacks = stacks[np.lexsort(_costs(stacks, posts)[::-1])[: _STACKS_KEPT if thorough else _STACKS_SCREENED]]
-    return Stack(stacks[0].tolist(), cost_of(stacks[0].tolist(), posts))
+        grown, allowed = _with_one_more(stacks, clashes[plate, :plate])
+        best = _cheapest(_costs(grown, posts), allowed, _STACKS_KEPT if thorough else _STACKS_SCREENED)
+        stacks = grown.take(best, axis=1)
+    return Stack(stacks[:, 0].tolist(), cost_of(stacks[:, 0].tolist(), posts))
 
 
 def cost_of(levels: Sequence[int], posts: Sequence[Post]) -> tuple[int, int, int]:
-    crossed, height, length = _costs(np.array([levels]), posts)[:, 0].tolist()
+    crossed, height, length = (int(cost[0]) for cost in _costs(np.array(levels)[:, None], posts))
     return crossed, height, length
 
 
-def fouled(levels: Sequence[int], post: Post) -> list[int]:
+def in_the_way(levels: Sequence[int], post: Post) -> list[int]:
     """The plates that sweep across a pin."""
     ends = [levels[plate] for plate in post.joins]
     return [plate for plate in post.swept_by if min(ends) < levels[plate] < max(ends)]
 
 
-def _with_one_more(stacks: Array, clashes: Array) -> Array:
-    top, grown = stacks.max(axis=1), []
-    for level in range(1, int(top.max()) + 2):
-        shared = stacks[(level <= top) & ~(stacks[:, clashes] == level).any(axis=1)]
-        parted = stacks[level <= top + 1]
-        both = np.concatenate([shared, parted + (parted >= level)])
-        grown.append(np.pad(both, ((0, 0), (0, 1)), constant_values=level))
-    return np.concatenate(grown)
+def _with_one_more(stacks: Array, clashes: Array) -> tuple[Array, Array]:
+    """Each stack with a plate added on each level and in the gap under it, and which of those are allowed."""
+    top = stacks.max(axis=0)
+    levels = np.arange(1, top.max() + 2, dtype=stacks.dtype)[:, None]
+    grown = np.empty((len(stacks) + 1, len(levels), 2, len(top)), dtype=stacks.dtype)
+    grown[:-1] = stacks[:, None, None]
+    grown[:-1, :, 1] += (stacks[:, None] >= levels).view(np.int8)
+    grown[-1] = levels[:, None]
+    free = ~(stacks[clashes, None] == levels).any(axis=0)
+    return grown.reshape(len(grown), -1), np.stack([free & (levels <= top), levels <= top + 1], axis=1).ravel()
 
 
-def _costs(stacks: Array, posts: Sequence[Post]) -> Array:
-    columns = np.ascontiguousarray(stacks.T)
-    costs = np.zeros((3, len(stacks)), dtype=int)
-    costs[1] = columns.max(axis=0)
+def _costs(stacks: Array, posts: Sequence[Post]) -> tuple[Array, Array, Array]:
+    crossed, length = np.zeros((2, stacks.shape[1]), dtype=np.int16)
     for post in posts:
-        ends, others = (columns[[plate for plate in plates if plate < len(columns)]] for plates in post[:2])
+        ends, others = ([stacks[plate] for plate in plates if plate < len(stacks)] for plates in post[:2])
         if len(ends) > 1:
-            low, high = ends.min(axis=0), ends.max(axis=0)
-            costs[0] += ((low < others) & (others < high)).sum(axis=0)
-            costs[2] += post.weight * (high - low)
-    return costs
+            low, high = reduce(np.minimum, ends), reduce(np.maximum, ends)
+            length += np.int16(post.weight) * (high - low)
+            if others:
+                crossed += reduce(np.add, (((low < other) & (other < high)).view(np.uint8) for other in others))
+    return crossed, stacks.max(axis=0), length
+
+
+def _cheapest(costs: tuple[Array, Array, Array], allowed: Array, count: int) -> Array:
+    """The numbers of the best stacks, the best first. Of equal ones, the earlier comes first."""
+    (numbers,) = np.nonzero(allowed)
+    crossed, height, length = (cost[numbers].astype(np.int64) for cost in costs)
+    ranks = ((crossed * (height.max() + 1) + height) * (length.max() + 1) + length) * len(allowed) + numbers
+    return np.sort(np.partition(ranks, count)[:count] if len(ranks) > count else ranks) % len(allowed)

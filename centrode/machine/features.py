@@ -10,7 +10,7 @@ import numpy as np
 from centrode.errors import InputError
 from centrode.machine.holes import features, walls_in_bore
 from centrode.machine.naming import check_names
-from centrode.machine.walls import Plate, wall_checks
+from centrode.machine.walls import BarePlate, wall_checks
 from centrode.model import Boss, Check, Mechanism, Part
 from centrode.settings import PartOptions, Stock
 from centrode.wording import nearest, rounded_down
@@ -63,7 +63,7 @@ def _fitted(part: Part, asked: PartOptions, bore: float | None, key: str) -> Par
 def _checks(bare: Part, fitted: Part, asked: PartOptions, bore: float | None, key: str, units: str) -> Iterator[Check]:
     if len(fitted.region.holes) > len(bare.region.holes) and all(np.isfinite(p.error) for p in fitted.paths):
         loops = fitted.boundary.loops[: len(bare.region.contours)]
-        yield from wall_checks(Plate(bare.name, loops, fitted.tolerance, units), asked, bore, key)
+        yield from wall_checks(BarePlate(bare.name, loops, fitted.tolerance, units), asked, bore, key)
 
 
 def _family(mechanism: Mechanism, part: Part) -> tuple[list[str], float | None]:

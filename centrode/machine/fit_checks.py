@@ -68,11 +68,8 @@ def _seating(plan: Plan, plate: Plate) -> Iterator[Check]:
     pressed = [
         s.bearing for hole, s in stock if s and s.bearing and hole.diameter == s.bearing.outer and not hole.fixed
     ]
-    if (
-        plan.sizes.ball
-        and plate.use != "spring"
-        and plate.thickness < (width := max((b.length for b in pressed), default=0)) / 3
-    ):
+    width = max((bearing.length for bearing in pressed), default=0)
+    if plan.sizes.ball and plate.use != "spring" and plate.thickness < width / 3:
         message = f"{plate.name} is {plate.thickness:g} mm thick, too thin to hold a bearing {width:.3g} mm wide."
         yield check("fail", message, {"kit.bearings": "plain"})
     if (bolts := options.bolt_circle) and plate.bore and (least := 2 * plate.bore.taken + bolts.hole) > bolts.diameter:
@@ -103,28 +100,20 @@ def _misfits(plan: Plan) -> Iterator[Check]:
             continue
         pin, key = plan.pins[plate.bore.pin], f"parts.{plate.name}.bore"
         message = f"The bore of {plate.name} is {bore:g} mm, and {pin.kind} {pin.name} in it is {pin.diameter:g} mm."
-        same, limit, status = f"{key} to {pin.diameter:g} mm", pin.diameter, "warn"
+        same, limit = f"{key} to {pin.diameter:g} mm", pin.diameter
         if not bore:
             message = f"{plate.name} has no bore, so {pin.kind} {pin.name} cannot pass through it."
             remedy = f"Drill it after cutting, or set {same}."
         elif bore < pin.diameter:
-            remedy, status = f"Set {same}.", "fail"
+            remedy = f"Set {same}."
         elif bore > (limit := pin.diameter + plan.sizes.fit) * (1 + 1e-9):
             remedy = f"Fit a bush, or set {same}."
         else:
             continue
+        status: Status = "fail" if 0 < bore < pin.diameter else "warn"
         change = {key: round(pin.diameter / plan.sizes.order.unit, 6)}
         yield Check(
-            "pin-fit",
-            "fail" if status == "fail" else "warn",
-            message,
-            bore,
-            limit,
-            remedy,
-            part=plate.name,
-            place=0j,
-            unit="mm",
-            change=change,
+            "pin-fit", status, message, bore, limit, remedy, part=plate.name, place=0j, unit="mm", change=change
         )
 
 

@@ -8,12 +8,14 @@ from typing import Literal
 
 from centrode.errors import MechanismError
 from centrode.machine.catalogue import MOTORS, Screw, Shaft, shafts
-from centrode.machine.plate import DRIVES, Hole, Pin, Plate
+from centrode.machine.locating import material_round
+from centrode.machine.plate import DRIVES, Hole, Pin, Plate, polygon_of
 from centrode.machine.sizes import Sizes, stock_screws
 from centrode.settings import PartOptions
 from centrode.wording import listing
 
 _SAME = 1e-6
+_FINE = 1e-3  # In mm, the sagitta of a polygon to measure on.
 
 
 def pin_of(
@@ -55,9 +57,7 @@ def shaft_of(sizes: Sizes, name: str, plates: Sequence[Plate], *, bore: float | 
             raise MechanismError(
                 f"Joint {name}: a kit has no shaft, collars and bearings for a bore of {bore:g} mm. "
                 f"Set that bore to {nearest.diameter:g} mm, or leave it out.",
-                change={
-                    f"parts.{p.name}.bore": round(nearest.diameter / order.unit, 6) for p in plates if p.options.bore
-                },
+                change=_bores_changed(plates, nearest.diameter),
             )
     else:
         keyed = [shaft for shaft in stock if shaft.diameter >= 6] if drive and drive.keyway else stock
@@ -81,28 +81,48 @@ def _drive(sizes: Sizes, plates: Sequence[Plate]) -> PartOptions | None:
     return next(filter(None, map(asked_drive, plates)), PartOptions.model_validate(usual) if usual else None)
 
 
-def screw_for(sizes: Sizes, name: str, *, bore: float | None, room: float) -> Screw:
-    """For a pivot in a plate that has `room` round it. The design's `bore` is taken as the sleeve's diameter."""
-    assert sizes.screw
+def screw_for_bore(sizes: Sizes, name: str, bore: float, plates: Sequence[Plate]) -> Screw:
+    """For a pivot whose `bore` the design gives in some of its plates. That is taken as the sleeve's diameter."""
     stock = stock_screws(sizes.order)
-    if bore:
-        screw = next((screw for screw in stock if abs(_journal(sizes, screw) - bore) < 0.002 * bore), None)
-        if screw is None:
-            journals = listing(dict.fromkeys(f"{_journal(sizes, screw):g} mm" for screw in reversed(stock)), "or")
-            raise MechanismError(
-                f"Joint {name}: a kit has no {'bearing' if sizes.ball else 'sleeve'} for a bore of {bore:g} mm. "
-                f"Set that bore to {journals}, or leave it out."
-            )
-        return screw
-    for screw in stock:
-        # A washer must not reach over the edge of a roller, where it would rub on the cam.
-        needs = max(screw.retainer.outer / 2 + 0.4, _journal(sizes, screw) / 2 + 1.4)
-        if (screw.thread <= sizes.screw.thread or screw is stock[-1]) and needs <= room:
-            return screw
+    nearest = min(stock, key=lambda screw: abs(_journal(sizes, screw) - bore))
+    if abs(_journal(sizes, nearest) - bore) < 0.002 * bore:
+        return nearest
+    journals = listing(dict.fromkeys(f"{_journal(sizes, screw):g} mm" for screw in reversed(stock)), "or")
     raise MechanismError(
-        f"Joint {name}: its plate has only {room:.3g} mm of material round the axis, and the smallest pivot of a kit "
-        f"needs {needs:.3g} mm. Make that part larger" + (', or set kit.bearings = "plain".' if sizes.ball else ".")
+        f"Joint {name}: a kit has no {'bearing' if sizes.ball else 'sleeve'} for a bore of {bore:g} mm. "
+        f"Set that bore to {journals}, or leave it out.",
+        change=_bores_changed(plates, _journal(sizes, nearest)),
     )
+
+
+def _bores_changed(plates: Sequence[Plate], bore: float) -> dict[str, float]:
+    return {f"parts.{p.name}.bore": round(bore / p.sizes.order.unit, 6) for p in plates if p.options.bore}
+
+
+def screw_for_room(sizes: Sizes, name: str, places: Sequence[tuple[Plate, complex]]) -> Screw:
+    """The largest, up to the usual one, for which some of a kind's plates have room at those places."""
+    assert sizes.screw
+    *larger, smallest = stock_screws(sizes.order)
+    room = min((material_round(plate.shape, [at])[0] for plate, at in places), default=math.inf)
+    for screw in larger:
+        if screw.thread <= sizes.screw.thread and _room_needed(sizes, screw) <= room:
+            return screw
+    needed = _room_needed(sizes, smallest)
+    for plate, at in places:
+        # The plate's working polygon is too coarse to refuse it by.
+        room = material_round(polygon_of(plate.outline.contours, _FINE), [at])[0] + _FINE
+        if room < needed:
+            other_cure = ', or set kit.bearings = "plain"' if sizes.ball else ""
+            raise MechanismError(
+                f"Joint {name}: {plate.name} has only {room:.3g} mm of material round the axis, and the smallest pivot "
+                f"of a kit needs {needed:.3g} mm. Make that part larger{other_cure}."
+            )
+    return smallest
+
+
+def _room_needed(sizes: Sizes, screw: Screw) -> float:
+    """A washer must not reach over the edge of a roller, where it would rub on the cam."""
+    return max(screw.retainer.outer / 2 + 0.4, _journal(sizes, screw) / 2 + 1.4)
 
 
 def _journal(sizes: Sizes, screw: Screw) -> float:

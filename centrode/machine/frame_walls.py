@@ -69,12 +69,12 @@ def _best_feet(plan: Plan, trial: Levels, wall: Plate) -> tuple[complex, complex
     passing = [pin for pin in trial.plan.pins if _passes(trial, pin, wall)]
     paths = [shapely.multipoints(coordinates(np.unique(plan.path(pin, seen_from=FRAME, every=2)))) for pin in passing]
 
-    def faults(pair: tuple[complex, complex]) -> tuple[int, float]:
-        span = shapely.multipoints(coordinates(np.array([*pair, *features]))).convex_hull
-        bent = abs(pair[0] - center) + abs(pair[1] - center) - abs(pair[0] - pair[1])
-        return int(shapely.dwithin(span, paths, 1.2 * width).sum()), span.length + 4 * bent
-
-    return min((pair for pair in combinations(feet, 2) if abs(pair[0] - pair[1]) > 2 * width), key=faults)
+    pairs = [pair for pair in combinations(feet, 2) if abs(pair[0] - pair[1]) > 2 * width]
+    spans = shapely.convex_hull(shapely.linestrings(coordinates(np.array([[*pair, *features] for pair in pairs]))))
+    bends = np.array([abs(one - center) + abs(other - center) - abs(one - other) for one, other in pairs])
+    shapely.prepare(paths)
+    struck = sum((shapely.dwithin(path, spans, 1.2 * width) for path in paths), np.zeros(len(pairs)))
+    return pairs[np.lexsort((shapely.length(spans) + 4 * bends, struck))[0]]
 
 
 def _feet(plan: Plan, below: Sequence[Plate], center: complex) -> list[complex]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from centrode.geometry.jet import Array
-from centrode.geometry.stacking import Post, best_stack, cost_of, fouled
+from centrode.geometry.stacking import Post, best_stack, cost_of, in_the_way
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Plate
 from centrode.machine.sweeps import Sweeps, crossing
@@ -79,7 +79,9 @@ def find_levels(plan: Plan, sweeps: Sweeps, *, thorough: bool = True) -> Levels:
         levels = best_stack(
             _clashes(plan, layers, list(posts.values()), sweeps), list(posts.values()), thorough=thorough
         ).levels
-    found = [Obstruction(pin, sweeping[pin][number]) for pin, post in posts.items() for number in fouled(levels, post)]
+    found = [
+        Obstruction(pin, sweeping[pin][number]) for pin, post in posts.items() for number in in_the_way(levels, post)
+    ]
     result = Levels(plan, {name: levels[number] for name, number in numbers.items()}, found, ())
     found += _crossing_pins(result) if plan.sizes.screw else ()
     return Levels(plan, result.of, found, (len(found), *cost_of(levels, list(posts.values()))[1:]))

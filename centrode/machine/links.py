@@ -9,7 +9,7 @@ from centrode.geometry.contour import Region
 from centrode.geometry.shapes import circle
 from centrode.machine.catalogue import MOTORS
 from centrode.machine.cycle import Cycle
-from centrode.machine.fits import asked_drive, pin_of, screw_for, shaft_of
+from centrode.machine.fits import asked_drive, pin_of, screw_for_bore, screw_for_room, shaft_of
 from centrode.machine.locating import material_round, round_hole_at
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Hole, Pin, Plate, spot
@@ -155,10 +155,11 @@ def _pin(plan: Plan, pivot: Pivot, places: Mapping[str, complex]) -> Pin:
     given = [(plate, places[name]) for name in places if (plate := plan.plates[name]).given]
     if pivot.latch:
         return pin_of(sizes, pivot.name, "latch", diameter=bore)
+    if sizes.screw and bore:
+        plates = [plan.plates[name] for name, at in places.items() if not at]
+        return pin_of(sizes, pivot.name, "pin", screw=screw_for_bore(sizes, pivot.name, bore, plates))
     if sizes.screw:
-        rooms = (float(material_round(plan.plates[plate.name].shape, [at])[0]) for plate, at in given)
-        room = min(rooms, default=float("inf"))
-        return pin_of(sizes, pivot.name, "pin", screw=screw_for(sizes, pivot.name, bore=bore, room=room))
+        return pin_of(sizes, pivot.name, "pin", screw=screw_for_room(sizes, pivot.name, given))
     there = (round_hole_at(p.given.region, at) or p.options.bore or p.given.bore for p, at in given if p.given)
     return pin_of(sizes, pivot.name, "pin", diameter=min(filter(None, there), default=bore))
 

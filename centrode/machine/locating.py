@@ -43,11 +43,19 @@ def spread(free: Array, count: int, apart: float, taken: Sequence[complex] = ())
     return places
 
 
-def places_in(free: shapely.Geometry, diameter: float) -> list[complex]:
-    """Two centres in a free area, far apart and if possible level; none if it is too small."""
+def places_in(free: shapely.Geometry, diameter: float, *, unlike_halves: bool = False) -> list[complex]:
+    """Two centres in a free area, far apart and if possible level; none if it is too small.
+
+    With `unlike_halves` they do not lie straight across the origin, which would let a plate go on half a turn wrong.
+    """
     for fineness in (1, 4):
         spots = _grid_in(free, fineness, diameter)
-        if len(spots) and abs(np.diff(pair := _far_pair(spots))[0]) >= 2 * diameter:
+        if not len(spots):
+            continue
+        pair = _far_pair(spots)
+        if unlike_halves and abs(sum(pair)) < diameter:
+            pair[1] = complex(spots[abs(spots - pair[1] * np.exp(0.5j)).argmin()])
+        if abs(pair[1] - pair[0]) >= 2 * diameter:
             return pair
     return []
 
@@ -64,16 +72,7 @@ def datum_holes(region: Region, *, taken: float = 0.0, diameter: float | None = 
         return [], 0.0
     room = shapely.maximum_inscribed_circle(shape).length
     diameter = diameter or usual_bore(min(0.9 * room, max(10, extent / 60)))
-    free = shape.buffer(-_MARGIN * diameter)
-    for fineness in (1, 4):
-        spots = _grid_in(free, fineness, diameter)
-        pair = _far_pair(spots) if len(spots) else [0j, 0j]
-        if (taken or region.holes) and len(spots) and abs(sum(pair)) < diameter:
-            # Holes straight across the pivot would let the plate go on half a turn wrong.
-            pair[1] = complex(spots[abs(spots - pair[1] * np.exp(0.5j)).argmin()])
-        if abs(pair[1] - pair[0]) >= 2 * diameter:
-            return pair, diameter
-    return [], diameter
+    return places_in(shape.buffer(-_MARGIN * diameter), diameter, unlike_halves=bool(taken or region.holes)), diameter
 
 
 def datum_walls(region: Region, centers: list[complex], diameter: float, tolerance: float) -> list[float]:

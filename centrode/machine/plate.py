@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
@@ -9,7 +10,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import shapely
 
-from centrode.geometry.clipping import as_polygon, union
+from centrode.geometry.clipping import union
 from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle, rounded_hull
@@ -22,6 +23,8 @@ from centrode.settings import PartOptions
 
 DRIVES = ("keyway", "flat", "square")
 """The options by which a shaft drives a plate."""
+ROUGH = 0.05
+"""In mm: the sagitta of a polygon that serves only to find room."""
 
 
 class Pin(NamedTuple):
@@ -109,7 +112,7 @@ class Opening:
 
     @cached_property
     def _shape(self) -> shapely.Polygon:
-        return as_polygon(Region(self.outline), 0.05)
+        return polygon_of(Region(self.outline).contours, ROUGH)
 
 
 @dataclass(frozen=True)
@@ -178,8 +181,7 @@ class Plate:
     def shape(self) -> shapely.Polygon:
         """What it covers, to within a quarter of the clearance. A pin may pass through its curved slots."""
         curved = (slot.contour() for slot in self.slots if isinstance(slot, Opening) and not self.given)
-        outer, *holes = (_ring(contour, self.sizes.clearance / 4) for contour in (*self.outline.contours, *curved))
-        return shapely.orient_polygons(shapely.Polygon(outer, holes))
+        return shapely.orient_polygons(polygon_of([*self.outline.contours, *curved], self.sizes.clearance / 4))
 
     def _hull(self) -> Contour:
         radius = (self.width or self.sizes.width) / 2
@@ -249,6 +251,12 @@ class Plate:
         """How far the keepers of a block reach over the edges of its slot."""
         screw = self.sizes.screw
         return (screw.keeper.outer - screw.retainer.outer) / 2 if screw else 0.0
+
+
+def polygon_of(contours: Iterable[Contour], sagitta: float) -> shapely.Polygon:
+    """The outer contour comes first."""
+    outer, *holes = (_ring(contour, sagitta) for contour in contours)
+    return shapely.Polygon(outer, holes)
 
 
 @lru_cache(maxsize=128)

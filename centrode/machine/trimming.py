@@ -9,14 +9,12 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Contour, Region, coordinates
 from centrode.geometry.shapes import filleted
 from centrode.machine.holes import shaft_room
 from centrode.machine.outlines import corners_of, windows
-from centrode.machine.plate import Plate, spot
+from centrode.machine.plate import ROUGH, Plate, polygon_of, spot
 
-_SAGITTA = 0.05
 # An L, in strokes.
 _MARK = np.array([0, 2.2, 2.2 + 1j, 1 + 1j, 1 + 3.2j, 3.2j]) - (1.1 + 1.6j)
 
@@ -25,7 +23,7 @@ def spoke_windows(plate: Plate, region: Region, spokes: int) -> list[Contour]:
     """For a wheel or a cam that turns on its bore."""
     if not plate.given or not plate.bore:
         return []
-    shape, width = as_polygon(region, _SAGITTA), plate.sizes.width
+    shape, width = polygon_of(region.contours, ROUGH), plate.sizes.width
     reach = math.sqrt(shape.area / math.pi)
     order = plate.sizes.order
     rim, gap = max(width / 2, reach / 8, 2.2 * order.least_web(plate.thickness)), order.least_gap(plate.thickness)
@@ -43,7 +41,7 @@ def side_mark(plate: Plate, region: Region) -> list[Contour]:
     """An L that reads the right way round from above, on a plate that differs from its mirror image."""
     order, bore = plate.sizes.order, plate.bore
     holes = plate.features(bore).contours() if bore else []
-    shape = as_polygon(region.with_holes(*holes), _SAGITTA)
+    shape = polygon_of(region.with_holes(*holes).contours, ROUGH)
     if not shape.is_valid or _is_symmetric(shape):
         return []
     stroke, web = max(1.5, 1.05 * order.least_gap(plate.thickness)), order.least_web(plate.thickness)
@@ -77,6 +75,6 @@ def _is_symmetric(shape: shapely.Polygon) -> bool:
         turn = cmath.rect(1, 2 * angle)
         shift = center - turn * center.conjugate()
         image = affinity.affine_transform(shape, [turn.real, turn.imag, turn.imag, -turn.real, shift.real, shift.imag])
-        if shape.difference(image).buffer(-2 * _SAGITTA).is_empty:
+        if shape.difference(image).buffer(-2 * ROUGH).is_empty:
             return True
     return False

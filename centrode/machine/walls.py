@@ -27,7 +27,7 @@ _NOUNS = {"bore": "bore", "keyway": "keyway", "flat": "flat", "bolt_circle": "bo
 
 
 @dataclass(frozen=True, eq=False)
-class Plate:
+class BarePlate:
     """A part before its features are cut: its outer loop and the kind's own holes."""
 
     name: str
@@ -57,7 +57,7 @@ def _edge_name(ring: int) -> str:
     return "another hole" if ring else "the outline"
 
 
-def walls(plate: Plate, cut: Features) -> Iterator[Wall]:
+def walls(plate: BarePlate, cut: Features) -> Iterator[Wall]:
     """Those within the bore come first, since nothing else can be measured while one of them is broken."""
     if broken := [wall for wall in walls_in_bore(cut) if wall.width <= 0]:
         yield from broken
@@ -80,7 +80,7 @@ def _shaft_polygon(cut: Features, tolerance: float) -> shapely.Polygon:
     return shapely.Polygon(coordinates(cut.shaft_hole().sample(tolerance / 10)[2]))
 
 
-def _square_wall(plate: Plate, cut: Features) -> Wall:
+def _square_wall(plate: BarePlate, cut: Features) -> Wall:
     assert cut.square is not None
     half, (room, place, edge) = cut.bore / 2, plate.room(0j)
     if room <= 0:
@@ -88,7 +88,7 @@ def _square_wall(plate: Plate, cut: Features) -> Wall:
     return Wall("bore", *_box_wall(plate, -half, half, half, cut.square, _THIN_SHARE * cut.bore))
 
 
-def _keyway_wall(plate: Plate, cut: Features) -> Wall:
+def _keyway_wall(plate: BarePlate, cut: Features) -> Wall:
     assert cut.keyway
     half, floor = cut.keyway.width / 2, cut.bore / 2 + cut.keyway.depth
     mouth = math.sqrt(cut.bore**2 / 4 - half**2)
@@ -96,7 +96,7 @@ def _keyway_wall(plate: Plate, cut: Features) -> Wall:
 
 
 def _box_wall(
-    plate: Plate, mouth: float, floor: float, half: float, angle: float, thin: float
+    plate: BarePlate, mouth: float, floor: float, half: float, angle: float, thin: float
 ) -> tuple[str, float, float, complex]:
     """All of a `Wall` but its feature, for a box that runs from `mouth` to `floor` in the direction `angle`."""
     turn = cmath.rect(1, angle)
@@ -115,7 +115,7 @@ def _box_wall(
     return _edge_name(ring), -max(float(depth), 0), thin, complex(place)
 
 
-def _bolt_walls(plate: Plate, cut: Features, shaft: shapely.Polygon | None) -> Iterator[Wall]:
+def _bolt_walls(plate: BarePlate, cut: Features, shaft: shapely.Polygon | None) -> Iterator[Wall]:
     radius, thin = cut.bolt_hole / 2, _THIN_SHARE * cut.bolt_hole
     if len(cut.bolts) > 1:
         first, second = cut.bolts[:2]
@@ -131,7 +131,7 @@ def _bolt_walls(plate: Plate, cut: Features, shaft: shapely.Polygon | None) -> I
         yield Wall("bolt_circle", edge, room - radius, thin, center)
 
 
-def _hub_walls(plate: Plate, cut: Features, shaft: shapely.Polygon) -> Iterator[Wall]:
+def _hub_walls(plate: BarePlate, cut: Features, shaft: shapely.Polygon) -> Iterator[Wall]:
     """A hole may pass through the hub or beside it, but not through its edge."""
     radius, corners = cut.hub / 2, shapely.get_coordinates(shaft) @ np.array([1, 1j])
     farthest = complex(corners[abs(corners).argmax()])
@@ -142,7 +142,7 @@ def _hub_walls(plate: Plate, cut: Features, shaft: shapely.Polygon) -> Iterator[
         yield Wall("hub", _edge_name(i), max(outside, inside) if i else outside, 0, nearest)
 
 
-def wall_checks(plate: Plate, options: PartOptions, usual_bore: float | None, key: str) -> Iterator[Check]:
+def wall_checks(plate: BarePlate, options: PartOptions, usual_bore: float | None, key: str) -> Iterator[Check]:
     """One check a feature. A thin wall warns only where the user chose something, since only then is it needless."""
     cut, least = features(options, usual_bore, key), 2 * plate.tolerance
     found = list(walls(plate, cut))
@@ -177,7 +177,7 @@ def _size(cut: Features, feature: str) -> str:
 
 
 def _remedy(
-    plate: Plate, options: PartOptions, bore: float | None, key: str, feature: str, *, thin_too: bool
+    plate: BarePlate, options: PartOptions, bore: float | None, key: str, feature: str, *, thin_too: bool
 ) -> tuple[str, dict[str, float]]:
     """The least change of one value that leaves good walls; failing that, whole ones; failing that, mends this one."""
     if feature == "bore" and plate.room(0j)[0] <= 0:
@@ -198,7 +198,7 @@ def _remedy(
     return f"Make the part larger, or leave the {_NOUNS[feature]} out.", {}
 
 
-def _rank(plate: Plate, cut: Features, feature: str) -> int:
+def _rank(plate: BarePlate, cut: Features, feature: str) -> int:
     """Zero for good walls; 1 more if this feature leaves a thin one, and 2 more if another feature breaks one."""
     if any(wall.width <= 0 for wall in walls_in_bore(cut)):
         return _NO_HELP
@@ -218,11 +218,12 @@ def _changed(options: PartOptions, name: str, value: Any) -> PartOptions:
     )
 
 
-def _trials(plate: Plate, options: PartOptions, cut: Features, feature: str) -> Iterator[tuple[str, float]]:
+def _trials(plate: BarePlate, options: PartOptions, cut: Features, feature: str) -> Iterator[tuple[str, float]]:
     """Values to try for a feature, the least intrusive first."""
     reach = 2 * float(abs(plate.loops[0]).max())
     if feature in ("keyway", "flat", "bolt_circle"):
-        start, period = getattr(options, feature).angle or 0, 360 // max(len(cut.bolts) * (feature == "bolt_circle"), 1)
+        start = getattr(options, feature).angle or 0
+        period = 360 // len(cut.bolts) if feature == "bolt_circle" else 360
         turns = np.arange(1, 13) * max(period // 24, 1)
         yield from ((f"{feature}.angle", float(round(start + turn * side) % 360)) for turn in turns for side in (1, -1))
     if feature == "bolt_circle":

@@ -7,11 +7,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from centrode.advice import Change
-from centrode.fields import MM_PER_INCH
 from centrode.geometry.jet import Array
 from centrode.model import Check
 from centrode.verify.solids import Assembly, Solid, distances
-from centrode.wording import at_angle, rounded_down
+from centrode.wording import at_angle, rounded_down, unit_length
 
 _SHORTEST_HUB = 0.1
 _THINNEST_HUB = 1.5  # In bores.
@@ -42,12 +41,11 @@ def _remedy(assembly: Assembly, hub: Solid, struck: Sequence[Solid], clear_diame
     if not any(assembly.touch(turned, other) for other in level if not assembly.are_joined(hub, other)):
         side = "bottom" if on_top else "top"
         return f'Set {key}.side = "{side}".', {f"{key}.side": side}
-    unit = MM_PER_INCH if assembly.mechanism.units == "in" else 1.0
+    unit = unit_length(assembly.mechanism.units)
     free = min(other.low - plate.high if on_top else plate.low - other.high for other in struck)
     thinnest = _THINNEST_HUB * (assembly.mechanism.part(hub.name).bore or 0)
     for size, most, least in (("length", free + 1e-9, _SHORTEST_HUB), ("diameter", clear_diameter, thinnest)):
         if most > least:
-            return f"Set {key}.{size} to {rounded_down(most):g} mm or less.", {
-                f"{key}.{size}": rounded_down(most / unit)
-            }
+            change = {f"{key}.{size}": rounded_down(most / unit)}
+            return f"Set {key}.{size} to {rounded_down(most):g} mm or less.", change
     return "There is no room for it on either side: leave it out.", {}

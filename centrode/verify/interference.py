@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from centrode.geometry.interference import Touch
@@ -37,14 +38,20 @@ class Strike(NamedTuple):
 def strikes(
     assembly: Assembly, pairs: Iterable[tuple[Solid, Solid]] | None = None, *, clearance: float = 0.0
 ) -> Iterator[Strike]:
-    """One for each two things that meet, of those that should not."""
+    """One for each two things that meet, of those that should not. The hardware of a joint counts as one thing."""
     found = set()
     for a, b in assembly.level_pairs if pairs is None else pairs:
-        if (a.label, b.label) in found or assembly.are_joined(a, b) or _is_hooked(assembly, a, b):
+        # The advice on a hub needs all that it strikes.
+        key = frozenset(solid.label if "hub" in (a.kind, b.kind) else _whole(assembly, solid) for solid in (a, b))
+        if key in found or assembly.are_joined(a, b) or _is_hooked(assembly, a, b):
             continue
         if touch := assembly.touch(a, b, clearance=clearance):
-            found.add((a.label, b.label))
+            found.add(key)
             yield Strike(a, b, touch)
+
+
+def _whole(assembly: Assembly, solid: Solid) -> str:
+    return f"joint: {assembly.joints[solid.name]}" if solid.name in assembly.joints else solid.name
 
 
 def _is_hooked(assembly: Assembly, item: Solid, other: Solid) -> bool:
@@ -61,11 +68,11 @@ def interference_checks(assembly: Assembly) -> list[Check]:
     for hub in (solid for solid in assembly.solids if solid.kind == "hub"):
         struck = [b if a is hub else a for a, b, _ in found if hub in (a, b)]
         checks.append(hub_check(assembly, hub, struck))
-    swept = [_sweep_check(strike) for strike in found if _is_sweep(strike)]
+    swept = [_sweep_check(assembly, strike) for strike in found if _is_sweep(strike)]
     if assembly.items:
         checks += swept[:MOST_LISTED] or [Check("pin-sweep", "pass", "No plate strikes a pin or any other item.", 0, 0)]
     others = [strike for strike in found if "hub" not in (strike.first.kind, strike.second.kind)]
-    collisions = [_collision_check(strike) for strike in others if not _is_sweep(strike)]
+    collisions = [_collision_check(assembly, strike) for strike in others if not _is_sweep(strike)]
     clear = Check("collision", "pass", "No two parts collide at any input.", 0, 0)
     return checks + (collisions[:MOST_LISTED] or [clear])
 
@@ -74,11 +81,21 @@ def _is_sweep(strike: Strike) -> bool:
     return (strike.first.kind, strike.second.kind) == ("plate", "item")
 
 
-def _sweep_check(strike: Strike) -> Check:
+def _sweep_check(assembly: Assembly, strike: Strike) -> Check:
     message = f"{strike.first.name} strikes {strike.second.name}, first at input {at_angle(strike.touch.input)}."
-    return strike.check("pin-sweep", message, "Move that pin or pivot out of its way, or make the motion shorter.")
+    remedy = "Move that pin or pivot out of its way, or make the motion shorter."
+    return _crowded(assembly, strike, strike.check("pin-sweep", message, remedy))
 
 
-def _collision_check(strike: Strike) -> Check:
+def _collision_check(assembly: Assembly, strike: Strike) -> Check:
     message = f"{strike.first.name} and {strike.second.name} collide, first at input {at_angle(strike.touch.input)}."
-    return strike.check("collision", message, "Give them more room, or a gentler motion.")
+    return _crowded(assembly, strike, strike.check("collision", message, "Give them more room, or a gentler motion."))
+
+
+def _crowded(assembly: Assembly, strike: Strike, check: Check) -> Check:
+    """Names the cause, where the hardware of one joint runs into that of another."""
+    first, second = (assembly.joints.get(solid.name) for solid in (strike.first, strike.second))
+    if not (first and second) or first == second:
+        return check
+    message = f"{check.message} The joints {first} and {second} come too close for their hardware."
+    return replace(check, message=message, remedy="Move those joints apart, or make the machine larger.")

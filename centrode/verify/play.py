@@ -6,8 +6,9 @@ puts on it. The clearances are measured on the holes, slots, pins and outlines a
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from centrode.geometry.interference import Disc
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
 from centrode.geometry.proximity import Placing
+from centrode.geometry.sparse import NormalEquations, Row
 from centrode.model import FRAME, Analysis, Contact, Pivot, Series, Slide
 from centrode.verify.budget import FLUSH
 from centrode.verify.motion import output_travel, plates_of
@@ -66,43 +68,56 @@ class Play:
     def of_body(self, body: str) -> tuple[Array, bool]:
         """The body's angle in radians, or its travel if it slides, and whether it slides."""
         slides = output_travel(*self.poses[body])[1]
-        return self._errors(self._advance(body)[..., None])[:, 0] / (1 if slides else self.size), slides
+        return self._errors([self._advance(body)])[0] / (1 if slides else self.size), slides
 
     def of_point(self, body: str, at: complex) -> Array:
         """The place of a point of the body, in the direction in which it is least certain."""
         loads = [self._row(body, self._placed(body, at), np.full(self.count, way)) for way in _DIRECTIONS]
-        return np.asarray(self._errors(np.stack(loads, axis=-1)).max(axis=1))
+        return np.asarray(self._errors(loads).max(axis=0))
 
-    def _errors(self, loads: Array) -> Array:
-        rows = [self._row(t.body, t.point, t.normal) - self._row(t.other, t.point, t.normal) for t in self.ties]
-        matrix = np.nan_to_num(np.stack([*rows, self._advance(self.scheme.input)], axis=1))
-        across = matrix.swapaxes(1, 2)
-        forces = matrix @ np.linalg.solve(across @ matrix + 1e-11 * np.eye(matrix.shape[2]), loads)
-        errors, total = np.zeros((self.count, loads.shape[2])), np.zeros((self.count, 1))
-        for gap, along_x, along_y in self.clearances:
-            errors += np.reshape(gap, (-1, 1)) * np.hypot(
-                forces[:, along_x].sum(axis=1), forces[:, along_y].sum(axis=1)
-            )
-            total += np.reshape(gap, (-1, 1))
+    def _errors(self, loads: Sequence[Row]) -> Array:
+        """A row for each load."""
+        rows, equations = self._equations
+        left = np.zeros((3 * len(self.moving), len(loads), self.count))
+        for number, load in enumerate(loads):
+            for freedom, value in load.items():
+                left[freedom, number] = value
+        shifts, nothing = equations.solve(left), np.zeros(left.shape[1:])
+        forces = [sum((value * shifts[freedom] for freedom, value in row.items()), nothing) for row in rows]
+        for row, force in zip(rows, forces, strict=True):
+            for freedom, value in row.items():
+                left[freedom] -= value * force
+        errors, total = nothing.copy(), np.zeros(self.count)
+        for gap, *ties in self.clearances:
+            x, y = (sum((forces[tie] for tie in along), nothing) for along in ties)
+            errors += gap * np.sqrt(x * x + y * y)
+            total += gap
         # Beyond this the links have turned so far in their play that the forces are no longer those of the drawn pose.
         small = errors <= 2 * np.sqrt(total * self.size)
-        return np.where(small & (abs(across @ forces - loads).max(axis=1) < 1e-3), errors, np.nan)
+        return np.where(small & (abs(left).max(axis=0) < 1e-3), errors, np.nan)
 
-    def _row(self, body: str, point: Array, normal: Array) -> Array:
-        """How a point moves along a normal, for each small shift and turn of each body."""
-        row = np.zeros((self.count, 3 * len(self.moving)))
-        if body != FRAME:
-            first, lever = 3 * self.moving.index(body), ((point - self.poses[body][0]).conjugate() * normal).imag
-            row[:, first : first + 3] = np.column_stack([normal.real, normal.imag, lever / self.size])
-        return row
+    @cached_property
+    def _equations(self) -> tuple[list[Row], NormalEquations]:
+        """One for each tie, and the last for the input that is held."""
+        rows = [_less(self._row(t.body, t.point, t.normal), self._row(t.other, t.point, t.normal)) for t in self.ties]
+        rows.append(self._advance(self.scheme.input))
+        rows = [{freedom: np.where(np.isnan(value), 0, value) for freedom, value in row.items()} for row in rows]
+        return rows, NormalEquations(rows, unknowns=3 * len(self.moving), systems=self.count, damping=1e-11)
 
-    def _advance(self, body: str) -> Array:
+    def _row(self, body: str, point: Array, normal: Array) -> Row:
+        """How a point moves along a normal, for a small shift of its body along x and along y, and a small turn."""
+        if body == FRAME:
+            return {}
+        lever = ((point - self.poses[body][0]).conjugate() * normal).imag
+        return dict(enumerate((normal.real, normal.imag, lever / self.size), 3 * self.moving.index(body)))
+
+    def _advance(self, body: str) -> Row:
         """The same for a body's own travel, or its turn."""
         position, angle = self.poses[body]
         if output_travel(position, angle)[1]:
             return self._row(body, position, np.full(self.count, _direction(position)))
         up = np.full(self.count, 1j)
-        return self._row(body, position + self.size, up) - self._row(body, position, up)
+        return _less(self._row(body, position + self.size, up), self._row(body, position, up))
 
     def _placed(self, body: str, at: complex) -> Array:
         return np.asarray(self.poses[body][0] + np.exp(1j * self.poses[body][1]) * at)
@@ -129,7 +144,7 @@ class Play:
             axis = replace(plate, shape=Disc(0.0, at + 0j))
             circles = (hole.circle for hole in assembly.mechanism.part(plate.name).region.holes if hole.circle)
             hole = next((circle.radius for circle in circles if abs(circle.center - at) < FLUSH), None)
-            for item in (solid for solid in assembly.solids if solid.kind == "item" and solid.is_level_with(plate)):
+            for item in (b for a, b in assembly.level_pairs if a is plate and b.kind == "item"):
                 if assembly.are_coaxial(axis, item):
                     tight = assembly.mechanism.kit and not assembly.move_on_each_other(plate, item)
                     room = (hole or float(distances(plate.shape, np.array(at + 0j)))) - item.circle[1]
@@ -157,7 +172,7 @@ class Play:
     def _side_seats(self, slide: Slide, seen: Placing, way: complex) -> Iterator[tuple[complex, float, bool]]:
         """Each one's place in the guide, its clearance, and whether it travels with the runner."""
         for guide, runner in product(self._solids(slide.guide), self._solids(slide.runner)):
-            if guide.is_level_with(runner) and "plate" in (guide.kind, runner.kind):
+            if guide.is_level_with(runner) and "plate" in (guide.kind, runner.kind) and _may_bear(guide, runner, seen):
                 found = seats(guide, runner, seen, _WIDEST_GAP)
                 found = found.where(abs((found.normal / way).real) < 1e-3)
                 found = found.where(found.gap <= found.gap.min(initial=np.inf) + FLUSH)
@@ -185,6 +200,19 @@ class Play:
             place = np.zeros(self.count, complex)
             place[found.pose] = found.place
             self._tie(bodies[1], bodies[0], origin + np.exp(1j * turn) * place, 1j * normal)
+
+
+def _may_bear(guide: Solid, runner: Solid, seen: Placing) -> bool:
+    """Most pins in the two bodies are far from the slide."""
+    for item, plate, placing in ((runner, guide, seen), (guide, runner, seen.inverse())):
+        if item.kind == "item":
+            center, radius = item.circle
+            return bool(distances(plate.shape, placing.path(center)).min() <= radius + _WIDEST_GAP)
+    return True
+
+
+def _less(row: Row, other: Row) -> Row:
+    return {freedom: np.subtract(row.get(freedom, 0), other.get(freedom, 0)) for freedom in (*row, *other)}
 
 
 def _direction(path: Array) -> complex:

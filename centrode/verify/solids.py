@@ -88,6 +88,14 @@ class Assembly:
         self._turns: dict[tuple[int, int], bool] = {}
 
     @cached_property
+    def joints(self) -> dict[str, str]:
+        """The joint of each item that has one, and of each collar that is cut from the sheet for a kit's shaft."""
+        shafts = (item for item in self.items.values() if item.role == "shaft" and self.mechanism.kit)
+        found = {name: shaft.joint for shaft in shafts for name in shaft.fastened_to}
+        found |= {item.name: item.joint for item in self.items.values()}
+        return {name: joint for name, joint in found.items() if joint}
+
+    @cached_property
     def near_pairs(self) -> Array:
         """By their numbers, in two rows: the solids that may come near each other, seen from above."""
         contacts = self.mechanism.contacts

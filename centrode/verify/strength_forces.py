@@ -34,7 +34,7 @@ class PlateForce(NamedTuple):
         return np.asarray((np.conjugate((self.at - point) * turn) * self.force).imag + self.torque)
 
 
-class Seat(NamedTuple):
+class LoadedSeat(NamedTuple):
     """A plate on an axle."""
 
     part: Part
@@ -51,7 +51,7 @@ class Seat(NamedTuple):
 
 class Axle(NamedTuple):
     item: Hardware
-    seats: list[Seat]
+    seats: list[LoadedSeat]
 
 
 def pushed(mechanism: Mechanism, part: str, place: Array, force: Array) -> Effort:
@@ -88,7 +88,7 @@ class Structure:
         carried = [part, *(plate for plate in plates if is_largest and plate.name not in seated)]
         return [force for plate in carried for force in self.on[plate.name]]
 
-    def torque(self, seat: Seat) -> Array:
+    def torque(self, seat: LoadedSeat) -> Array:
         """What a plate passes to its shaft."""
         forces = (force._replace(torque=0.0) for force in self.carried_by(seat.part))
         return sum((force.moment_about(seat.at, self.turn(seat.part)) for force in forces), self._series(0).real)
@@ -123,7 +123,7 @@ class Structure:
             pivots.remove(pivot)
 
     def _join(self, pivot: Pivot, forces: Mapping[str, Array]) -> None:
-        seats: list[Seat] = []
+        seats: list[LoadedSeat] = []
         for body in sorted(pivot.at, key=lambda body: body == FRAME):
             found = [seat for plate in self._plates(body) if (seat := _seat(plate, pivot.at[body], forces[body]))]
             if len(found) > 1:
@@ -135,14 +135,14 @@ class Structure:
         if len(seats) > 1 and (item := max(items, key=lambda item: item.length, default=None)):
             self.axles.append(Axle(item, sorted(seats, key=lambda seat: seat.middle)))
 
-    def _split(self, seats: Sequence[Seat], total: Array) -> list[Seat]:
+    def _split(self, seats: Sequence[LoadedSeat], total: Array) -> list[LoadedSeat]:
         """Each plate of a moving body is held against its own forces, and the largest takes what is left."""
         first, *others = seats
         others = [seat._replace(force=-self._net([seat.part])) for seat in others]
         return [first._replace(force=total - sum(seat.force for seat in others)), *others]
 
 
-def _supports(walls: Sequence[Seat], carried: Sequence[Seat]) -> list[Seat]:
+def _supports(walls: Sequence[LoadedSeat], carried: Sequence[LoadedSeat]) -> list[LoadedSeat]:
     """The outermost plates of the frame carry the axle as a beam on two supports."""
     low, *_, high = sorted(walls, key=lambda seat: seat.middle)
     moment = sum(seat.force * (seat.middle - low.middle) for seat in carried)
@@ -150,11 +150,11 @@ def _supports(walls: Sequence[Seat], carried: Sequence[Seat]) -> list[Seat]:
     return [low._replace(force=low.force - upper), high._replace(force=upper)]
 
 
-def _seat(part: Part, at: complex, force: Array) -> Seat | None:
+def _seat(part: Part, at: complex, force: Array) -> LoadedSeat | None:
     point = shapely.Point(at.real, at.imag)
     for hole, ring in zip(part.region.holes, part.polygon().interiors, strict=True):
         inside = shapely.Polygon(ring)
         # A window may lie over the axis too, but is far from round about it.
         if inside.contains(point) and inside.area < math.pi * (2.5 * ring.distance(point)) ** 2:
-            return Seat(part, at, hole, (part.bore if not at else None) or 2 * ring.distance(point), force)
+            return LoadedSeat(part, at, hole, (part.bore if not at else None) or 2 * ring.distance(point), force)
     return None

@@ -13,7 +13,7 @@ from centrode.geometry.jet import Array
 from centrode.model import FRAME, Hardware, Part
 from centrode.settings import Material
 from centrode.settings.stock import materials
-from centrode.verify.strength_forces import Axle, Seat, Structure
+from centrode.verify.strength_forces import Axle, LoadedSeat, Structure
 
 # The limit in shear as a share of that in bending, by von Mises.
 _SHEAR = 1 / math.sqrt(3)
@@ -60,7 +60,7 @@ def joint_demands(structure: Structure, *, wooden_shafts: bool) -> Iterator[Dema
             yield from _drive(structure, axle.item, seat, torque)
 
 
-def _holder(axle: Axle) -> Seat:
+def _holder(axle: Axle) -> LoadedSeat:
     """The plate in which an overhung axle is built in: the frame's if there is one, or else the one that carries it."""
     return min(axle.seats, key=lambda seat: (seat.part.link != FRAME, seat.part.name != axle.item.on))
 
@@ -73,7 +73,9 @@ def _section(item: Hardware, *, square: bool) -> _Section:
     return _Section(math.pi / 4 * diameter**2, math.pi / 32 * diameter**3, math.pi / 16 * diameter**3)
 
 
-def _axle(axle: Axle, holder: Seat, torques: list[Array], material: Material, *, square: bool) -> Iterator[Demand]:
+def _axle(
+    axle: Axle, holder: LoadedSeat, torques: list[Array], material: Material, *, square: bool
+) -> Iterator[Demand]:
     """A beam with each plate's force at the middle of its thickness, summed from each free end toward the holder."""
     item, seats, section = axle.item, axle.seats, _section(axle.item, square=square)
     shear = np.max(abs(np.cumsum([seat.force for seat in seats], axis=0)), axis=0) / section.area
@@ -91,7 +93,7 @@ def _axle(axle: Axle, holder: Seat, torques: list[Array], material: Material, *,
     yield Demand(f"{item.name}, {how}", bending, limit, *common, 3)
 
 
-def _bearing(item: Hardware, seat: Seat, couple: Array | float) -> Iterator[Demand]:
+def _bearing(item: Hardware, seat: LoadedSeat, couple: Array | float) -> Iterator[Demand]:
     part = seat.part
     if part.material:
         length = part.thickness + (part.hub.length if part.hub and not seat.at else 0)
@@ -100,7 +102,7 @@ def _bearing(item: Hardware, seat: Seat, couple: Array | float) -> Iterator[Dema
         yield Demand(where, pressure, part.material.root_limit, part.material, part, seat.at, "thickness")
 
 
-def _drive(structure: Structure, shaft: Hardware, seat: Seat, torque: Array) -> Iterator[Demand]:
+def _drive(structure: Structure, shaft: Hardware, seat: LoadedSeat, torque: Array) -> Iterator[Demand]:
     part = seat.part
     length = part.thickness + (part.hub.length if part.hub and not seat.at else 0)
     if part.material and (modulus := _drive_modulus(seat)):
@@ -112,7 +114,7 @@ def _drive(structure: Structure, shaft: Hardware, seat: Seat, torque: Array) -> 
         yield Demand(f"{key.name}, in shear", shear, _SHEAR * steel.root_limit, steel, part, key.at, shaft, 2)
 
 
-def _drive_modulus(seat: Seat) -> float:
+def _drive_modulus(seat: LoadedSeat) -> float:
     """The torque that a hole's straight edges take at a unit of greatest pressure, per unit of thickness.
 
     A slight turn of the shaft presses each point of an edge in proportion to its lever, which is its distance along the

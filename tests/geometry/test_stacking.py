@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from centrode.geometry.stacking import Post, best_stack, fouled
+from centrode.geometry.stacking import Post, best_stack, in_the_way
 
 
 def cost(levels, posts):
@@ -29,4 +29,4 @@ def test_no_stack_is_better(seed):
     found = best_stack(clashes, posts)
     assert allowed(found.levels)
     assert found.cost == cost(found.levels, posts) == min(cost(levels, posts) for levels in every if allowed(levels))
-    assert sum(len(fouled(found.levels, post)) for post in posts) == found.cost[0]
+    assert sum(len(in_the_way(found.levels, post)) for post in posts) == found.cost[0]

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import shapely
 
-from centrode.geometry.contour import Chain, Trace
+from centrode.geometry.contour import coordinates
+from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, Movement
 from centrode.model import Dimension, Sketch
+
+_MOST_HALVINGS = 16
 
 
 def sketches(movement: Movement, tolerance: float) -> list[Sketch]:
     chain = movement.chain
     moving = [joint for joint, links in chain.joints.items() if links[0] != FRAME]
-    paths = [Sketch("path", _traced(movement, joint, tolerance)) for joint in moving]
+    paths = [Sketch("path", path) for path in _paths(movement, moving, tolerance)]
     lines = [
         Sketch("construction", np.array([chain.links[link][a], chain.links[link][b]]), link)
         for link, a, b in _spans(movement)
@@ -48,7 +52,31 @@ def _spans(movement: Movement) -> Iterator[tuple[str, str, str]]:
             yield from ((link, other, joint) for other in others[: 1 if in_line else 2])
 
 
-def _traced(movement: Movement, joint: str, tolerance: float) -> np.ndarray:
-    knots = movement.fine_inputs[:-1:16].tolist()
-    path = movement.path(joint)
-    return Chain(Trace(path, a, b) for a, b in zip(knots, [*knots[1:], movement.end], strict=True)).points(tolerance)
+def _paths(movement: Movement, joints: Sequence[str], tolerance: float) -> list[Array]:
+    """Polylines within the tolerance. All are found at the same inputs, since each joint needs those before it."""
+
+    def places(at: Array) -> Array:
+        return np.array(list(movement.positions(at, joints).values()))
+
+    at = movement.fine_inputs
+    paths, cells = places(at), np.arange(len(at) - 1)
+    for _ in range(_MOST_HALVINGS):
+        halfway = (at[cells] + at[cells + 1]) / 2
+        middles = places(halfway)
+        coarse = (abs(middles - (paths[:, cells] + paths[:, cells + 1]) / 2) > 0.4 * tolerance).any(axis=0)
+        if not coarse.any():
+            break
+        cells = cells[coarse]
+        at, paths = np.insert(at, cells + 1, halfway[coarse]), np.insert(paths, cells + 1, middles[:, coarse], axis=1)
+        cells = ((cells + np.arange(len(cells)))[:, None] + np.arange(2)).ravel()
+    # A closed line may lose its first point, so each path is thinned in two halves.
+    half = len(at) // 2
+    return [
+        np.append(_thinned(path[: half + 1], tolerance / 2)[:-1], _thinned(path[half:], tolerance / 2))
+        for path in paths
+    ]
+
+
+def _thinned(points: Array, tolerance: float) -> Array:
+    line = shapely.simplify(shapely.linestrings(coordinates(points)), tolerance, preserve_topology=False)
+    return np.asarray(shapely.get_coordinates(line) @ np.array([1, 1j]))

@@ -89,7 +89,7 @@ def inner_range(movement: Movement) -> tuple[float, float]:
     """The range of the input, less the dead zone at each end that is a dead point."""
     zone = min(DEAD_ZONE, (movement.end - movement.start) / 10)
     start, end = (any(abs(limit.at - at) < 1e-6 for limit in movement.limits) for at in (movement.start, movement.end))
-    return movement.start + zone * start, movement.end - zone * end
+    return movement.start + (zone if start else 0), movement.end - (zone if end else 0)
 
 
 def lengthwise(movement: Movement, joint: str) -> Coordinate:

@@ -152,6 +152,7 @@ def _balance_check(imbalance: Array, scale: float, at: Array) -> Check:
         limit,
         "The linkage is too near a dead point for its forces to be found: change a length, or give a span.",
         math.degrees(at[worst]),
+        unit="N·m",
     )
 
 

@@ -90,13 +90,5 @@ def stop_check(whole: Movement, part: Movement) -> Check:
     span = [math.ceil(10 * math.degrees(part.start) - 1e-6) / 10, math.floor(10 * math.degrees(part.end) + 1e-6) / 10]
     advice = " ".join(dict.fromkeys(limit.advice for limit in whole.limits))
     remedy = f"{advice} Or, if it is to rock, set span = [{span[0]:g}, {span[1]:g}]."
-    return Check(
-        "input-range",
-        "warn",
-        message,
-        math.degrees(part.end - part.start),
-        360,
-        remedy,
-        math.degrees(part.end),
-        unit="°",
-    )
+    reach, last = math.degrees(part.end - part.start), math.degrees(part.end)
+    return Check("input-range", "warn", message, reach, 360, remedy, last, unit="°", change={"span": span})

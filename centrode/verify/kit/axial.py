@@ -133,12 +133,21 @@ class _Stack:
 
     def clamped(self) -> Iterator[Check]:
         rises = {name: self.tightest.rises_of(name, LEAST_END_PLAY) for name in self.assembly.plates}
+        found = []
         for a, b in combinations(self.assembly.plates.values(), 2):
             play = rises[a.name].get(b.name, math.inf) + rises[b.name].get(a.name, math.inf)
             if play < LEAST_END_PLAY - FLUSH and self.assembly.move_on_each_other(a, b):
-                message = f"{a.name} and {b.name} move on each other, but are clamped tight."
-                remedy = "It needs a longer sleeve, or a shim."
-                yield Check("end-play", "fail", message, play, LEAST_END_PLAY, remedy, part=a.name, unit="mm")
+                found.append((a, b, play))
+        # Two that work on each other are the cause, and all that is fixed to them only follows.
+        contacts = [{contact.first, contact.second} for contact in self.assembly.mechanism.contacts]
+        working = [(a, b, play) for a, b, play in found if {a.name, b.name} in contacts]
+        for a, b, play in working or found:
+            message = f"{a.name} and {b.name} move on each other, but are clamped tight."
+            remedy = "It needs a longer sleeve, or a shim."
+            if working:
+                message += " The collars or washers that hold one of them reach over the edge of the other."
+                remedy = "Make the smaller of them larger, or the whole machine."
+            yield Check("end-play", "fail", message, play, LEAST_END_PLAY, remedy, part=a.name, unit="mm")
 
     def unseated(self) -> Iterator[Check]:
         """A nut that is drawn short of a solid stack will be run on, until it takes up a running plate's end play."""

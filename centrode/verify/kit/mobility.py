@@ -165,13 +165,13 @@ class _Freedoms:
                 yield column
 
     def _rows(self, ties: list[_Tie]) -> Array:
-        rows = np.zeros((len(ties), 3 * len(self.columns)))
+        rows, numbers = np.zeros((len(ties), 3 * len(self.columns))), np.arange(len(ties))[:, None]
         middle = self.view.centers(self.assembly.plates[self.kit.frame])[0]
-        for row, (first, second, point, normal, _) in zip(rows, ties, strict=True):
-            effect = np.array([normal.real, normal.imag, ((point - middle).conjugate() * normal).imag / self.size])
-            for name, sign in ((first, -1), (second, 1)):
-                column = self.columns[self.groups.of(name)]
-                row[column : column + 3] += sign * effect
+        point, normal = np.array([(tie.point, tie.normal) for tie in ties], dtype=complex).reshape(-1, 2).T
+        effects = np.column_stack([normal.real, normal.imag, ((point - middle).conjugate() * normal).imag / self.size])
+        for names, sign in (([tie.first for tie in ties], -1), ([tie.second for tie in ties], 1)):
+            columns = np.array([self.columns[self.groups.of(name)] for name in names], dtype=int)
+            rows[numbers, columns[:, None] + np.arange(3)] += sign * effects
         return rows
 
     def _held(self, pose: int) -> Array:
@@ -197,8 +197,13 @@ class _Freedoms:
 
 
 def _null_space(rows: Array) -> Array:
-    stiffness, modes = np.linalg.eigh(rows.T @ rows)
-    return np.asarray(modes[:, stiffness < _RIGID**2 * 100])
+    matrix, least = rows.T @ rows, _RIGID**2 * 100
+    try:  # This succeeds only if every stiffness is above the least, and is far quicker than finding them.
+        np.linalg.cholesky(matrix - least * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        stiffness, modes = np.linalg.eigh(matrix)
+        return np.asarray(modes[:, stiffness < least])
+    return np.zeros((len(matrix), 0))
 
 
 def _free_motions(pushes: Array) -> Array:
