@@ -23,6 +23,7 @@ from centrode.machine.plate import Bar, Plate
 from centrode.machine.remedies import with_raised_rails
 from centrode.machine.search import Search
 from centrode.machine.springs import springs_of
+from centrode.machine.supplies import supplies_of
 from centrode.machine.trimming import side_mark, spoke_windows
 from centrode.model import Contact, Figure, Kit, Mechanism, Part, Scheme, Sketch
 from centrode.settings import PartOptions
@@ -38,16 +39,19 @@ def _constructed(mechanism: Mechanism, order: Order) -> Mechanism:
         return fit_out(mechanism, order.parts, order.stock)
     links = {plate.name: body.name for body in scheme.bodies for plate in body.plates}
     parts = [replace(part, link=links.get(part.name, part.link)) for part in mechanism.parts]
-    mechanism, options = replace(mechanism, parts=parts, scheme=scheme), order.parts
-    if order.kit or scheme.supply != "plates":
-        mechanism, options = _built(mechanism, scheme, order)
-    else:
+    mechanism = replace(mechanism, parts=parts, scheme=scheme)
+    if not order.kit and scheme.supply == "plates":
         mechanism = replace(mechanism, hardware=[*mechanism.hardware, *dowels(mechanism.assembled)])
-    return fit_out(mechanism, options, order.stock, chosen=order.parts)
+        return fit_out(mechanism, order.parts, order.stock)
+    mechanism, plan = _built(mechanism, scheme, order)
+    mechanism = fit_out(mechanism, _options(plan), order.stock, chosen=order.parts)
+    if plan.sizes.screw is None:
+        return mechanism
+    supplies = list(supplies_of(mechanism, plan.base.name, plan.sizes.screw))
+    return replace(mechanism, kit=Kit(plan.base.name, plan.plates_of(plan.scheme.input)[0].name, supplies=supplies))
 
 
-def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanism, Mapping[str, PartOptions]]:
-    """With the options that its parts end up with."""
+def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanism, Plan]:
     if scheme.supply == "pins" and not order.kit:
         supplied = (
             replace(body, plates=[p for p in mechanism.assembled if p.link == body.name], points={})
@@ -80,10 +84,9 @@ def _built(mechanism: Mechanism, scheme: Scheme, order: Order) -> tuple[Mechanis
         sketches=[*mechanism.sketches, *_slot_lines(plan)],
         hardware=[*(() if order.kit else mechanism.hardware), *hardware],
         springs=list(springs_of(plan, hooked, heights)),
-        kit=Kit(plan.base.name, _input_part(plan)) if order.kit else None,
         design={**mechanism.design, **_worked_out(plan)},
     )
-    return built, _kit_options(plan) if order.kit else order.parts
+    return built, plan
 
 
 def bare_links(scheme: Scheme, inputs: Array, order: Order) -> Sequence[Part]:
@@ -91,8 +94,8 @@ def bare_links(scheme: Scheme, inputs: Array, order: Order) -> Sequence[Part]:
     search = Search(scheme, (), inputs, order)
     plan = search.plan(search.sizes[0])[0]
     bare = Mechanism(parts=[_part(plan, plate) for plate in plan.plates.values()], inputs=inputs)
-    options = _kit_options(plan) if order.kit else order.parts
-    return fit_out(bare, {name: table for name, table in options.items() if name in plan.plates}, order.stock).parts
+    options = {name: table for name, table in _options(plan).items() if name in plan.plates}
+    return fit_out(bare, options, order.stock).parts
 
 
 def _part(plan: Plan, plate: Plate, z: float = 0.0) -> Part:
@@ -109,18 +112,16 @@ def _part(plan: Plan, plate: Plate, z: float = 0.0) -> Part:
     return replace(part, region=region, motion=motion, z=z, bore=bore, link=plate.link, body=body)
 
 
-def _kit_options(plan: Plan) -> dict[str, PartOptions]:
+def _options(plan: Plan) -> Mapping[str, PartOptions]:
     """A kit sets each bore and its drive. Its plates stand apart, so that none are fused into a body."""
+    if not plan.sizes.order.kit:
+        return plan.sizes.order.parts
     fused = {plate.given.body for plate in plan.plates.values() if plate.given} - set(plan.plates)
     options = {name: table for name, table in plan.sizes.order.parts.items() if name not in fused}
     for plate in plan.plates.values():
         if plate.bore and plate.use != "spring" and not (plate.given and plate.given.blank_of):
             options[plate.name] = plate.options_at(plate.bore)
     return options
-
-
-def _input_part(plan: Plan) -> str:
-    return plan.plates_of(plan.scheme.input)[0].name
 
 
 def _snug_blocks(plan: Plan) -> list[Contact]:

@@ -108,6 +108,8 @@ MOTORS = {
 # DIN 6885-1, by width. Narrower keys are square.
 _KEY_HEIGHTS = {8: 7, 10: 8, 12: 8, 14: 9, 16: 10}
 _METRIC_SCREW_LENGTHS = (6, 8, 10, 12, 16, 20, 25, 30, 35, 40, 45, 50, 55, 60, 70, 80, 90, 100, 110, 120, 140, 160)
+_METRIC_STAND_OFFS = (10, 15, 20, 25, 30, 35, 40, 50, 60)
+_INCH_STAND_OFF_QUARTERS = (2, 3, 4, 5, 6, 8, 10)
 _INCH_SCREW_EIGHTHS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 24, 28, 32, 40, 48)
 
 
@@ -115,6 +117,16 @@ def bar_length(least: float, *, inch: bool) -> float:
     """A round length to cut from a bar."""
     step = MM_PER_INCH / 4 if inch else 5
     return step * math.ceil(least / step - 1e-9)
+
+
+def stand_offs(screw: Screw, least: float) -> tuple[int, str, str]:
+    """How many equal stand-offs make up a height; what to ask for as the lowest, and as each of the others."""
+    stock = [n * MM_PER_INCH / 4 for n in _INCH_STAND_OFF_QUARTERS] if screw.inch else _METRIC_STAND_OFFS
+    stock = [length for length in stock if 3 * screw.thread <= length <= 15 * screw.thread]
+    count = math.ceil(least / stock[-1])
+    size = _sizes(screw.inch, next(length for length in stock if count * length >= least - 1e-9))
+    name = f"Hexagon stand-off {screw.name} × {size}"
+    return count, f"{name}, female at both ends", f"{name}, male and female"
 
 
 def parallel_key(width: float, length: float) -> str:

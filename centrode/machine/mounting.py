@@ -10,13 +10,15 @@ import shapely
 
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
+from centrode.machine.catalogue import Screw
 from centrode.machine.plan import Plan
 from centrode.machine.plate import Hole
 from centrode.model import FRAME
 
+CORNERS = 4
 _STEP = 5.0
-# A plate that is this far over the base passes over the head of a screw.
-_HEADROOM = 8.0
+# A plate passes over the head of a screw if it is this far over the base, and has this gap to the head.
+_HEADROOM, _GAP = 8.0, 0.4
 
 
 def add_mounting_holes(plan: Plan, heights: Mapping[str, float]) -> None:
@@ -30,7 +32,7 @@ def add_mounting_holes(plan: Plan, heights: Mapping[str, float]) -> None:
     x = np.array([left - growth, right + growth])[:, None, :, None]
     y = np.array([bottom - growth, top + growth])[None, :, None, :]
     corners = x + 1j * y
-    free: Array = _free(plan, heights, corners.ravel(), screw.retainer.outer / 2)
+    free: Array = _free(plan, heights, corners.ravel(), screw)
     free = np.logical_and(*free.reshape(corners.shape).swapaxes(0, 1))
     # For each height of the rectangle, each side goes out as far as it must.
     outward = free.argmax(axis=1)
@@ -42,13 +44,14 @@ def add_mounting_holes(plan: Plan, heights: Mapping[str, float]) -> None:
     plan.put(base.drilled(*(Hole(f"mounting-{n}", at, diameter) for n, at in enumerate(places))))
 
 
-def _free(plan: Plan, heights: Mapping[str, float], places: Array, radius: float) -> Array:
-    floor = plan.base.thickness + _HEADROOM
+def _free(plan: Plan, heights: Mapping[str, float], places: Array, screw: Screw) -> Array:
+    headroom = max(_HEADROOM, screw.washer.length + screw.head.length + _GAP)
+    floor, radius = plan.base.thickness + headroom, screw.retainer.outer / 2
     others = [plate for plate in plan.plates.values() if plate is not plan.base]
     covering = [plate for plate in others if heights[plate.name] < floor or plate.given or plate.link == FRAME]
     free = plan.clear_of(covering, FRAME, places, radius=radius)
     for name, pin in plan.pins.items():
-        if min(heights[plate.name] for plate, _ in plan.on(name)) < floor + _HEADROOM:
+        if min(heights[plate.name] for plate, _ in plan.on(name)) < floor + headroom:
             path = plan.path(name, seen_from=FRAME, every=4)
             reach = radius + (pin.motor.case / 2 if pin.motor else pin.radius) + 1
             free[free] = ~shapely.dwithin(

@@ -56,6 +56,7 @@ def test_a_kit_holds_together_and_lists_all_that_it_needs(kit, name):
     with (assembly.files.path / "bom.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = list(csv.reader(file))
     for item, count in assembly.bought().items():
+        count += sum(each["quantity"] for each in assembly.files.report["kit"]["supplies"] if each["item"] == item)
         assert any(item in row and str(count) in row for row in rows), item
 
 
@@ -230,3 +231,59 @@ def test_any_space_is_made_up_from_stock_to_within_the_thinnest_shim():
     for screw, space in product([screws(inch=False)[2], screws(inch=True)[2]], np.arange(0.07, 70, 1.37)):
         rings = making_up(space - 0.13, space, screw.spacers + screw.shims)
         assert -0.13 - 1e-6 <= sum(ring.length for ring in rings) - space <= 1e-6
+
+
+def listed(assembly):
+    """The rows of the list that are to be bought."""
+    with (assembly.files.path / "bom.csv").open(encoding="utf-8-sig", newline="") as file:
+        return [row for row in csv.DictReader(file) if row["action"] == "buy"]
+
+
+@pytest.mark.parametrize("name", ["gears", "cam", "wooden"])
+def test_the_list_has_legs_that_lift_all_behind_the_frame_off_the_bench(kit, name):
+    assembly = kit(name)
+    legs = [row for row in listed(assembly) if "stand-off" in row["item"]]
+    height = sum(int(row["quantity"]) * float(re.search(r"× (\d+)", row["item"])[1]) for row in legs) / 4
+    depth = -min(section["z_mm"] for item in assembly.hardware.values() for section in item["sections"])
+    assert depth < height < depth + 25
+    assert [int(row["quantity"]) for row in legs if "female at both ends" in row["item"]] == [4]
+    (screws,) = (row for row in listed(assembly) if "mounting-screw" in row["names"])
+    assert float(re.search(r"× (\d+)", screws["item"])[1]) > assembly.faces("frame").high + 4
+
+
+@pytest.mark.parametrize(("name", "glued"), [("wooden", True), ("cam", False)])
+def test_glue_is_on_the_list_if_a_step_uses_it(kit, name, glued):
+    assert ("glue" in str([step["text"] for step in kit(name).files.report["kit"]["steps"]])) == glued
+    assert any(row["item"].startswith("Glue") for row in listed(kit(name))) == glued
+
+
+def test_a_latch_is_not_glued():
+    kit = centrode.load(SAMPLES / "variable-structure.toml", changes={"kit": {}}).build().kit
+    (step,) = (step.text for step in kit.steps if "Latch pin" in step.text)
+    assert "push fit" in step
+    assert "glue" not in step
+
+
+def test_the_smallest_roller_is_the_one_that_the_refusal_names():
+    with pytest.raises(MechanismError, match=r"roller has only 3\.3 mm .* needs 3\.4 mm"):
+        Cam(segments=LIFT, follower={"roller_radius": 3.3}, kit={}).build()
+    design = Cam(segments=LIFT, follower={"roller_radius": 3.4}, kit={})
+    assert any("M2" in item.item for item in design.constructed(design.assemble()).hardware)
+
+
+def test_a_bore_that_no_sleeve_fits_is_changed_to_the_nearest_that_one_does():
+    with pytest.raises(MechanismError, match="no sleeve") as refusal:
+        FourBar(**BARS, parts={"coupler": {"bore": 7.5}}, kit={}).build()
+    assert refusal.value.change == {"parts.coupler.bore": 8}
+
+
+def test_a_crank_that_is_too_short_for_its_hardware_is_said_once():
+    (failure,) = FourBar(frame=18, crank=5.2, coupler=18.5, rocker=23, kit={}).build(force=True).failures
+    assert "The joints O and A come too close for their hardware" in failure.message
+
+
+def test_collars_that_reach_over_a_small_wheel_are_said_to_clamp_its_mate():
+    pitch = {"eccentric_circle": {"eccentricity": 0.56}}
+    design = FrictionPair(mesh="internal", pitch=pitch, turns=[4, 1], center_distance=15, kit={"shaft": "square"})
+    (failure,) = design.build(force=True).failures
+    assert "reach over the edge" in failure.message

@@ -21,6 +21,10 @@ _SIDE_UP = (
     "it reads as an L from above."
 )
 _MOVE_ASIDE = "If a link is in the way of a screw, turn it aside for that step."
+_SIZES = (
+    "The three sizes of a washer, spacer, collar or bearing are its bore, its outside diameter and its length, "
+    "in millimetres unless inches are named."
+)
 
 
 def assembly_steps(view: TopView, kit: Kit) -> tuple[list[Step], Check]:
@@ -43,16 +47,17 @@ class _Writer:
         self.view, self.kit, self.assembly, self.mechanism = view, kit, view.assembly, view.assembly.mechanism
         self.items, self.plates = view.assembly.items, view.assembly.plates
         self.solid = {name: solids[0] for name, solids in view.by_name.items()}
+        self.supplies = {supply.name: supply for supply in kit.supplies}
         self.attached, self.placed = Groups(), set[str]()
         self.untimed = [contact for contact in self.mechanism.contacts if contact.mesh or contact.rolls]
 
     def steps(self, order: Sequence[AssemblyJoint]) -> Iterator[Step]:
         start = at_angle(self.mechanism.inputs[0])
-        yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}. {_MOVE_ASIDE}")
+        yield Step(f"{_SIDE_UP} Set each one as the pictures show it at input {start}. {_MOVE_ASIDE} {_SIZES}")
         # Joints that are alike, such as the feet, make one step.
         for text, alike in groupby(((self._instruction(joint), joint) for joint in order), key=lambda pair: pair[0]):
             joints = [joint for _, joint in alike]
-            title = f"Joint {joints[0].name}"
+            title = f'Joint "{joints[0].name}"'
             if len(joints) > 1:
                 title = f"Each of the {len(joints)} joints at {listing(dict.fromkeys(joint.name for joint in joints))}"
             names = self._new([name for joint in joints for name in (*joint.members, *joint.items)])
@@ -64,17 +69,32 @@ class _Writer:
             ends = (f"{hook.post} on {hook.part}" for hook in spring.anchors)
             yield Step(f"Hook {spring.name} ({spring.item}) between {listing(ends)}.", [spring.name])
         yield from self._mounting()
-        end = "once round" if math.isclose(self.mechanism.inputs[-1] - self.mechanism.inputs[0], math.tau) else None
-        way = end or f"from input {start} to {at_angle(self.mechanism.inputs[-1])}"
-        yield Step(f"Move {self.kit.input} slowly by hand, {way}. It must run freely before any motor drives it.")
+        yield self._trial()
 
     def _mounting(self) -> Iterator[Step]:
+        if "stand-off" not in self.supplies:
+            return
+        foot, screw, washer = (self.supplies[name] for name in ("stand-off", "mounting-screw", "mounting-washer"))
         depth = self.plates[self.kit.frame].low - min(solid.low for solid in self.view.solids)
-        if depth > 0:
-            yield Step(
-                f"Mount {self.kit.frame} by the holes at its corners. The machine reaches {math.ceil(depth)} mm "
-                "behind it, so put it on stand-offs or blocks that are longer than that, or over an opening."
-            )
+        legs = f"one {foot.item}"
+        if extension := self.supplies.get("stand-off-extension"):
+            legs += f", with {extension.quantity // foot.quantity} × {extension.item} screwed onto it"
+        yield Step(
+            f"The machine reaches {math.ceil(depth)} mm behind {self.kit.frame}, so it stands on {foot.quantity} legs. "
+            f"Each leg is {legs}. Fix a leg behind each hole at the corners of {self.kit.frame}, from the front, with "
+            f"one {screw.item} and one {washer.item}."
+        )
+
+    def _trial(self) -> Step:
+        first, last = self.mechanism.inputs[[0, -1]]
+        way = f"from input {at_angle(first)} to {at_angle(last)}"
+        driven = self.mechanism.part(self.kit.input)
+        handles = (part for part in self.mechanism.assembled if part.name == "handle" and part.link == driven.link)
+        return Step(
+            f"Move {next(handles, driven).name} slowly by hand, "
+            f"{'once round' if math.isclose(last - first, math.tau) else way}. "
+            "It must run freely before any motor drives it."
+        )
 
     def _new(self, names: Sequence[str]) -> list[str]:
         new = [name for name in dict.fromkeys(names) if name not in self.placed]
@@ -133,7 +153,7 @@ class _Writer:
 
     def _layer(self, joint: AssemblyJoint, name: str, around: Sequence[str]) -> str:
         spine = self.solid[joint.spine]
-        words = [self._called(name) + (", which it drives" if name in self.items[joint.spine].keyed_to else "")]
+        words = [self._called(name) + (", which turns with it" if name in self.items[joint.spine].keyed_to else "")]
         for other in sorted(around, key=lambda other: (other in self.plates, self.solid[other].low)):
             if other in self.plates and not is_inside(self.view, spine, self.solid[other]):
                 words.append(f"the edge of {other} beside it")
@@ -152,8 +172,11 @@ class _Writer:
         spine = self.solid[joint.spine]
         if "collar" in roles:
             yield "Keep the gaps as you tighten the set screws."
-        if glued := [name for name in self.items[joint.spine].fastened_to if name in self.plates]:
-            yield f"Keep the gaps, and glue {listing(glued)} to it. Let no glue reach a plate that it turns in."
+        fast = [name for name in self.items[joint.spine].fastened_to if name in self.plates]
+        if fast and "latch" in roles:
+            yield f"It is a push fit in {listing(fast)}, and must still slide by hand."
+        elif fast:
+            yield f"Keep the gaps, and glue {listing(fast)} to it. Let no glue reach a plate that it turns in."
         if "screw" in roles:
             yield "Tighten the nut." if "nut" in roles else "Tighten the screw."
         plates = [self.plates[name] for name in joint.members if name in self.plates]
@@ -174,5 +197,5 @@ class _Writer:
             if self.attached.of(contact.first) == self.attached.of(contact.second):
                 self.untimed.remove(contact)
                 wheels = f"{contact.first} and {contact.second}"
-                yield f"As you do, turn {wheels} so that their small round marker holes face each other."
-                yield "If they have none, set them as the pictures show."
+                yield f"As you do, turn {wheels} so that their timing marks, two small round holes, face each other."
+                yield "Wheels without such marks are set as the pictures show."
