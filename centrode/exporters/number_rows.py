@@ -32,7 +32,7 @@ def rows_of(row: str, columns: Sequence[Array], decimals: int) -> str:
             blocks.append(letters[i // 2] if piece == "%f" else letters[i // 2, :, : -decimals - 1])
         else:
             blocks.append(np.broadcast_to(np.frombuffer(piece.encode("ascii"), np.uint8), (len(scaled), len(piece))))
-    return np.concatenate(blocks, axis=1).tobytes().replace(b"\0", b"").decode("ascii")
+    return np.concatenate(blocks, axis=1).tobytes().translate(None, b"\0").decode("ascii")
 
 
 def _letters(scaled: Array, decimals: int) -> Array:

@@ -24,7 +24,7 @@ _CELLS = 30_000
 _ROUGHNESS, _CHORD_ERROR = 0.1, 0.02
 
 
-class Placement(NamedTuple):
+class PlacedPart(NamedTuple):
     """A point p of the part lies at p * turn + shift on the sheet."""
 
     part: Part
@@ -37,13 +37,16 @@ class _Stamp(NamedTuple):
 
     cells: Array
     spectrum: Array
+    """Its product with the spectrum of the taken cells transforms back to the overlap at each place."""
+    origin: tuple[int, ...]
+    """The row and column of that result that belong to the sheet's corner."""
     corner: complex
     turn: complex
 
 
 def nest(
     items: Sequence[tuple[Part, complex]], size: complex, *, gap: float, margin: float, most_sheets: int
-) -> list[list[Placement]] | None:
+) -> list[list[PlacedPart]] | None:
     """The placements on each sheet, or None if they need too many. Each part comes with a turn to start from.
 
     `margin` is how much larger than its outline a part is cut.
@@ -52,14 +55,14 @@ def nest(
     cell = math.sqrt(room.real * room.imag / _CELLS)
     shape = (int(room.imag / cell), int(room.real / cell))
     stamps = {item: _stamps(*item, gap / 2 + margin, cell, shape) for item in dict.fromkeys(items)}
-    sheets = [(np.zeros(shape, bool), list[Placement]()) for _ in range(most_sheets)]
+    sheets = [(np.zeros(shape, bool), list[PlacedPart]()) for _ in range(most_sheets)]
     for item in items:
         for taken, placements in sheets:
             if found := _best_place(taken, stamps[item]):
                 row, column, stamp = found
                 taken[row : row + len(stamp.cells), column : column + stamp.cells.shape[1]] |= stamp.cells
                 shift = gap / 2 * (1 + 1j) + cell * complex(column, row) - stamp.corner
-                placements.append(Placement(item[0], shift, stamp.turn))
+                placements.append(PlacedPart(item[0], shift, stamp.turn))
                 break
         else:
             return None
@@ -68,22 +71,34 @@ def nest(
 
 def _stamps(part: Part, turn: complex, halo: float, cell: float, shape: tuple[int, int]) -> list[_Stamp]:
     """For each quarter turn that fits the sheet and differs from the others."""
-    outer, *holes = (coordinates(path.points(_ROUGHNESS * cell / 4) * turn) for path in part.paths)
-    rough = shapely.make_valid(shapely.Polygon(outer, holes).simplify(0.75 * _ROUGHNESS * cell), method="structure")
     reach = (halo + (math.sqrt(0.5) + _ROUGHNESS) * cell) / (1 - 2 * _CHORD_ERROR)
-    grown = rough.buffer(reach, quad_segs=4)
+    grown = _rough_shape(part, turn, _ROUGHNESS * cell, reach).buffer(reach, quad_segs=4)
     left, bottom, right, top = grown.bounds
     # The outermost centres lie just outside the grown shape, so those rows and columns are left off.
     x, y = np.arange(left + 0.999 * cell, right, cell), np.arange(bottom + 0.999 * cell, top, cell)
     shapely.prepare(grown)
     cells = shapely.contains_xy(grown, x[None, :], y[:, None])
     corner, found = complex(x[0], y[0]) - cell * (0.5 + 0.5j), list[_Stamp]()
-    for _ in range(4):
+    spectra: list[Array] = []
+    for quarter in range(4):
         fits = cells.shape[0] <= shape[0] and cells.shape[1] <= shape[1]
+        if quarter < 2:
+            spectra.append(_spectrum(cells, shape) if fits else np.empty(0))
         if fits and not any(np.array_equal(cells, other.cells) for other in found):
-            found.append(_Stamp(cells, _spectrum(cells, shape).conjugate(), corner, turn))
+            if quarter < 2:
+                found.append(_Stamp(cells, spectra[quarter].conjugate(), (0, 0), corner, turn))
+            else:  # To correlate with cells that are turned by a half is to convolve with them as they were.
+                found.append(_Stamp(cells, spectra[quarter - 2], tuple(n - 1 for n in cells.shape), corner, turn))
         cells, corner, turn = np.rot90(cells, -1), (corner + 1j * cell * len(cells)) * 1j, turn * 1j
     return found
+
+
+def _rough_shape(part: Part, turn: complex, error: float, reach: float) -> shapely.Geometry:
+    """The turned part within `error`, without the round holes that would close as it grows by `reach`."""
+    paths = [part.paths[0], *(path for path in part.paths[1:] if not path.circle or path.circle.radius > reach)]
+    outer, *holes = (coordinates(path.points(error / 4) * turn) for path in paths)
+    rough = shapely.Polygon(outer, holes).simplify(0.75 * error)
+    return rough if rough.is_valid else shapely.make_valid(rough, method="structure")
 
 
 def _best_place(taken: Array, stamps: Sequence[_Stamp]) -> tuple[int, int, _Stamp] | None:
@@ -92,7 +107,10 @@ def _best_place(taken: Array, stamps: Sequence[_Stamp]) -> tuple[int, int, _Stam
     used_rows, used_columns = (np.flatnonzero(taken.any(axis)).max(initial=-1) + 1 for axis in (1, 0))
     for stamp in stamps:
         tops, rights = (np.arange(own, whole + 1) for own, whole in zip(stamp.cells.shape, taken.shape, strict=True))
-        overlaps = np.fft.irfft2(spectrum * stamp.spectrum, _padded(taken.shape))[: len(tops), : len(rights)]
+        overlaps = np.zeros((len(tops), len(rights)))
+        if used_rows:
+            everywhere, (row, column) = np.fft.irfft2(spectrum * stamp.spectrum, _padded(taken.shape)), stamp.origin
+            overlaps = everywhere[row : row + len(tops), column : column + len(rights)]
         areas = np.where(overlaps < 0.5, np.outer(tops.clip(used_rows), rights.clip(used_columns)), np.inf)
         row, column = divmod(int(areas.argmin()), len(rights))
         if areas[row, column] < np.inf:

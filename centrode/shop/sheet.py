@@ -20,7 +20,7 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.model import Check, Mechanism, Part
-from centrode.shop.nesting import Placement, nest
+from centrode.shop.nesting import PlacedPart, nest
 from centrode.wording import as_typed, rounded_up
 
 # A part stays as it is drawn unless a slant saves this share of its rectangle.
@@ -74,7 +74,7 @@ class Layout:
     thickness: float
     size: complex
     gap: float
-    placements: list[Placement] = field(default_factory=list)
+    placements: list[PlacedPart] = field(default_factory=list)
     reach: complex = 0j
     """The upper right corner of what is used."""
 
@@ -97,7 +97,7 @@ class Layout:
         if not options:
             return False
         used, stance = min(options, key=lambda option: (round(option[0].top, 1), option[0].left))
-        self.placements.append(Placement(part, complex(used.left, used.bottom) - stance.corner, stance.turn))
+        self.placements.append(PlacedPart(part, complex(used.left, used.bottom) - stance.corner, stance.turn))
         self.reach = complex(max(self.reach.real, used.right), max(self.reach.imag, used.top))
         rest = list(dict.fromkeys(side for free in self._free for side in free.without(used)))
         kept = set(self._free)
