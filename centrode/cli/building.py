@@ -32,7 +32,7 @@ _WATCH_INTERVAL = 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
-class Job:
+class BuildOptions:
     """The flags of one command. Without `to`, nothing is written; an empty one stands for the usual formats."""
 
     changes: Sequence[str] = ()
@@ -75,19 +75,19 @@ def folder_name(name: str) -> str:
     return f"design-{safe}" if re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", safe) else safe
 
 
-def run_jobs(designs: Sequence[Path], job: Job, *, watch: bool = False) -> int:
+def run_designs(designs: Sequence[Path], options: BuildOptions, *, watch: bool = False) -> int:
     """Builds each design, whatever became of the others, and returns the worst exit status."""
     runs: list[_Run] = []
-    runs += [_Run(path, job, runs) for path in designs]
+    runs += [_Run(path, options, runs) for path in designs]
     errors: list[Exception] = []
-    wrong_call = guarded(job.validate, debug=job.debug, on_error=errors.append)
-    with loading_ahead() if job.wants_solids and not wrong_call else nullcontext():
+    wrong_call = guarded(options.validate, debug=options.debug, on_error=errors.append)
+    with loading_ahead() if options.wants_solids and not wrong_call else nullcontext():
         for run in runs:
             if wrong_call:
                 run.record_error(errors[0])
             else:
                 run.attempt()
-        if job.json:
+        if options.json:
             print_json(runs[0].report if len(runs) == 1 else [run.report for run in runs])
         if watch and not wrong_call:
             _watch(runs)
@@ -97,8 +97,8 @@ def run_jobs(designs: Sequence[Path], job: Job, *, watch: bool = False) -> int:
 class _Run:
     """One design file, built once or again and again. `batch` is all the runs of the command."""
 
-    def __init__(self, path: Path, job: Job, batch: Sequence[_Run]) -> None:
-        self.path, self.job, self.batch = path, job, batch
+    def __init__(self, path: Path, options: BuildOptions, batch: Sequence[_Run]) -> None:
+        self.path, self.options, self.batch = path, options, batch
         self.status = 0
         self.report: dict[str, Any] = {}
         self.folder: Path | None = None
@@ -110,15 +110,15 @@ class _Run:
     def attempt(self) -> None:
         self.stamps, self.page, self.units = _stamps(self.stamps), None, Units()
         # Whatever a plugin prints must not land in the JSON.
-        with redirect_stdout(sys.stderr if self.job.json else sys.stdout):
+        with redirect_stdout(sys.stderr if self.options.json else sys.stdout):
             self.status = guarded(
                 self._run,
                 file=self.path,
-                debug=self.job.debug,
+                debug=self.options.debug,
                 on_error=self.record_error,
                 worded=lambda message: self.units.text(message),
             )
-        if self.job.show and self.page and self.page not in self.opened:
+        if self.options.show and self.page and self.page not in self.opened:
             self.opened.add(self.page)
             if not _open_browser(self.page):
                 complain("warning", f"No browser was found to show {self.page}")
@@ -131,15 +131,15 @@ class _Run:
     def _run(self) -> int:
         files: list[Path] = []
         with busy(self.path) as show:
-            design = load(self.path, changes=parse_changes(self.job.changes))
+            design = load(self.path, changes=parse_changes(self.options.changes))
             self.stamps = _stamps(design.data_files()) | {self.path: self.stamps[self.path]}
             self.units = Units.of_design(design.as_dict())
-            if self.job.to is None:
+            if self.options.to is None:
                 mechanism = self._checked(design, show)
                 self.report = report(mechanism)
             else:
                 mechanism, files = self._build(design, show)
-        if not self.job.json:
+        if not self.options.json:
             print_summary(mechanism, self.path, Units.of(mechanism))
             if self.folder:
                 print_sheets(self.report.get("sheets", []), self.units)
@@ -165,7 +165,7 @@ class _Run:
     def _build(self, design: Design, show: Callable[[str], None] | None) -> tuple[Mechanism, list[Path]]:
         try:
             mechanism = self._checked(design, show)
-            if mechanism.failures and not self.job.force:
+            if mechanism.failures and not self.options.force:
                 raise refusal_of(mechanism)
         except MechanismError as error:
             self.page = error.mechanism and self._drawn(partial(export_failure, error.mechanism), design)
@@ -180,7 +180,8 @@ class _Run:
                 raise
             raise InputError(f"{error}\nThe loops are drawn in {file}") from error
         folder = self._claim_folder(design)
-        files = export(mechanism, folder, to=self.job.formats if self.job.to else usual_formats(mechanism), force=True)
+        formats = self.options.formats if self.options.to else usual_formats(mechanism)
+        files = export(mechanism, folder, to=formats, force=True)
         self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
         self.page = folder / "report.html"
         return mechanism, files
@@ -194,7 +195,7 @@ class _Run:
             return None
 
     def _claim_folder(self, design: Design) -> Path:
-        out, name = self.job.out, folder_name(design.name or self.path.stem)
+        out, name = self.options.out, folder_name(design.name or self.path.stem)
         folder = out if out and len(self.batch) == 1 else (out or Path("out")) / name
         for other in self.batch:
             # On Windows and macOS, names that differ only in case are one folder.
@@ -234,7 +235,7 @@ def _watch(runs: Sequence[_Run]) -> None:
             say(f"Watching {', '.join(watched)}. Ctrl-C stops.\n", errors=True, dim=True)
             for run in _wait_for_changes(runs):
                 run.attempt()
-                if run.job.json:
+                if run.options.json:
                     print_json(run.report)
     except KeyboardInterrupt:
         return

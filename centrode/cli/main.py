@@ -45,18 +45,18 @@ def build(
     debug: Debug = False,
 ) -> None:
     """Build designs, check them and write their files."""
-    from centrode.cli.building import Job, run_jobs
+    from centrode.cli.building import BuildOptions, run_designs
 
-    job = Job(changes=changes or [], out=out, to=to or "", force=force, json=json, show=show, debug=debug)
-    raise typer.Exit(run_jobs(designs, job, watch=watch))
+    options = BuildOptions(changes=changes or [], out=out, to=to or "", force=force, json=json, show=show, debug=debug)
+    raise typer.Exit(run_designs(designs, options, watch=watch))
 
 
 @app.command()
 def check(designs: Designs, *, changes: Changes = None, json: Json = False, debug: Debug = False) -> None:
     """Print the figures and checks of designs. Writes nothing."""
-    from centrode.cli.building import Job, run_jobs
+    from centrode.cli.building import BuildOptions, run_designs
 
-    raise typer.Exit(run_jobs(designs, Job(changes=changes or [], json=json, debug=debug)))
+    raise typer.Exit(run_designs(designs, BuildOptions(changes=changes or [], json=json, debug=debug)))
 
 
 @app.command()

@@ -15,7 +15,7 @@ from centrode.model import Hardware, Mechanism, Part
 from centrode.wording import shown
 
 
-class Line(NamedTuple):
+class BomLine(NamedTuple):
     """The `action` is cut, print, make or buy."""
 
     action: str
@@ -27,11 +27,11 @@ class Line(NamedTuple):
     """Those that it has in the assembly."""
 
 
-def bill_of_materials(mechanism: Mechanism) -> list[Line]:
+def bill_of_materials(mechanism: Mechanism) -> list[BomLine]:
     """The parts, then the hardware with equal items on one line, then the springs and supplies."""
     units, printed = Units.of(mechanism), mechanism.output.process == "print"
     lines = [
-        Line("print" if printed else "cut", part.quantity, part.name, _stock(part, units), (part.name,))
+        BomLine("print" if printed else "cut", part.quantity, part.name, _stock(part, units), (part.name,))
         for part in mechanism.parts
     ]
     groups: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
@@ -42,7 +42,7 @@ def bill_of_materials(mechanism: Mechanism) -> list[Line]:
         groups["buy", spring.item][spring.name] += 1
     for supply in mechanism.kit.supplies if mechanism.kit else ():
         groups["buy", supply.item][supply.name] += supply.quantity
-    return lines + [Line(action, names.total(), item, "", tuple(names)) for (action, item), names in groups.items()]
+    return lines + [BomLine(action, names.total(), item, "", tuple(names)) for (action, item), names in groups.items()]
 
 
 def is_made(item: Hardware) -> bool:
@@ -54,7 +54,7 @@ def write_bom(mechanism: Mechanism, folder: Path) -> None:
     # Without the byte-order mark, Excel misreads signs such as ×.
     with (folder / "bom.csv").open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         table = csv.writer(file, lineterminator="\n")
-        table.writerow(Line._fields)
+        table.writerow(BomLine._fields)
         for action, quantity, item, stock, names in bill_of_materials(mechanism):
             table.writerow([action, quantity, *_as_text([item, stock, ", ".join(names)])])
 

@@ -10,7 +10,7 @@ import shapely
 
 from centrode.errors import ExportError
 from centrode.exporters.dxf_assembly import draw_assembly
-from centrode.exporters.dxf_file import Drawing, dxf_file
+from centrode.exporters.dxf_file import DxfDrawing, dxf_file
 from centrode.exporters.outlines import cut_paths, moved, part_files, sheet_names, straight_path, subfolder
 from centrode.exporters.units import Units
 from centrode.geometry.arcs import ArcPath
@@ -44,7 +44,7 @@ class _Cut:
         )
         self.splines = [_splines(contour, part.tolerance) if form == "splines" else [] for contour in contours]
 
-    def draw(self, drawing: Drawing, shift: complex = 0j, turn: complex = 1) -> None:
+    def draw(self, drawing: DxfDrawing, shift: complex = 0j, turn: complex = 1) -> None:
         """Holes come first, for cutters that follow the order of the file: a part that is free can shift."""
         for i in (*range(1, len(self.paths)), 0):
             layer = drawing.layer(*self.layers["holes" if i else "cut"])
@@ -81,7 +81,9 @@ def _write_sheets(mechanism: Mechanism, cuts: Mapping[Part, _Cut], folder: Path)
             _draw_sheet(drawing, mechanism, layout, cuts, 0)
 
 
-def _draw_sheet(drawing: Drawing, mechanism: Mechanism, layout: Layout, cuts: Mapping[Part, _Cut], left: float) -> None:
+def _draw_sheet(
+    drawing: DxfDrawing, mechanism: Mechanism, layout: Layout, cuts: Mapping[Part, _Cut], left: float
+) -> None:
     labelled = {placement.part for placement in layout.placements if mechanism.output.sheet.labels}
     labels = {part: _label_place(part) for part in labelled}
     for part, shift, turn in layout.placements:
@@ -99,7 +101,7 @@ def _label_place(part: Part) -> tuple[complex, float]:
     return complex(*radius.coords[0]), min(_TALLEST_LABEL, 1.8 * radius.length / np.hypot(len(part.name), 1))
 
 
-def _draw_frame(drawing: Drawing, mechanism: Mechanism, layout: Layout, left: float, height: float) -> None:
+def _draw_frame(drawing: DxfDrawing, mechanism: Mechanism, layout: Layout, left: float, height: float) -> None:
     layer, size = drawing.layer(*mechanism.output.layers.resolved()["sheet"]), layout.size
     drawing.polyline(left + np.array([0, size.real, size, 1j * size.imag]), layer, closed=True)
     drawing.text(

@@ -26,14 +26,14 @@ _ARROW_SPREAD = 1 / 6
 
 
 @contextmanager
-def dxf_file(mechanism: Mechanism, path: Path) -> Iterator[Drawing]:
+def dxf_file(mechanism: Mechanism, path: Path) -> Iterator[DxfDrawing]:
     """A drawing that is saved at `path` when the block ends."""
-    drawing = Drawing(mechanism)
+    drawing = DxfDrawing(mechanism)
     yield drawing
     drawing.save(path)
 
 
-class Drawing:
+class DxfDrawing:
     def __init__(self, mechanism: Mechanism) -> None:
         self.unit, self.r12 = output_unit(mechanism), mechanism.output.dxf == "r12"
         self._document = Document(r12=self.r12, metric=self.unit == 1)

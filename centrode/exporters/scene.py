@@ -9,10 +9,11 @@ from itertools import cycle
 import numpy as np
 import shapely
 
+from centrode.exporters.turned import item_poses
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
-from centrode.geometry.motion import Motion, poses
+from centrode.geometry.motion import Motion
 from centrode.model import Check, Hardware, Mechanism, Part
 
 INK = "#22303c"
@@ -42,7 +43,7 @@ _CLEAR_ENOUGH = 0.85
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
+class DrawnBody:
     """A part, or one cylinder of an item of hardware, with one pose for each input."""
 
     name: str
@@ -91,31 +92,25 @@ def fills(mechanism: Mechanism) -> dict[str, str]:
     return found
 
 
-def bodies(mechanism: Mechanism) -> list[Body]:
+def bodies(mechanism: Mechanism) -> list[DrawnBody]:
     """In the order of drawing: by the height of their top faces, and hardware after a part that is level with it."""
     colours, drawn = fills(mechanism), []
     for part in mechanism.parts:
         if part.motion is not None:
             paths, pose = drawable(part.paths), mechanism.poses[part.name]
-            drawn.append(Body(part.name, paths, part.motion, *pose, colours[part.name], part.z, part.thickness, part))
+            drawn.append(
+                DrawnBody(part.name, paths, part.motion, *pose, colours[part.name], part.z, part.thickness, part)
+            )
     for item in mechanism.hardware:
-        pose, fill = _item_poses(item, mechanism), _ROLE_FILLS.get(item.role, _HARDWARE_FILL)
+        pose, fill = item_poses(item, mechanism), _ROLE_FILLS.get(item.role, _HARDWARE_FILL)
         for z, length, diameter, bore in item.sections:
             outer = _hexagon(diameter) if item.role == "nut" else _ring(diameter)
             paths = (outer, _ring(-bore)) if bore else (outer,)
-            drawn.append(Body(item.name, paths, item.motion, *pose, fill, z, length, item=item))
+            drawn.append(DrawnBody(item.name, paths, item.motion, *pose, fill, z, length, item=item))
     return sorted(drawn, key=lambda body: round(body.z + body.height, 6))
 
 
-def _item_poses(item: Hardware, mechanism: Mechanism) -> tuple[Array, Array]:
-    """A kit has hundreds of items, so the poses of the part that carries one are used again."""
-    if item.on not in mechanism.poses:
-        return poses(item.motion, mechanism.inputs)
-    position, angle = mechanism.poses[item.on]
-    return position + np.exp(1j * angle) * item.at, angle
-
-
-def swept_box(mechanism: Mechanism, drawn: list[Body], rows: Array | None = None) -> tuple[complex, complex]:
+def swept_box(mechanism: Mechanism, drawn: list[DrawnBody], rows: Array | None = None) -> tuple[complex, complex]:
     """Opposite corners of the space that the bodies pass through, with the paths and pitch curves near them."""
     if rows is None:
         rows = np.linspace(0, len(mechanism.inputs) - 1, 241).astype(int)
@@ -161,7 +156,7 @@ def runs(sound: Array) -> list[slice]:
     return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
 
-def is_closed(drawn: list[Body]) -> bool:
+def is_closed(drawn: list[DrawnBody]) -> bool:
     """Whether the cycle ends where it began, so that an animation can go round and not back and forth."""
     size = max((body.radius for body in drawn), default=0.0)
     return all(
@@ -171,7 +166,7 @@ def is_closed(drawn: list[Body]) -> bool:
     )
 
 
-def clear_row(drawn: list[Body]) -> int:
+def clear_row(drawn: list[DrawnBody]) -> int:
     """An early row at which stacked plates do not hide each other, as they do when all links line up."""
     plates = [body for body in drawn if body.part and body.paths]
     if len({body.part.z for body in plates if body.part}) < 2:
@@ -204,7 +199,7 @@ def _is_constant(values: Array) -> bool:
     return bool((abs(values - values[0]) < 1e-9).all())
 
 
-def _is_round(body: Body) -> bool:
+def _is_round(body: DrawnBody) -> bool:
     """A roller looks the same however far it has spun."""
     return body.part is None or all(path.circle and abs(path.circle.center) < 1e-9 for path in body.part.paths)
 
@@ -219,7 +214,7 @@ def _hexagon(diameter: float) -> ArcPath:
     return ArcPath(diameter / 2 * np.exp(1j * math.tau / 6 * np.arange(6)), np.zeros(6))
 
 
-def _outline(body: Body) -> Array:
+def _outline(body: DrawnBody) -> Array:
     return body.paths[0].points(max(body.radius, 1e-9) / 500)
 
 

@@ -1,4 +1,4 @@
-"""The shapes of hardware, as sections to be turned about an axis."""
+"""Where hardware lies, and its shapes as sections to be turned about an axis."""
 
 from __future__ import annotations
 
@@ -12,6 +12,14 @@ import shapely
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import poses
 from centrode.model import Hardware, Mechanism, Section, Spring
+
+
+def item_poses(item: Hardware, mechanism: Mechanism) -> tuple[Array, Array]:
+    """A kit has hundreds of items, so the poses of the part that carries one are used again."""
+    if item.on not in mechanism.poses:
+        return poses(item.motion, mechanism.inputs)
+    position, angle = mechanism.poses[item.on]
+    return position + np.exp(1j * angle) * item.at, angle
 
 
 def own_sections(item: Hardware) -> tuple[Section, ...]:

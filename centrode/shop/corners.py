@@ -12,14 +12,13 @@ import numpy as np
 import shapely
 
 from centrode.advice import first_that_works
-from centrode.fields import MM_PER_INCH
 from centrode.geometry.contour import coordinates
 from centrode.geometry.proximity import Boundary
 from centrode.model import Check, Mechanism, Part
 from centrode.shop.kerf import spot
 from centrode.verify.interference import CODES, Strike, strikes
 from centrode.verify.solids import Assembly
-from centrode.wording import at_angle, rounded_down
+from centrode.wording import at_angle, rounded_down, unit_length
 
 # Shapely smooths an outline by a hundredth of the distance before it offsets it.
 _BUFFER_ERROR = 0.012
@@ -54,7 +53,7 @@ def _jam_check(mechanism: Mechanism, jam: Strike, radius: float, key: str | None
     if largest is None:
         return replace(jam.check("inside-radius", message, "Use a finer cut."), value=radius, unit="mm")
     remedy = f"Use a cut no wider than {2 * largest:g} mm, and say so in {key or 'output.kerf or output.gcode.tool'}."
-    change = {key: rounded_down(2 * largest / (MM_PER_INCH if mechanism.units == "in" else 1) + 1e-12)} if key else {}
+    change = {key: rounded_down(2 * largest / unit_length(mechanism.units) + 1e-12)} if key else {}
     return replace(jam.check("inside-radius", message, remedy), value=radius, limit=largest, unit="mm", change=change)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from centrode import advice
-from centrode.cli.building import Job, folder_name, run_jobs
+from centrode.cli.building import BuildOptions, folder_name, run_designs
 from centrode.cli.spinner import busy
 from centrode.profiles.gears.gear_pair import GearPair
 from centrode.progress import tracked
@@ -185,7 +185,9 @@ def test_a_closed_pipe_neither_stops_the_output_with_an_error_nor_hides_the_verd
     os.close(reader)
     with os.fdopen(writer, "w") as closed:
         monkeypatch.setattr(sys, "stdout", closed)
-        statuses = [run_jobs([Path("gears.toml")], Job(changes=[f"parts.driver.bore={bore}"])) for bore in (47, 8)]
+        statuses = [
+            run_designs([Path("gears.toml")], BuildOptions(changes=[f"parts.driver.bore={bore}"])) for bore in (47, 8)
+        ]
     assert statuses == [1, 0]
 
 

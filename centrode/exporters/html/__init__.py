@@ -14,7 +14,7 @@ from centrode.exporters.html import tables
 from centrode.exporters.html.live import PLAYER_SCRIPTS, environment, live_contents, source
 from centrode.exporters.html.stack import joint_sections
 from centrode.exporters.html.text import as_toml, number
-from centrode.exporters.scene import Body, bodies, clear_row
+from centrode.exporters.scene import DrawnBody, bodies, clear_row
 from centrode.exporters.units import Units
 from centrode.model import Mechanism
 
@@ -70,7 +70,7 @@ def _contents(mechanism: Mechanism, files: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _poster(drawn: list[Body], parts: list[tables.Row], opening: int) -> list[tuple[int, str, str]]:
+def _poster(drawn: list[DrawnBody], parts: list[tables.Row], opening: int) -> list[tuple[int, str, str]]:
     """Places the parts list's outlines as the page opens, for a reader that runs no scripts."""
     rows = {row["name"]: i for i, row in enumerate(parts)}
     placed = []

@@ -12,7 +12,7 @@ import shapely
 
 from centrode.exporters.html.packing import packed, thinned
 from centrode.exporters.html.stack import exploded
-from centrode.exporters.scene import LINE_COLOURS, Body, drawable, is_closed, runs, simplified, swept_box
+from centrode.exporters.scene import LINE_COLOURS, DrawnBody, drawable, is_closed, runs, simplified, swept_box
 from centrode.geometry.arcs import ArcPath
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
@@ -26,7 +26,7 @@ _MOST_SAMPLES = 20_000
 _CONTACT_SAMPLES = 181
 
 
-def animation(mechanism: Mechanism, drawn: list[Body], *, room: int) -> dict[str, Any]:
+def animation(mechanism: Mechanism, drawn: list[DrawnBody], *, room: int) -> dict[str, Any]:
     """At the design's tolerance, or where that takes more than `room` bytes, at the finest one that fits."""
     low, high = swept_box(mechanism, drawn)
     size = abs(high - low)
@@ -63,7 +63,7 @@ def animation(mechanism: Mechanism, drawn: list[Body], *, room: int) -> dict[str
     }
 
 
-def _body(body: Body, mechanism: Mechanism, tolerance: float) -> dict[str, Any]:
+def _body(body: DrawnBody, mechanism: Mechanism, tolerance: float) -> dict[str, Any]:
     paths = body.paths
     if body.part and tolerance > 4 * body.part.tolerance:
         paths = drawable(replace(body.part, tolerance=tolerance).paths)
@@ -110,7 +110,7 @@ def _loop(path: ArcPath, step: float) -> list[Any]:
     return [packed(column, step) for column in (path.vertices.real, path.vertices.imag, heights)]
 
 
-def _closely_sampled(body: Body, inputs: Array, slack: float) -> tuple[Array, Array, Array]:
+def _closely_sampled(body: DrawnBody, inputs: Array, slack: float) -> tuple[Array, Array, Array]:
     """The cycle's poses, and more between them where straight lines would stray from the motion."""
     bend = abs(np.diff(body.position, 2)) + body.radius * abs(np.diff(body.angle, 2))
     wanted = math.sqrt(float(bend.max(initial=0)) / 8 / slack) if np.isfinite(bend).all() else 1
@@ -154,7 +154,7 @@ def _sketch(sketch: Sketch, tolerance: float, size: float) -> dict[str, Any]:
     }
 
 
-def _contact(contact: Contact, first: Body, second: Body, inputs: Array, size: float) -> dict[str, Any]:
+def _contact(contact: Contact, first: DrawnBody, second: DrawnBody, inputs: Array, size: float) -> dict[str, Any]:
     """Where a close-up looks, and how much it takes in: the pitch point of teeth, else the place of touch."""
     most = 8 * _CONTACT_SAMPLES if contact.mesh else _CONTACT_SAMPLES
     rows = np.unique(np.linspace(0, len(inputs) - 1, most).astype(int))
@@ -171,14 +171,14 @@ def _contact(contact: Contact, first: Body, second: Body, inputs: Array, size: f
     }
 
 
-def _tooth_pitch(body: Body) -> float:
+def _tooth_pitch(body: DrawnBody) -> float:
     """Roughly: a tooth and its gap turn an outline through about 280°, and are twice the pitch long."""
     chords = body.paths[0].chords
     turning = abs(np.angle(chords * np.roll(chords, 1).conjugate())).sum()
     return float(abs(chords).sum() / 2 / max(turning / math.radians(280), 1))
 
 
-def _nearest_places(first: Body, second: Body, rows: Array, size: float) -> Array:
+def _nearest_places(first: DrawnBody, second: DrawnBody, rows: Array, size: float) -> Array:
     """The points of the first outline that are nearest the second, in the first's axes."""
     held, moving = ([path.points(size * 1e-5) for path in body.paths] for body in (first, second))
     outline = shapely.MultiLineString([coordinates(np.append(loop, loop[0])) for loop in held])

@@ -26,7 +26,7 @@ _NARROW_BAND = 0.08
 _TIMING = "timing."
 
 
-class Mark(NamedTuple):
+class Tick(NamedTuple):
     at: float
     text: str
 
@@ -45,9 +45,9 @@ class Chart:
     unit: str
     summary: str
     line: str
-    across: list[Mark]
-    up: list[Mark]
-    limits: list[Mark]
+    across: list[Tick]
+    up: list[Tick]
+    limits: list[Tick]
     spans: list[tuple[float, float]]
     span_label: str
     is_lane: bool
@@ -116,9 +116,9 @@ def _chart(series: Series, unit: str, suffix: str, inputs: Array, values: Array,
         unit=unit,
         summary=_summary(values[np.isfinite(values)], limits, unit, up, enlarged=bool(suffix)),
         line="".join(_line(across(inputs[rows]), up(values[rows])) for rows in stretches),
-        across=[Mark(across(tick), f"{number(tick)}°") for tick in _angle_ticks(*across)],
-        up=[Mark(up(tick), number(tick, digits=10)) for tick in _ticks(up.end, up.start)],
-        limits=[] if _crowd(limits, up) else [Mark(up(x), number(x)) for x in limits if 0 <= up(x) <= 100],
+        across=[Tick(across(tick), f"{number(tick)}°") for tick in _angle_ticks(*across)],
+        up=[Tick(up(tick), number(tick, digits=10)) for tick in _ticks(up.end, up.start)],
+        limits=[] if _crowd(limits, up) else [Tick(up(x), number(x)) for x in limits if 0 <= up(x) <= 100],
         spans=[(across(start), across(end)) for start, end in _spans(series, *across)],
         span_label=series.span_label,
         is_lane=series.name.startswith(_TIMING),

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 from centrode.exporters.html import tables
 from centrode.exporters.html.animation import animation
 from centrode.exporters.html.charts import charts
-from centrode.exporters.scene import LINE_COLOURS, Body, fills
+from centrode.exporters.scene import LINE_COLOURS, DrawnBody, fills
 from centrode.exporters.units import Units
-from centrode.fields import MM_PER_INCH
 from centrode.model import Mechanism
+from centrode.wording import unit_length
 
 if TYPE_CHECKING:
     import jinja2
@@ -42,14 +42,14 @@ def findings(mechanism: Mechanism) -> dict[str, Any]:
     }
 
 
-def live_contents(mechanism: Mechanism, drawn: list[Body], opening: int) -> dict[str, Any]:
+def live_contents(mechanism: Mechanism, drawn: list[DrawnBody], opening: int) -> dict[str, Any]:
     """The `live` of the macros in pieces.html.jinja. Its `data` is for the player, which starts at row `opening`."""
     plots, colours, units = charts(mechanism), fills(mechanism), Units.of(mechanism)
     layers = {sketch.layer for sketch in mechanism.sketches}
     data = animation(mechanism, drawn, room=_ANIMATION_ROOM) | {
         "charts": [chart.data for chart in plots],
         "opening": round(math.degrees(mechanism.inputs[opening]), 9),
-        "unit": [units.name, MM_PER_INCH if units.name == "in" else 1],
+        "unit": [units.name, unit_length(units.name)],
     }
     return {
         **findings(mechanism),

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from centrode.exporters.html.tables import hardware, length_text
-from centrode.exporters.scene import Body
+from centrode.exporters.scene import DrawnBody
 from centrode.exporters.units import Units
 from centrode.geometry.contour import coordinates
 from centrode.model import Mechanism
@@ -23,17 +23,17 @@ _WIDTH, _HEIGHT, _LEFT, _RIGHT, _LINE = 130, 250, 100, 215, 15
 _MOST_SECTIONS = 60
 
 
-class Cut(NamedTuple):
+class SectionCut(NamedTuple):
     """A rectangle in which the plane of a section meets a body. `left` and `right` are measured from the axis."""
 
     left: float
     right: float
-    body: Body
+    body: DrawnBody
 
 
-def exploded(drawn: Sequence[Body], size: float) -> dict[str, float]:
+def exploded(drawn: Sequence[DrawnBody], size: float) -> dict[str, float]:
     """How far each part and item is lifted. Plates of one level stay level, and a screw leaves on its head's side."""
-    pieces: dict[str, list[Body]] = defaultdict(list)
+    pieces: dict[str, list[DrawnBody]] = defaultdict(list)
     for body in drawn:
         pieces[body.name].append(body)
     lifts: dict[str, float] = {}
@@ -52,19 +52,19 @@ def exploded(drawn: Sequence[Body], size: float) -> dict[str, float]:
     return {name: round(lift, 3) for name, lift in lifts.items()}
 
 
-def _rank(bodies: Sequence[Body]) -> float:
+def _rank(bodies: Sequence[DrawnBody]) -> float:
     widest = max(bodies, key=lambda body: body.radius)
     return widest.z + widest.height / 2 if widest.item else widest.z
 
 
-def _axis(body: Body) -> str:
+def _axis(body: DrawnBody) -> str:
     """Items that name no joint are grouped by where they stand."""
     return body.item.joint if body.item and body.item.joint else str(np.round(body.position[0], 3) + 0)
 
 
-def joint_sections(mechanism: Mechanism, drawn: Sequence[Body]) -> list[dict[str, Any]]:
+def joint_sections(mechanism: Mechanism, drawn: Sequence[DrawnBody]) -> list[dict[str, Any]]:
     """One drawing for each joint, at the first input. Joints that are built alike share one."""
-    joints: dict[str, list[Body]] = defaultdict(list)
+    joints: dict[str, list[DrawnBody]] = defaultdict(list)
     for body in drawn:
         if body.item and cmath.isfinite(body.position[0]):
             joints[_axis(body)].append(body)
@@ -82,7 +82,7 @@ def joint_sections(mechanism: Mechanism, drawn: Sequence[Body]) -> list[dict[str
     return list(alike.values())[:_MOST_SECTIONS]
 
 
-def _cuts(items: Sequence[Body], plates: Sequence[Body], axis: complex) -> tuple[list[Cut], float]:
+def _cuts(items: Sequence[DrawnBody], plates: Sequence[DrawnBody], axis: complex) -> tuple[list[SectionCut], float]:
     """In the order of drawing, with the section's half-width. The plane goes through a key, if there is one."""
     aside = max((complex(body.position[0]) - axis for body in items), key=abs)
     along = aside / abs(aside) if abs(aside) > 1e-6 else 1
@@ -94,11 +94,11 @@ def _cuts(items: Sequence[Body], plates: Sequence[Body], axis: complex) -> tuple
         middle, outer = ((body.position[0] - axis) / along).real, body.radius
         bore = float(abs(body.paths[1].vertices[0])) if len(body.paths) > 1 else 0.0
         edges = [(-outer, -bore), (bore, outer)] if bore else [(-outer, outer)]
-        cuts += [Cut(middle + left, middle + right, body) for left, right in edges]
+        cuts += [SectionCut(middle + left, middle + right, body) for left, right in edges]
     return cuts, reach
 
 
-def _plate_cuts(plate: Body, axis: complex, along: complex, reach: float) -> Iterator[Cut]:
+def _plate_cuts(plate: DrawnBody, axis: complex, along: complex, reach: float) -> Iterator[SectionCut]:
     """A plate that only passes near the joint is left out."""
     back = cmath.exp(-1j * plate.angle[0])
     centre, along = (axis - plate.position[0]) * back, along * back
@@ -111,10 +111,10 @@ def _plate_cuts(plate: Body, axis: complex, along: complex, reach: float) -> Ite
     for piece in shapely.get_parts(polygon.intersection(line)):
         if piece.length:
             ends = ((shapely.get_coordinates(piece) @ [1, 1j] - centre) / along).real
-            yield Cut(ends.min(), ends.max(), plate)
+            yield SectionCut(ends.min(), ends.max(), plate)
 
 
-def _drawing(cuts: Sequence[Cut], reach: float, texts: Mapping[str, str], units: Units) -> dict[str, Any]:
+def _drawing(cuts: Sequence[SectionCut], reach: float, texts: Mapping[str, str], units: Units) -> dict[str, Any]:
     """In pixels from the top left. The plates are named on the left, and the items on the right."""
     bottom, top = min(cut.body.z for cut in cuts), max(cut.body.z + cut.body.height for cut in cuts)
     scale, middle = min(_WIDTH / 2 / reach, _HEIGHT / (top - bottom)), _LEFT + _WIDTH / 2

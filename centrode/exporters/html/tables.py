@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 import numpy as np
 
-from centrode.exporters.bom import Line, bill_of_materials
+from centrode.exporters.bom import BomLine, bill_of_materials
 from centrode.exporters.html.text import measured, number, with_unit
 from centrode.exporters.scene import box, drawable, fills, flattened, input_of
 from centrode.exporters.units import Units
@@ -168,7 +168,7 @@ def cutting(mechanism: Mechanism) -> str:
     return Units(mechanism.units).text(" ".join(sentences))
 
 
-def hardware(mechanism: Mechanism) -> list[Line]:
+def hardware(mechanism: Mechanism) -> list[BomLine]:
     """The lines of the bill of materials that follow those of the parts."""
     return bill_of_materials(mechanism)[len(mechanism.parts) :]
 
