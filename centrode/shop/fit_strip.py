@@ -106,12 +106,13 @@ def _seat_advice(oversize: float, mechanism: Mechanism) -> str:
     if output.process == "print":
         way = f"{'outward' if oversize > 0 else 'inward'} by {abs(oversize) / 2 / unit:.4g} {units}"
         return f"{size}. Have the slicer move the walls of holes {way}."
-    tool = output.gcode.tool
-    key, width = ("output.gcode.tool", tool) if tool and not output.kerf else ("output.kerf", output.kerf)
-    width = round(width - oversize, 9) + 0
-    if width < 0:
+    # The G-code allows for the tool in place of the kerf, if it is given.
+    widths = {"output.kerf": output.kerf, "output.gcode.tool": output.gcode.tool}
+    wanted = {key: round(width - oversize, 9) + 0 for key, width in widths.items() if width is not None}
+    changes = [f"{key} = {width / unit:.4g}" for key, width in wanted.items() if width >= 0]
+    if not changes:
         return f"{size}. Holes come out small, so ream the seats of the parts."
-    return f"{size}. Set {key} = {width / unit:.4g} and build again."
+    return f"{size}. Set {', or for the G-code '.join(changes)} and build again."
 
 
 def _present_fit(mechanism: Mechanism) -> float:
