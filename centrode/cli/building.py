@@ -151,7 +151,7 @@ class _Run:
         if show:
             with advice.deferred() as trials:
                 try:
-                    mechanism = design.build(force=True, remedy=not self.job.force)
+                    mechanism = design.build(force=True, remedy=not self.options.force)
                     faults = [check.message for check in mechanism.checks if check.status != "pass"]
                 except MechanismError as error:
                     if not trials.pending:
@@ -160,7 +160,7 @@ class _Run:
             if not trials.pending:
                 return mechanism
             show(self.units.text("\n".join(["Trying remedies for:", *faults])))
-        return design.build(force=True, remedy=not self.job.force)
+        return design.build(force=True, remedy=not self.options.force)
 
     def _build(self, design: Design, show: Callable[[str], None] | None) -> tuple[Mechanism, list[Path]]:
         try:
