@@ -41,7 +41,7 @@ class Boundary:
 
     def inset(self, margin: float) -> Boundary:
         """Moved into the material by a margin that is small beside its edges."""
-        return Boundary([_inset(loop, margin) for loop in self.loops], 0.0)
+        return Boundary([inset_loop(loop, margin) for loop in self.loops], 0.0)
 
     @cached_property
     def enclosing_circle(self) -> tuple[complex, float]:
@@ -108,7 +108,8 @@ def _evened(loop: Array) -> Array:
     return np.asarray(loop[edge] + edges[edge] * (step / counts[edge]))
 
 
-def _inset(loop: Array, margin: float) -> Array:
+def inset_loop(loop: Array, margin: float) -> Array:
+    """The corners of a closed polygon whose edges are moved a small margin to their left."""
     after = unit(np.roll(loop, -1) - loop)
     mean = (after + np.roll(after, 1)) * 0.5
     return np.asarray(loop + 1j * unit(mean) * (margin / np.maximum(abs(mean), 0.25)))

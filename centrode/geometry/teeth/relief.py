@@ -14,7 +14,7 @@ import shapely
 from centrode.geometry.contour import Chain, coordinates
 from centrode.geometry.curves import curvature
 from centrode.geometry.jet import Array, Jet, values
-from centrode.geometry.proximity import Boundary
+from centrode.geometry.proximity import inset_loop
 from centrode.geometry.teeth.mesh import ToothedPair
 
 # In tolerances: how closely paths and outlines are followed, and how far a corner may then seem to cut in.
@@ -60,7 +60,9 @@ def _cuts(pair: ToothedPair, wheel: int, end: float, slide: float, tolerance: fl
     flank, paths = _tip_paths(pair, wheel, end, slide, tolerance)
     # A straight slide brings curved flanks a little closer together than turning does.
     graze = _GRAZE * tolerance + slide**2 / (8 * mate.flanks.rack.module)
-    outline = Boundary([Chain(mate.pieces).points(_SAG * tolerance)[:-1]], graze).core.start
+    outline = inset_loop(Chain(mate.pieces).sample(_SAG * tolerance)[2], graze)
+    # Nothing joins the two ends of a rack's or a segment's teeth: a line between them would cross the mate's.
+    outline = np.append(outline, outline[0]) if mate.closed else outline[1:-1]
     edge, lines = shapely.linestrings(coordinates(outline)), shapely.linestrings(coordinates(paths))
     shapely.prepare(edge)
     (cutting,) = np.nonzero(shapely.intersects(edge, lines))

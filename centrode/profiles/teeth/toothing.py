@@ -99,12 +99,14 @@ class Toothing:
     def relieved(self, tolerance: float) -> Toothing:
         """With each tip lowered until it clears the mate. If that cannot be done the tips stay whole."""
         cut, first, second = self.cut, np.zeros(1), np.zeros(1)
-        for step in (*_RELIEF_STEPS, 0):
+        for step in (*_RELIEF_STEPS, None):
             crowded = crowded_tips(cut, self.backlash, tolerance, self.period)
             if not any(each.any() for each in crowded):
                 return replace(self, settled=cut)
-            first, second = first + step * self.rack.module * crowded[0], second + step * self.rack.module * crowded[1]
-            cut = self.cut.lowered(first, second)
+            if step:
+                depth = step * self.rack.module
+                first, second = first + depth * crowded[0], second + depth * crowded[1]
+                cut = self.cut.lowered(first, second)
         return replace(self, settled=self.cut, is_crowded=True)
 
     def _require_room(self, name: str, wheel: Wheel, way: int) -> None:

@@ -145,6 +145,13 @@ def test_a_pair_that_cannot_work_says_why(design, error, words):
         GearPair(teeth={"count": 24, "module": 2}, **design).build()
 
 
+def test_a_wavy_rack_that_crowds_no_tip_leaves_the_pinion_its_full_height():
+    design = GearPair(mesh="rack", pitch={"radius": "1 + 0.05*cos(phi)"}, teeth={"count": 30, "module": 2})
+    figures = design.build().figures
+    assert figures["shortened_teeth"] == design.analyse().figures["shortened_teeth"]
+    assert figures["contact_ratio_min"] == pytest.approx(design.analyse().figures["contact_ratio_min"])
+
+
 def test_relieved_tips_clear_a_ring_between_the_poses():
     design = GearPair(mesh="internal", pitch={"radius": "1"}, teeth={"count": [42, 49], "module": 10, "backlash": 0.01})
     mechanism = design.build()
