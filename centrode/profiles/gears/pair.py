@@ -41,6 +41,7 @@ from centrode.model import (
     Slide,
 )
 from centrode.profiles.gears import wheels
+from centrode.profiles.gears.marks import Mark, mark_checks, with_marks_named
 from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
@@ -54,6 +55,8 @@ FAULTS_OF_SHAPE = {"collision", "contact", "play", "drive", "one-piece", "tolera
 _LONGEST_EDGE_DEG = 340
 # In mm: the least usual rim in a kit, which then has holes for screws of 3 mm.
 _KIT_RIM = 10
+# In mm: how far the thinnest shaft of a kit reaches from its axis, with its key or its corners.
+_KIT_SHAFTS = {"flat": 3.0, "keyed": 4.2, "square": 4.3}
 # A radius that the teeth scale by more than this, such as 1 + 0.1*cos(phi), was typed as a shape and not as a size.
 _SHAPE_ONLY = 4
 
@@ -125,6 +128,9 @@ class Pair(Design):
                 distance = self.analyse().figures["center_distance_mm"]
                 change["center_distance"] = rounded_up(times * distance / self.unit)
         return change
+
+    def finish(self, mechanism: Mechanism) -> Mechanism:
+        return with_marks_named(super().finish(mechanism))
 
     def setting_for(self, ratio: Fraction) -> Change:
         """The change that gives a mean ratio."""
@@ -234,7 +240,7 @@ class Pair(Design):
             figures |= sizes
         checks = list(analysis.checks)
         for edge, plate in zip(edges, made, strict=True) if mark else ():
-            checks += self._mark_checks(edge.name, plate)
+            checks += mark_checks(edge.name, plate.mark, self.timing_marks, self.units)
         mechanism = Mechanism(
             parts=parts,
             inputs=inputs,
@@ -274,10 +280,11 @@ class Pair(Design):
             preloads=[Preload("driven", "driver")] if plain else [],
         )
 
-    def _plate(self, edge: wheels.Edge, mark: float) -> wheels.WheelPlate:
+    def _plate(self, edge: wheels.Edge, diameter: float) -> wheels.WheelPlate:
         options = self.parts.get(edge.name, PartOptions())
+        mark = Mark(diameter, self._order().least_web(self.thickness(edge.name)))
         if edge.name == "driver" or self.mesh == "external":
-            return wheels.wheel(edge, options, mark=mark)
+            return wheels.wheel(edge, options, mark=mark, kit_shaft=_KIT_SHAFTS[self.kit.shaft] if self.kit else 0)
         rim = self.rim or wheels.Rim()
         if options.bolt_circle and rim.holes is None:
             rim = rim.model_copy(update={"holes": 0})
@@ -292,16 +299,6 @@ class Pair(Design):
         return blank_part(
             self.blank, bare, name=name, thickness=self.thickness(name), tolerance=self.tolerance, datums=datums
         )
-
-    def _mark_checks(self, name: str, plate: wheels.WheelPlate) -> Iterator[Check]:
-        remedy = "Use a smaller bore, or assemble it by assembly.dxf."
-        if plate.mark is None:
-            yield Check(
-                "timing-mark", "warn", f"The {name} part has no room for a timing mark.", remedy=remedy, part=name
-            )
-        elif self.timing_marks and plate.mark.circle and (size := 2 * plate.mark.circle.radius) < self.timing_marks:
-            message = f"The {name} part's timing mark is {size:g} mm across, since there is no room for more."
-            yield Check("timing-mark", "warn", message, size, self.timing_marks, remedy, part=name, unit="mm")
 
 
 def _closure_checks(curves: PitchCurves) -> Iterator[Check]:

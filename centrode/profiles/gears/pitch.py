@@ -35,6 +35,9 @@ class Ellipse(Table):
     def radius(self, phi: Jet) -> Jet:
         return 1 / (1 - self.eccentricity * cos(self.lobes * phi))
 
+    def formula(self, size: float) -> str:
+        return f"{size:g}/(1 - {self.eccentricity!r}*cos({self.lobes}*phi))"
+
 
 class EccentricCircle(Table):
     """A circle about a point off its centre. It is longest at phi = 0."""
@@ -45,6 +48,9 @@ class EccentricCircle(Table):
     def radius(self, phi: Jet) -> Jet:
         return self.eccentricity * cos(phi) + sqrt(1 - (self.eccentricity * sin(phi)) ** 2)
 
+    def formula(self, size: float) -> str:
+        return f"{size:g}*({self.eccentricity!r}*cos(phi) + sqrt(1 - ({self.eccentricity!r}*sin(phi))**2))"
+
 
 class Spiral(Table):
     """A logarithmic spiral of one full turn, whose mate is the same spiral. It is shortest at phi = 0."""
@@ -54,6 +60,9 @@ class Spiral(Table):
 
     def radius(self, phi: Jet) -> Jet:
         return exp(phi * (math.log(self.growth) / math.tau))
+
+    def formula(self, size: float) -> str:
+        return f"{size:g}*{self.growth!r}**(phi/(2*pi))"
 
 
 class Pitch(FileKeys):
@@ -113,6 +122,8 @@ class Source:
     exact: bool = False
     """Whether a ratio that all but closes must be refused, where any other is scaled."""
     drawn: Drawn | None = None
+    formula: str = ""
+    """For a shape that has no size: the same shape as `pitch.radius`, in a handy size."""
 
 
 def outline_source(outline: Outline, pivot: complex) -> Source:
@@ -134,7 +145,8 @@ def read_source(
         ratio, size = ratio_law(given, span, closing), design.unit if rack else 1.0
         return Source(key, "ratio", lambda _: (lambda phi: ratio(phi) * size, None), rack, exact=True)
     if name != "table" and not isinstance(given, Formula):
-        return Source(key, "radius", lambda _: (given.radius, None), has_size=False)
+        text = given.formula(30 if design.units == "mm" else 1.25)
+        return Source(key, "radius", lambda _: (given.radius, None), has_size=False, formula=text)
     quantity = _tabled_quantity(pitch, design) if name == "table" else cast(Quantity, name)
     has_size, formula = rack or quantity == "radius", None if name == "table" else given
     unit: Unit = design.units if has_size else "" if quantity == "ratio" else "rad" if formula else "deg"

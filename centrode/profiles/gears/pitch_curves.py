@@ -253,8 +253,9 @@ def _sized(source: Source, curves: PitchCurves) -> PitchCurves:
     if not source.has_size:
         if curves.constraints.mesh == "rack":
             raise InputError(
-                f'{source.key} has no size. Give the shape as pitch.radius, such as "30/(1 - 0.2*cos(phi))"; '
-                "or, for gears, give both teeth.count and teeth.module."
+                f'{source.key} has no size. Give the shape as pitch.radius, such as "{source.formula}"; '
+                "or, for gears, give both teeth.count and teeth.module.",
+                change={source.key: None, "pitch.radius": source.formula},
             )
         raise InputError(
             f"center_distance: missing, and {source.key} has no size. "

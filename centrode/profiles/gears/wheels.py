@@ -14,18 +14,15 @@ from pydantic import Field
 
 from centrode.errors import MechanismError
 from centrode.fields import Length, Table
-from centrode.geometry.clipping import as_polygon
 from centrode.geometry.contour import Arc, Chain, Contour, Line, Piece, Region, coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.machine.holes import shaft_room
-from centrode.machine.locating import material_round
+from centrode.profiles.gears.marks import Mark
 from centrode.profiles.teeth.form import CrampedError
 from centrode.settings import PartOptions
-from centrode.wording import rounded_down, rounded_up
-
-_SMALLEST_MARK = 0.1
+from centrode.wording import rounded_up
 
 
 class WindingError(MechanismError):
@@ -93,8 +90,8 @@ class WheelPlate:
         return self.region.with_holes(*self.bolt_holes, *([self.mark] if self.mark else []))
 
 
-def wheel(edge: Edge, options: PartOptions, *, mark: float) -> WheelPlate:
-    """A disc, or a sector with a hub round its pivot."""
+def wheel(edge: Edge, options: PartOptions, *, mark: Mark, kit_shaft: float) -> WheelPlate:
+    """A disc, or a sector with a hub round its pivot. `kit_shaft` is the least radius that a kit's shaft takes up."""
     room = float(edge.clearance(np.zeros(1, dtype=complex))[0])
     if room <= 0:
         raise CrampedError(
@@ -107,10 +104,10 @@ def wheel(edge: Edge, options: PartOptions, *, mark: float) -> WheelPlate:
         pieces += _hub(edge, min(max(0.6 * room, shaft), 0.95 * room))
     places = edge.start * np.linspace(1, 0, 200)
     # The mark also leaves room for a keyway that is cut later.
-    taken = max(shaft_room(options, shaft, hub=False), 0.7 * shaft)
+    taken = max(shaft_room(options, shaft, hub=False), 0.7 * shaft, kit_shaft if options.bore is None else 0)
     clearance = np.minimum(edge.clearance(places), abs(places) - taken)
     region = Region(Contour(pieces))
-    return WheelPlate(region, usual_bore(room), _mark(places, clearance, mark, None if edge.closed else region))
+    return WheelPlate(region, usual_bore(room), mark.hole(places, clearance, None if edge.closed else region))
 
 
 def _hub(edge: Edge, radius: float) -> list[Piece]:
@@ -121,7 +118,7 @@ def _hub(edge: Edge, radius: float) -> list[Piece]:
     return [Line(last, cmath.rect(radius, arc.angle)), arc, Line(cmath.rect(radius, arc.angle + arc.sweep), first)]
 
 
-def ring(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
+def ring(edge: Edge, rim: Rim, *, mark: Mark, narrowest: float) -> WheelPlate:
     """A round rim about the pivot, or an arc of one."""
     inner = float(abs(edge.pitch).max()) + edge.depth
     width = rim.width or rounded_up(max(4 * edge.depth, inner / 6, narrowest), 2)
@@ -141,7 +138,7 @@ def ring(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
     )
 
 
-def rack(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
+def rack(edge: Edge, rim: Rim, *, mark: Mark, narrowest: float) -> WheelPlate:
     """A bar with a straight back."""
     (first, last), inner = edge.ends, float(edge.pitch.real.max()) + edge.depth
     width = rim.width or rounded_up(max(4 * edge.depth, abs(last - first) / 25, narrowest), 2)
@@ -153,17 +150,8 @@ def rack(edge: Edge, rim: Rim, *, mark: float, narrowest: float) -> WheelPlate:
     return _rimmed(edge, region, bolts, rim.hole_diameter or usual_bore(0.6 * width), places, mark)
 
 
-def _rimmed(edge: Edge, region: Region, bolts: Array, diameter: float, places: Array, mark: float) -> WheelPlate:
+def _rimmed(edge: Edge, region: Region, bolts: Array, diameter: float, places: Array, mark: Mark) -> WheelPlate:
     clearance = np.minimum(edge.clearance(places), abs(places - places[-1]))
     clearance = np.minimum(clearance, abs(places[:, None] - bolts).min(axis=1, initial=np.inf) - diameter / 2)
     holes = [circle(diameter / 2, bolt) for bolt in bolts]
-    return WheelPlate(region, None, _mark(places, clearance, mark, None if edge.closed else region), holes)
-
-
-def _mark(places: Array, clearance: Array, wanted: float, open_plate: Region | None) -> Contour | None:
-    """A hole at the first of the places where it leaves a wall of half its diameter. It shrinks to fit."""
-    if open_plate:
-        shape = as_polygon(open_plate, 0.01 * max(wanted, _SMALLEST_MARK))
-        clearance = np.minimum(clearance, material_round(shape, places))
-    diameter = min(wanted, rounded_down(float(clearance.max()), 2))
-    return circle(diameter / 2, places[(clearance >= diameter).argmax()]) if diameter >= _SMALLEST_MARK else None
+    return WheelPlate(region, None, mark.hole(places, clearance, None if edge.closed else region), holes)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from centrode import GearPair, InputError, MechanismError, advice
 from tests.firing import fires
@@ -64,6 +65,36 @@ def test_a_steep_ratio_warns_and_points_to_a_train():
 def test_a_bore_that_leaves_no_room_for_a_timing_mark_warns():
     design = GearPair(pitch=ROUND, teeth={"count": 20, "module": 2}, parts={"driver": {"bore": 34.8}})
     assert fires(design.assemble(), "timing-mark", "warn").part == "driver"
+
+
+def test_a_timing_mark_leaves_the_least_web_and_is_named_where_it_is_too_small_to_cut():
+    shop = {"stock": {"thickness": 5}, "output": {"process": "laser"}}
+    design = GearPair(pitch=ROUND, teeth={"count": 24, "module": 2}, **shop)
+    mechanism = design.build()
+    for part in mechanism.parts:
+        mark = shapely.LinearRing(part.polygon().interiors[0])
+        assert 2.5 <= mark.distance(part.polygon().exterior) < 3.5
+    (change,) = {tuple(check.change.items()) for check in mechanism.checks if "is the timing mark" in check.remedy}
+    assert change == (("timing_marks", 2.5),)
+
+
+def test_a_timing_mark_keeps_clear_of_the_shaft_of_a_kit():
+    design = GearPair(pitch=ROUND, teeth={"count": 28, "module": 0.5}, kit={"shaft": "keyed"})
+    mark = design.assemble().part("driver").region.holes[0].circle
+    # A shaft of 6 mm has a keyway 1 mm deep.
+    assert abs(mark.center) - mark.radius > 4.2
+
+
+@pytest.mark.parametrize(
+    "shape", [{"ellipse": {"eccentricity": 0.1, "lobes": 2}}, {"eccentric_circle": {"eccentricity": 0.2}}]
+)
+def test_a_rack_with_no_size_is_offered_the_same_shape_as_a_radius(shape):
+    design = GearPair(mesh="rack", pitch=shape, teeth={"count": 24})
+    with pytest.raises(InputError, match="has no size") as refused:
+        design.analyse()
+    sized = (design.with_changes(change).analyse().figures for change in (refused.value.change, {"teeth.module": 2}))
+    first, second = (figures["ratio_max_mm_rad"] / figures["ratio_min_mm_rad"] for figures in sized)
+    assert first == pytest.approx(second)
 
 
 @pytest.mark.parametrize("size", [{"module": 2}, {"diametral_pitch": 12}])
