@@ -1,6 +1,6 @@
 """Times Centrode beside its peers, in one run and with all its checks on. `make bench` installs the peers.
 
-python -m benchmarks.speed [commands] [pairs] [verdicts] [four-bar] [dwell] [growth]
+python -m benchmarks.speed [commands] [pairs] [verdicts] [four-bar] [dwell] [samples] [growth]
 """
 
 import contextlib
@@ -150,6 +150,12 @@ def dwell(folder: Path) -> None:
         print(f"Search for {links} links: {command(folder, 'centrode', 'check', *search, runs=1)[0]:.1f} s")
 
 
+def samples(_: Path) -> None:
+    from benchmarks import samples
+
+    samples.main()
+
+
 def growth(_: Path) -> None:
     from benchmarks import growth
 
@@ -158,7 +164,8 @@ def growth(_: Path) -> None:
 
 def main() -> None:
     # The commands come first: a child's peak memory counts what its parent held when it started.
-    parts = {part.__name__.replace("_", "-"): part for part in (commands, dwell, pairs, verdicts, four_bar, growth)}
+    order = (commands, dwell, pairs, verdicts, four_bar, samples, growth)
+    parts = {part.__name__.replace("_", "-"): part for part in order}
     for name in sys.argv[1:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[name](Path(scratch))

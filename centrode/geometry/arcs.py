@@ -71,6 +71,8 @@ def bulged(start: complex, end: complex, bulge: float) -> Piece:
 
 def fit_arcs(contour: Contour, tolerance: float) -> ArcPath:
     """Lines and circles stay as they are; every other piece becomes tangent arcs, up to three to a span."""
+    if (circle := contour.circle) and SHORTEST_SEGMENT < circle.radius < _LARGEST_RADIUS:
+        return _whole_circle(circle)
     free = np.array([isinstance(piece, Trace) for piece in contour.pieces])
     owner, vertices, bulges = _exact_segments(contour, np.flatnonzero(~free))
     error = 0.0
@@ -86,6 +88,14 @@ def fit_arcs(contour: Contour, tolerance: float) -> ArcPath:
     order = np.argsort(owner, kind="stable")
     path = ArcPath(vertices[order], bulges[order], error + float(contour.gaps.max()), contour.circle)
     return _straightened(_without_slivers(path, tolerance), tolerance)
+
+
+def _whole_circle(circle: Arc) -> ArcPath:
+    """What `fit_arcs` would make of it the long way. A kit has hundreds of round holes."""
+    count = math.ceil(math.tau / _LONGEST_SWEEP)
+    vertices = circle.center + circle.radius * np.exp(1j * (circle.angle + circle.sweep / count * np.arange(count)))
+    gap = circle.radius * abs(abs(circle.sweep) - math.tau)
+    return ArcPath(vertices, np.full(count, math.tan(circle.sweep / count / 4)), gap, circle)
 
 
 def _exact_segments(contour: Contour, chosen: Array) -> tuple[Array, Array, Array]:

@@ -10,7 +10,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
@@ -48,16 +48,27 @@ def offset(region: Region, distance: float, *, tolerance: float) -> list[Region]
     """The region grown by `distance`, or shrunk by a negative one, with round corners and no loops."""
     if not distance:
         return [region]
-    source = _Source([raw_offset(contour, distance, tolerance) for contour in region.contours], tolerance)
+    source = _Operands([raw_offset(contour, distance, tolerance) for contour in region.contours], tolerance)
     # The true offset is part of the raw one, so each face that the raw one bounds is all in or all out.
     lines = shapely.union_all([shapely.LinearRing(ring) for ring in source.rings])
     faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(lines)))
-    inner = shapely.get_point(shapely.maximum_inscribed_circle(faces), 0)
     shape = shapely.make_valid(as_polygon(region, source.sagitta))
-    reach = shapely.distance(shape.boundary, inner) * np.where(shapely.contains(shape, inner), -1, 1)
+    reach = _beyond(shape, shapely.point_on_surface(faces))
+    # A face's innermost point is slow to find, and is needed only where just any point of it leaves a doubt.
+    unsure = abs(reach - distance) < 4 * source.sagitta
+    reach[unsure] = _beyond(shape, shapely.get_point(shapely.maximum_inscribed_circle(faces[unsure]), 0))
     # A loop's faces lie just nearer than `distance`; those too thin to tell count as nearer.
     limit = distance + math.copysign(2 * source.sagitta, distance)
-    return source.recover(shapely.union_all(faces[reach < limit]))
+    return source.recover(shapely.coverage_union_all(faces[reach < limit]))
+
+
+def _beyond(shape: shapely.Geometry, points: Array) -> Array:
+    """How far outside the shape each point lies; negative inside it."""
+    edge = shape.boundary
+    shapely.prepare([shape, edge])
+    return np.asarray(
+        shapely.length(shapely.shortest_line(edge, points)) * np.where(shapely.contains(shape, points), -1, 1)
+    )
 
 
 def raw_offset(contour: Contour, distance: float, tolerance: float) -> Contour:
@@ -104,13 +115,13 @@ def _overlaps_at_kinks(contour: Contour, moved: Chain, distance: float, toleranc
 def _combine(
     regions: list[Region], operation: Callable[[list[shapely.Geometry]], shapely.Geometry], tolerance: float
 ) -> list[Region]:
-    source = _Source([contour for region in regions for contour in region.contours], tolerance)
+    source = _Operands([contour for region in regions for contour in region.contours], tolerance)
     rings = iter(source.rings)
     shapes = [shapely.Polygon(next(rings), [next(rings) for _ in region.holes]) for region in regions]
     return source.recover(operation(list(shapely.make_valid(shapes, method="structure"))))
 
 
-class _Source:
+class _Operands:
     """The contours that go into an operation, as polygons whose edges remember their pieces."""
 
     def __init__(self, contours: Sequence[Contour], tolerance: float) -> None:
@@ -122,7 +133,19 @@ class _Source:
         loops = np.split(self.start, edges)
         self.end = np.concatenate([np.roll(loop, -1) for loop in loops])
         self.rings = [coordinates(loop) for loop in loops]
-        self.tree = shapely.STRtree(shapely.linestrings(coordinates(np.column_stack([self.start, self.end]))))
+        self.middles, self.by_middle = np.unique((self.start + self.end) / 2, return_index=True)
+
+    @cached_property
+    def tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(coordinates(np.column_stack([self.start, self.end]))))
+
+    def _edges_at(self, points: Array) -> Array:
+        """The edge nearest to each point. Most edges come through whole, and are known by their middles."""
+        place = np.minimum(np.searchsorted(self.middles, points), len(self.middles) - 1)
+        edge, is_cut = self.by_middle[place], self.middles[place] != points
+        if is_cut.any():
+            edge[is_cut] = self.tree.query_nearest(shapely.points(coordinates(points[is_cut])), all_matches=False)[1]
+        return np.asarray(edge)
 
     def recover(self, shape: shapely.Geometry) -> list[Region]:
         solids = [part for part in shapely.get_parts(shapely.get_parts(shape)) if isinstance(part, shapely.Polygon)]
@@ -139,7 +162,7 @@ class _Source:
     def _contour(self, ring: shapely.LinearRing) -> Contour:
         corners = shapely.get_coordinates(ring) @ np.array([1, 1j])
         start, end = corners[:-1], corners[1:]
-        edge = self.tree.query_nearest(shapely.points(coordinates((start + end) / 2)), all_matches=False)[1]
+        edge = self._edges_at((start + end) / 2)
         piece, first, last = self.piece[edge], self._share(edge, start), self._share(edge, end)
         opens = (piece != np.roll(piece, 1)) | (abs(first - np.roll(last, 1)) > 1e-7)
         opens[0] |= not opens.any()

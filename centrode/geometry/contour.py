@@ -127,7 +127,7 @@ class Chain:
     @cached_property
     def ends(self) -> Jet:
         """Each piece's start and end in two columns, with the direction there."""
-        if len(self) == 1 and isinstance(self.pieces[0], Arc):  # A round hole needs no survey.
+        if not self._table[0]:  # Lines and arcs alone need no survey.
             return self.grid(np.array([0.0, 1.0]), 1)
         return Jet(term[:, [0, -1]] for term in self._survey.terms)
 

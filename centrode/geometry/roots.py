@@ -24,16 +24,22 @@ class Extreme(NamedTuple):
 def solve(function: Function, low: ArrayLike, high: ArrayLike, *, within: float = 1e-13) -> Array:
     """The root in each bracket, to `within` of the bracket's first width (Illinois method)."""
     a, b = (np.array(end, dtype=float) for end in np.broadcast_arrays(low, high))
-    fa, fb = function(a), function(b)
+    return _closed_in(function, (a, function(a)), (b, function(b)), within)
+
+
+def _closed_in(function: Function, low: tuple[Array, Array], high: tuple[Array, Array], within: float) -> Array:
+    """Each end of the brackets comes with the function's values there."""
+    (a, fa), (b, fb) = low, high
     enough = within * abs(b - a) + 4 * np.spacing(np.maximum(abs(a), abs(b)))
     for step in range(200):
-        going = (abs(b - a) > enough) & (fb != 0)
+        width = abs(b - a)
+        going = (width > enough) & (fb != 0)
         if not going.any():
             break
         with np.errstate(all="ignore"):
             share = fb / (fb - fa)
             # The least step lands beyond a root that is all but found, and so closes the bracket.
-            least = 0.5 * enough / abs(b - a)
+            least = 0.5 * enough / width
         # A secant step crawls beside a pole or a jump, so halving takes turns with it after a while.
         usable = (share >= 0) & (share <= 1) & (step < 12 or step % 2 == 0)
         c = b + (a - b) * np.where(going, np.where(usable, np.maximum(share, least), 0.5), 0)
@@ -93,5 +99,7 @@ def spans(function: Function, start: float, end: float) -> list[tuple[float, flo
 def solve_within(function: Function, low: Array, high: Array) -> Array:
     """Where a rising function is zero, or the nearer end of the bracket if it is not zero inside."""
     low, high = np.broadcast_arrays(low, high)
-    start = np.where(function(high) <= 0, high, low)
-    return solve(function, start, np.where(function(low) >= 0, start, high), within=1e-10)
+    bottom, top = np.array([low, function(low)]), np.array([high, function(high)])
+    start = np.where(top[1] <= 0, top, bottom)
+    end = np.where(bottom[1] >= 0, start, top)
+    return _closed_in(function, (start[0], start[1]), (end[0], end[1]), 1e-10)

@@ -54,13 +54,14 @@ class Spline:
             laps = np.floor((at - first) / (self.knots[-1] - first))
             at = at - laps * (self.knots[-1] - first)
         index = self.knots[1:-1].searchsorted(at, side="right")
-        terms = list(self._rows.take(index, axis=1, mode="clip"))
+        terms, degree = self._rows.take(index, axis=1, mode="clip"), len(self._rows) - 1
         # Cast once, where each product with a complex term would cast it anew.
-        step = np.asarray(at - self.knots[index], dtype=self._rows.dtype)
-        for k in range(min(t.order + 1, len(terms))):
-            for j in range(len(terms) - 2, k - 1, -1):
-                terms[j] += step * terms[j + 1]
-        result = Jet([*terms, *[0.0] * t.order][: t.order + 1])
+        step = np.asarray(at - self.knots[index], dtype=terms.dtype)
+        # Horner's scheme for the value and every derivative at once.
+        for low in reversed(range(degree)):
+            high = min(low + t.order + 1, degree)
+            terms[low:high] += step * terms[low + 1 : high + 1]
+        result = Jet([*terms[: t.order + 1], *[0.0] * (t.order - degree)])
         if self.periodic and self.turn != 1:
             result = result * np.exp(1j * np.angle(self.turn) * laps)
         if self.periodic and self.advance:

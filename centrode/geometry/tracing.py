@@ -60,7 +60,7 @@ def smooth_polar(points: Array, within: float) -> tuple[Spline, Array]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Stretch:
+class _PointRun:
     """The points between two breaks, each with its parameter and the direction of the curve there."""
 
     points: Array
@@ -96,7 +96,7 @@ def _between_breaks(
     (cuts,) = np.nonzero(corners[: len(straights)] | straights | np.roll(straights, 1))
     if not cuts.size:
         at, along = stations(points, within)
-        return _fit_stretches([_Stretch(points[:-1], at[:-1], along[:-1], at[-1])], within)
+        return _fit_stretches([_PointRun(points[:-1], at[:-1], along[:-1], at[-1])], within)
     if closed:
         order = (cuts[0] + np.arange(len(points))) % (len(points) - 1)
         points, corners, cuts = points[order], corners[order], np.append(cuts - cuts[0], len(points) - 1)
@@ -104,7 +104,7 @@ def _between_breaks(
     chords = [complex(run[-1] - run[0]) for run in runs]
     heights = [_height(run) for run in runs]
     stretches = [
-        _Stretch(
+        _PointRun(
             run,
             *stations(run, within),
             leaving=0 if corners[cuts[i]] else chords[i - 1],
@@ -125,7 +125,7 @@ def _height(run: Array) -> float:
     return float(abs(local - np.clip(local.real, 0, abs(local[-1]))).max())
 
 
-def _fit_stretches(stretches: list[_Stretch], within: float) -> tuple[list[Piece], float]:
+def _fit_stretches(stretches: list[_PointRun], within: float) -> tuple[list[Piece], float]:
     # The first directions are only those of chords, so that pass is given room.
     bound = 2 * within
     for done in range(1, _MOST_PASSES + 1):
@@ -140,7 +140,7 @@ def _fit_stretches(stretches: list[_Stretch], within: float) -> tuple[list[Piece
     return [Trace(curve, curve.knots[0], curve.knots[-1]) for curve in curves], max(errors)
 
 
-def _remeasured(stretch: _Stretch, curve: Spline) -> tuple[_Stretch, float]:
+def _remeasured(stretch: _PointRun, curve: Spline) -> tuple[_PointRun, float]:
     """The stretch with each parameter set to the arc length at the foot point; and the largest distance."""
     first, last = curve.knots[[0, -1]]
     low, high = (-np.inf, np.inf) if stretch.period else (first, last)
@@ -160,7 +160,7 @@ def _remeasured(stretch: _Stretch, curve: Spline) -> tuple[_Stretch, float]:
     return replace(stretch, at=lengths[index[: len(at)]], along=along, period=period), float(distances.max())
 
 
-def _solve(stretches: list[_Stretch], within: float) -> list[Spline]:
+def _solve(stretches: list[_PointRun], within: float) -> list[Spline]:
     """All stretches in one sparse system, whose unknowns are the poles' x and then their y."""
     from scipy.sparse import block_diag, hstack, vstack
 
@@ -188,7 +188,7 @@ def _solve(stretches: list[_Stretch], within: float) -> list[Spline]:
     return [_placed(*each) for each in zip(stretches, bases, poles, strict=True)]
 
 
-def _conditions(stretch: _Stretch, basis: Basis) -> tuple[list[object], Array, Array, Array]:
+def _conditions(stretch: _PointRun, basis: Basis) -> tuple[list[object], Array, Array, Array]:
     """Rows of the basis; and for each, the point to reach, the direction to measure in, and its share of the bound."""
     tightness = np.ones(len(stretch.at))
     if not stretch.period:
@@ -204,7 +204,7 @@ def _conditions(stretch: _Stretch, basis: Basis) -> tuple[list[object], Array, A
     )
 
 
-def _placed(stretch: _Stretch, basis: Basis, poles: Array) -> Spline:
+def _placed(stretch: _PointRun, basis: Basis, poles: Array) -> Spline:
     poles = poles + stretch.points.mean()
     if not stretch.period:
         poles[[0, -1]] = stretch.points[[0, -1]]
