@@ -90,11 +90,13 @@ class _Writer:
         way = f"from input {at_angle(first)} to {at_angle(last)}"
         driven = self.mechanism.part(self.kit.input)
         handles = (part for part in self.mechanism.assembled if part.name == "handle" and part.link == driven.link)
-        return Step(
-            f"Move {next(handles, driven).name} slowly by hand, "
-            f"{'once round' if math.isclose(last - first, math.tau) else way}. "
-            "It must run freely before any motor drives it."
-        )
+        held = next(handles, driven)
+        if math.isclose(last - first, math.tau):
+            way = "once round"
+        text = f"Move {held.name} slowly by hand, {way}. It must run freely before any motor drives it."
+        if held.z < self.plates[self.kit.frame].low:
+            text = f"Stand {self.kit.frame} upright, since {held.name} is behind it. {text}"
+        return Step(text)
 
     def _new(self, names: Sequence[str]) -> list[str]:
         new = [name for name in dict.fromkeys(names) if name not in self.placed]
