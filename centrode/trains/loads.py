@@ -76,14 +76,21 @@ def _measured(stage: Assembled, design: Design) -> Mechanism:
         built = design.in_mm().constructed(stage.mechanism)
         found = design.in_mm().measured(built)
     own = stage.mechanism
+    # A kind may work a figure, a check or a curve out again, and the new one then takes the place of the old.
+    figures = {key: value for key, value in found.figures.items() if key in own.figures or key not in built.figures}
     return replace(
         own,
-        figures={**own.figures, **{key: value for key, value in found.figures.items() if key not in built.figures}},
-        checks=[*own.checks, *_added(found.checks, built.checks)],
+        figures={**own.figures, **figures},
+        checks=_revised(own.checks, built.checks, found.checks),
         stresses=found.stresses,
-        curves=[*own.curves, *_added(found.curves, built.curves)],
+        curves=_revised(own.curves, built.curves, found.curves),
     )
 
 
-def _added(after: Sequence[Found], before: Sequence[Found]) -> list[Found]:
-    return [each for each in after if not any(each is other for other in before)]
+def _revised(own: Sequence[Found], before: Sequence[Found], after: Sequence[Found]) -> list[Found]:
+    """`own`, without what has gone between `before` and `after`, and with what has come."""
+    return [*_without(own, _without(before, after)), *_without(after, before)]
+
+
+def _without(items: Sequence[Found], others: Sequence[Found]) -> list[Found]:
+    return [each for each in items if not any(each is other for other in others)]

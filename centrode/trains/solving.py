@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -27,7 +27,7 @@ class Solved(NamedTuple):
     ratios: dict[int, Law]
     """By the place of each solved stage in the list."""
     phases: dict[int, float]
-    """In degrees, for the stage that the last of them drives."""
+    """In degrees, for the stages that follow them on the way to the last output."""
     solution: Solution
 
 
@@ -43,15 +43,21 @@ def solve_stages(
     solution_for: Callable[[LastOutput], Solution],
 ) -> Solved:
     before, blank, after = _path(tables, drivers)
-    output = LastOutput(lambda t: t, False, math.tau, USUAL_ACCURACY)
-    if after:
-        output = output_of(_straight([assembled(index) for index in after]))
+    driven = _straight([assembled(index) for index in after]) if after else None
+    output = output_of(driven) if driven else LastOutput(lambda t: t, False, math.tau, USUAL_ACCURACY)
     solution, inputs = solution_for(output), _KNOTS
     if before:
         inputs = _inputs_at_knots(_straight([assembled(index) for index in before]))
     angle = solution.angle(inputs)
     ratios = dict(zip(blank, _shared_out(_rate(angle), len(blank)), strict=True))
-    return Solved(ratios, {index: math.degrees(angle[0]) % 360 for index in after[:1]}, solution)
+    return Solved(ratios, dict(zip(after, _phases(driven, angle[0]) if driven else (), strict=True)), solution)
+
+
+def _phases(driven: Chain, start: float) -> Iterator[float]:
+    """Each stage's own input, in degrees, once the first has been turned to `start` and has taken the others along."""
+    for move, stage in zip(driven.moves, driven.stages, strict=True):
+        own = float(values(move.law, [start])[0])
+        yield math.degrees(own % stage.period if stage.repeats else own)
 
 
 def _path(tables: Sequence[Stage], drivers: Sequence[int | None]) -> tuple[list[int], list[int], list[int]]:

@@ -70,6 +70,14 @@ def test_the_load_passes_back_to_the_input_and_onto_the_teeth(press):
     assert press.figures["gears.driver_torque_max_n_m"] == pytest.approx(press.figures["torque_max_n_m"], rel=1e-3)
 
 
+def test_a_cam_s_own_load_counts_once_and_with_its_follower_as_built():
+    cam = CAM | {"base_radius": 30, "load": {"rpm": 600, "force": 50}}
+    alone, train = centrode.Cam(**cam).analyse().figures, assembled(cam | {"name": "cam"})
+    assert train.figures["torque_max_n_m"] == pytest.approx(alone["torque_max_n_m"], rel=1e-3)
+    assert train.figures["cam.inertia_force_max_n"] == pytest.approx(alone["inertia_force_max_n"])
+    assert [check.code for check in train.checks].count("lift-off") == 1
+
+
 def test_the_recorded_design_builds_the_same_train(press):
     again = centrode.Train(**press.design).assemble()
     assert curve(again, "travel_mm").values == pytest.approx(curve(press, "travel_mm").values)
@@ -157,10 +165,12 @@ def test_an_inch_train_passes_its_units_and_parts_to_its_stages():
     assert train.figures["stroke_mm"] == pytest.approx(50.8)
 
 
-@pytest.mark.parametrize(("start", "end"), [(20, 50), (45, 15)])
-def test_gears_are_solved_for_a_ram_at_constant_speed(start, end):
-    train = assembled(gears(), PRESS, motion={"steady": {"start": start, "end": end, "over": 100}})
-    inputs, reach = np.degrees(train.inputs), abs(pose(train, "press-slider")[0] - pose(train, "press-crank")[0])
+@pytest.mark.parametrize(
+    ("start", "end", "between"), [(20, 50, []), (45, 15, [ROCKER | {"frame": 12, "crank": 80, "coupler": 80}])]
+)
+def test_gears_are_solved_for_a_ram_at_constant_speed(start, end, between):
+    train = assembled(gears(), *between, PRESS, motion={"steady": {"start": start, "end": end, "over": 100}})
+    inputs, reach = np.degrees(train.inputs), abs(train.joints["press-B"] - train.joints["press-O"])
     assert (reach - 90)[inputs <= 100] == pytest.approx(start + (end - start) * inputs[inputs <= 100] / 100, abs=1e-4)
 
 
