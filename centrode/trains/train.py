@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, PrivateAttr
 
 from centrode.design import Design, from_data
-from centrode.errors import InputError
+from centrode.errors import InputError, MechanismError
 from centrode.fields import as_typed, usual
 from centrode.geometry.jet import Array, Law, values
 from centrode.model import Analysis, Figure, Mechanism, Series
@@ -37,6 +38,7 @@ from centrode.verify.motion import motion_checks
 
 # Of its peak speed: an output that is slower is shown as resting.
 _AT_REST = 0.01
+_CAMS = ("cam", "eccentric")
 
 
 class Train(Design):
@@ -47,6 +49,8 @@ class Train(Design):
     motion: WantedMotion | None = None
     load: TrainLoad | None = None
     plates: Plates = usual(Plates)
+
+    _cams_suit_the_kit: bool = PrivateAttr(False)
 
     def __init__(self, /, **fields: Any) -> None:
         super().__init__(**_with_parts_hoisted(fields))
@@ -80,6 +84,8 @@ class Train(Design):
             }
             data |= {key: shared[key] for key in ("units", "stock") if key in shared}
             data |= {"kind": stage.kind, "parts": parts, "output": {**shared.get("output", {}), **output}}
+            if self._cams_suit_the_kit and stage.kind in _CAMS:
+                data["kit"] = shared["kit"]
             if stage.lacks_its_law:
                 data["pitch"] = {"ratio": as_formula(ratio) if ratio else 1}
             return from_data(data, self._file)
@@ -109,6 +115,18 @@ class Train(Design):
                 {key: value for key in Stage.model_fields if (value := getattr(stage, key)) is not None} | own
             )
         return Design.as_dict(self.model_copy(update={"stages": []})) | {"stages": stages}
+
+    def checked(self) -> Mechanism:
+        """A cam is made as small as its limits allow. If the kit then fails, it is sized to leave room for hardware."""
+        mechanism = super().checked()
+        if not (mechanism.failures and self.kit and any(stage.kind in _CAMS for stage in self.stages)):
+            return mechanism
+        roomier = self.model_copy()
+        roomier._cams_suit_the_kit = True
+        with suppress(MechanismError):
+            if not (second := Design.checked(roomier)).failures:
+                return second
+        return mechanism
 
     def analyse(self) -> Analysis:
         mechanism = self.assemble()

@@ -78,6 +78,12 @@ def test_a_cam_s_own_load_counts_once_and_with_its_follower_as_built():
     assert [check.code for check in train.checks].count("lift-off") == 1
 
 
+def test_a_cam_that_is_too_small_for_its_kit_is_sized_again():
+    cam = {"name": "cam", "kind": "cam", "segments": [{"rise": 7, "over": 120}, {"fall": 7, "over": 240}]}
+    assert assembled(cam).figures["cam.base_radius_mm"] < 6
+    assert centrode.Train(stages=[cam], kit={"shaft": "keyed"}).build().figures["cam.base_radius_mm"] == 9
+
+
 def test_the_recorded_design_builds_the_same_train(press):
     again = centrode.Train(**press.design).assemble()
     assert curve(again, "travel_mm").values == pytest.approx(curve(press, "travel_mm").values)
