@@ -77,9 +77,10 @@ class Cam(CamGeometry):
         tip = "roller" if self.follower.rolls else "shoe" if self.form == "conjugate" else "follower"
         lines = [self._contact_line(self._main, tip)]
         if self.form == "groove":
-            depth = self.thickness(self._main)
-            depth -= AXIAL_GAP * min(depth, self.stock.thickness)
-            lines = [self._contact_line(wall, tip, depth=depth) for wall in ("island", "ring")]
+            island = self.thickness(self._main)
+            floor = AXIAL_GAP * min(island, self.stock.thickness)
+            walls = {"island": island, "ring": self._options("ring").thickness or island}
+            lines = [self._contact_line(wall, tip, depth=max(depth - floor, floor)) for wall, depth in walls.items()]
         elif self.form == "conjugate":
             lines.append(self._contact_line("return-cam", f"return-{tip}"))
         return Loading(self.load, pair, lines, self._own_mass, self._own_spring)

@@ -91,3 +91,13 @@ def test_a_kit_gets_a_spring_for_its_own_heavier_follower():
 def test_a_cam_that_sweeps_over_the_rockers_pivot_warns():
     follower = {"type": "rocker", "arm": 35, "pivot_distance": 41}
     assert fires(Cam(segments=SEGMENTS, base_radius=35, follower=follower).assemble(), "pivot", "warn").value < 0
+
+
+def test_a_thin_ring_bears_the_roller_on_its_own_depth():
+    def stress(**parts):
+        load = {"rpm": 1, "mass": 1, "force": -100}
+        cam = Cam(form="groove", lift="5 - 5*cos(phi)", base_radius=30, stock={"thickness": 10}, load=load, parts=parts)
+        return cam.analyse().figures["contact_stress_max_mpa"]
+
+    # The roller stands 1 mm clear of the floor, and Hertz's stress goes with the root of the load per length.
+    assert stress(ring={"thickness": 5}) / stress() == pytest.approx(np.sqrt(9 / 4))
