@@ -30,7 +30,7 @@ def read_sheets(data: bytes, wanted: str | int | None) -> dict[str, list[list[st
     except InputError:
         raise
     except BaseException as error:  # The reader is compiled, and its panics are not ordinary exceptions.
-        if isinstance(error, KeyboardInterrupt | SystemExit):
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
         raise InputError(f"the workbook cannot be read ({str(error)[:80]}). Save it again, or as CSV.") from error
 

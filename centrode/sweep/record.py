@@ -26,4 +26,5 @@ def _text(text: str) -> str:
     """One line that a spreadsheet will not take for a formula, also where it splits cells at semicolons."""
     line = " ".join(text.split())
     line = line if line.isprintable() else "".join(filter(str.isprintable, line))
-    return ";".join("'" * part.lstrip(' "').startswith(("=", "+", "-", "@")) + part for part in line.split(";"))
+    parts = line.split(";")
+    return ";".join(f"'{part}" if part.lstrip(' "').startswith(("=", "+", "-", "@")) else part for part in parts)

@@ -202,7 +202,11 @@ class DwellLinkage(LinkageDesign):
 
     def _dimensioned(self) -> Self:
         """With `[optimize]`, the design that the search has written: what is built is then just what that file says."""
-        return type(self)(**tomllib.loads(self._found_text())).in_mm() if self.optimize else self
+        if not self.optimize:
+            return self
+        found = type(self)(**tomllib.loads(self._found_text()))
+        found._file = self._file
+        return found.in_mm()
 
     def _found_text(self) -> str:
         typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)

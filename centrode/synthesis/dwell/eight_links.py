@@ -7,6 +7,7 @@ The best phase is then the one that lays the six-link dwell on the stretch which
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from centrode.synthesis.dwell.six_links import Resting
 from centrode.wording import rounded_down, rounded_up
 
 
+# Cached, because one build asks for the same eight links several times.
+@lru_cache(maxsize=2)
 def eight_links(six: Resting, drag: Drag, phase: float | None, accuracy: float) -> Resting:
     _require_two_cranks(drag)
     if phase is None:
