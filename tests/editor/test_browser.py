@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from centrode.inputs.design_file import changed, typed_value
 from tests.editor.serving import FOUR_BAR, GEARS, unruly
 from tests.editor.using import (
     choose,
@@ -136,11 +137,27 @@ def test_joints_go_where_they_are_dragged_by_mouse_or_by_key(page):
     assert design(settled(page))["joints"]["C"]["fixed"][0] < x
 
 
+def apply_as_shown(page, button):
+    """The button changes the keys that it shows, and no others."""
+    button.wait_for()
+    shown = dict(line.split(" = ", 1) for line in button.locator("code").all_inner_texts())
+    expected = changed(design(page), {key: typed_value(text) for key, text in shown.items()})
+    assert expected != design(page)
+    button.click()
+    assert design(settled(page)) == expected
+
+
 def test_advice_comes_with_a_button_that_applies_it(page):
     start(page, GEARS.replace("24", "17"))
     assert figure(page, "undercut_teeth") > 0
-    page.locator("#checks .apply").first.click()
-    assert figure(settled(page), "undercut_teeth") == 0
+    apply_as_shown(page, page.locator("#checks .apply").first)
+    assert figure(page, "undercut_teeth") == 0
+
+
+def test_a_refusal_without_a_mechanism_has_that_button_too(page):
+    start(page, 'kind = "geneva"\nslots = 4\ncenter_distance = 80\npin = 60\n')
+    apply_as_shown(page, page.locator("#faults .apply"))
+    assert figure(page, "step_deg") == 90
 
 
 def test_a_pitch_curve_can_be_drawn_or_dropped_in(page, server):

@@ -88,9 +88,11 @@ function markFaults(faults) {
 }
 
 function showFaults({ faults, change: remedy = {}, drawing }, headline = "Does not build") {
-  const apply = Object.keys(remedy).length > 0 && button("Apply", () => change(remedy), { className: "apply" });
+  const apply = Object.keys(remedy).length > 0 && element("button", { type: "button", className: "apply" });
+  if (apply) apply.dataset.change = JSON.stringify(remedy);
   const picture = drawing && element("img", { src: drawing, alt: "The drawing, with its loops numbered" });
   byId("faults").replaceChildren(...faults.map(({ message }) => element("p", {}, message)), picture || "", apply || "");
+  if (apply) nameChange(apply);
   for (const row of all("#figures .fresh")) row.classList.remove("fresh");
   byId("bench").classList.add("stale");
   byId("checks").inert = true;
@@ -98,11 +100,24 @@ function showFaults({ faults, change: remedy = {}, drawing }, headline = "Does n
   markFaults(faults);
 }
 
+// A remedy may offer a choice, so the button spells out the one change that it makes, from the data that it sends.
+function nameChange(apply) {
+  const lines = Object.entries(JSON.parse(apply.dataset.change)).map(([key, value]) => (value === null ? `leave out ${key}` : `${key} = ${asTyped(value)}`));
+  apply.replaceChildren("Apply", ...lines.flatMap((line) => [" ", element("code", {}, line)]));
+}
+
+function asTyped(value) {
+  if (Array.isArray(value)) return `[${value.map(asTyped).join(", ")}]`;
+  if (typeof value !== "object" || value === null) return JSON.stringify(value);
+  return `{ ${Object.entries(value).map(([key, item]) => `${key} = ${asTyped(item)}`).join(", ")} }`;
+}
+
 // Lists that the user has opened stay open.
 function showChecks(html) {
   const title = (list) => list.closest("li").querySelector(".check-title").textContent;
   const open = new Set(all("#checks details[open]").map(title));
   byId("checks").innerHTML = html;
+  all("#checks [data-change]").forEach(nameChange);
   for (const list of all("#checks details")) list.open = open.has(title(list));
 }
 
