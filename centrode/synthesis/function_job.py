@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from centrode.advice import Change
 from centrode.errors import InputError
 from centrode.geometry.jet import Array
 from centrode.inputs.formula import Formula
@@ -16,12 +17,15 @@ from centrode.synthesis.tables import Function
 from centrode.synthesis.tasks import QuickReturn, Transmission, output
 from centrode.synthesis.topologies import Linkages
 from centrode.synthesis.wanted_path import sampled
+from centrode.wording import rounded_down
 
 USUAL_FRAME = 100.0
 _SHARES = np.linspace(0, 1, 1441)
 _SENSES = {"same": (1.0,), "opposite": (-1.0,), None: (1.0, -1.0)}
 # A swing or stroke, and a time ratio, count as met within these shares of themselves.
 _EXTENT_SHARE, _RATIO_SHARE = 1e-4, 1e-3
+# Of the quick return that was reached, this share is advised.
+_RESERVE = 0.85
 
 
 def function_job(table: Function, accuracy: float | None, design_unit: float) -> Job:
@@ -93,25 +97,31 @@ class QuickReturnJob(_OutputJob):
 
     def __init__(self, table: Function, time_ratio: float) -> None:
         super().__init__(table)
-        self.time_ratio = time_ratio
+        self.time_ratio, self.noun = time_ratio, "stroke" if table.stroke else "swing"
         self.task = QuickReturn.of(self.size, self.extent / self.scale, time_ratio, self.senses)
 
     def measure(self, design: Linkage, found: Linkages) -> Result:
-        figures, noun = design.in_mm().analyse().figures, "stroke" if found.topology.slides else "swing"
-        extent, ratio = (float(figures.get(name) or 0) for name in (f"{noun}_{self.suffix}", "time_ratio"))
+        figures, name = design.in_mm().analyse().figures, f"{self.noun}_{self.suffix}"
+        extent, ratio = (float(figures.get(each) or 0) for each in (name, "time_ratio"))
+
+        def deviation(subject: str, value: float, wanted: float, unit: str, share: float) -> Deviation:
+            missed = f"The {subject} misses {wanted:g}{' mm' if unit == 'mm' else unit}"
+            return Deviation(missed, abs(value - wanted), unit, Allowance(share * wanted, True, ""))
+
         # Where no linkage is exact, its dead points are not where they were asked to be, and the error is of both.
-        asked = [
-            (
-                f"The {noun} misses {self.extent:g} {self.unit}".replace(" °", "°"),
-                extent,
-                self.extent,
-                self.unit,
-                _EXTENT_SHARE,
-            ),
-            (f"The time ratio misses {self.time_ratio:g}", ratio, self.time_ratio, "", _RATIO_SHARE),
-        ]
         deviations = [
-            Deviation(subject, abs(value - wanted), unit, Allowance(share * wanted, True, ""))
-            for subject, value, wanted, unit, share in asked
+            deviation(self.noun, extent, self.extent, self.unit, _EXTENT_SHARE),
+            deviation("time ratio", ratio, self.time_ratio, "", _RATIO_SHARE),
         ]
-        return Result(deviations, {f"{noun}_{self.suffix}": extent, "time_ratio": ratio})
+        return Result(deviations, {name: extent, "time_ratio": ratio})
+
+    def accepted(self, result: Result, design_unit: float) -> Change:
+        """A little less than was reached, since both are to be met exactly."""
+        extent, ratio = (float(value or 0) for value in result.figures.values())
+        if not result.fails or not extent or ratio < 1:
+            return {}
+        change = {"function.time_ratio": round(1 + _RESERVE * (min(ratio, self.time_ratio) - 1), 2)}
+        if extent < (1 - _EXTENT_SHARE) * self.extent:
+            key, unit = ("stroke", design_unit) if self.noun == "stroke" else ("output_swing", 1)
+            change[f"function.{key}"] = rounded_down(extent / unit, 2)
+        return change

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from centrode.advice import Change, instruction
 from centrode.geometry.jet import Array
 from centrode.model import Check, Figure, Mechanism, Series, Sketch
 from centrode.profiles.linkages.linkage import Linkage
@@ -19,6 +20,9 @@ from centrode.wording import rounded_up
 
 # Without an accuracy, an error of this share of the task's size or swing is worth a warning.
 TOLERABLE = 0.02
+# An allowance that is advised lies this far above the error.
+_MARGIN = 1.05
+_OTHER_SEARCH = "Ease the limits of the search, or use another kind of mechanism with `by`."
 
 
 class Allowance(NamedTuple):
@@ -28,6 +32,7 @@ class Allowance(NamedTuple):
     binding: bool
     """Whether a larger one fails the build, or only warns."""
     key: str = "accuracy"
+    """The key that sets it. There is none if it only follows from another allowance."""
 
     @staticmethod
     def of(asked: float | None, size: float, key: str = "accuracy") -> Allowance:
@@ -49,24 +54,45 @@ class Deviation(NamedTuple):
     def fails(self) -> bool:
         return self.allowance.binding and not self.value <= self.allowance.limit
 
-    def check(self, design_unit: float) -> Check:
+    def typed(self, value: float, design_unit: float) -> float:
+        """A value of this error's kind, in the design's units."""
+        return value / design_unit if self.unit == "mm" else value
+
+    def check(self, accepted: Change, design_unit: float, *, remedy: str = _OTHER_SEARCH) -> Check:
+        """`accepted` is the change that accepts all the errors that fail."""
         limit, binding, key = self.allowance
-        # A new allowance shifts the balance between the errors a little, so the advice leaves a margin.
-        unit, enough = f" {self.unit}" if self.unit == "mm" else self.unit, rounded_up(1.05 * self.value, 2)
+        if not binding:
+            accepted = {key: rounded_up(self.typed(_MARGIN * self.value, design_unit), 2)}
+        unit = f" {self.unit}" if self.unit == "mm" else self.unit
         bound = f"{limit:.3g}{unit} is allowed" if binding else f"over {limit:.3g}{unit} is a poor fit"
-        accept = f"To accept this error, set {key} to {enough:g}{unit}." if key else ""
         return Check(
             "accuracy",
             "pass" if self.value <= limit else "fail" if binding else "warn",
             f"{self.subject} by up to {round(self.value, 7):.3g}{unit}; {bound}.",
             self.value,
             limit,
-            f"Ease the limits of the search, or use another kind of mechanism with `by`. {accept}".strip(),
+            f"{remedy} To accept what was found, {instruction(accepted)}." if accepted else remedy,
             None if self.input is None else math.degrees(self.input),
             place=self.place,
             unit=self.unit,
-            change={key: rounded_up(enough / (design_unit if self.unit == "mm" else 1))} if key else {},
+            change=accepted,
         )
+
+
+def acceptance(deviations: Sequence[Deviation], design_unit: float) -> Change:
+    """Larger allowances, with which no error fails.
+
+    All grow by one factor. The errors then weigh as they did, so that the search finds the same linkages again.
+    """
+    binding = [each for each in deviations if each.allowance.binding]
+    factor = _MARGIN * max((each.value / each.allowance.limit for each in binding if each.fails), default=math.nan)
+    if not math.isfinite(factor):
+        return {}
+    limits = {each.allowance.key: each.typed(each.allowance.limit, design_unit) for each in binding}
+    limits.pop("", None)
+    if len(limits) == 1:
+        return {key: rounded_up(factor * limit, 2) for key, limit in limits.items()}
+    return {key: float(f"{rounded_up(factor, 2) * limit:.10g}") for key, limit in limits.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +116,10 @@ class Job:
         """From the design as it is written. The search's own row gives only the inputs at which to look."""
         raise NotImplementedError
 
+    def accepted(self, result: Result, design_unit: float) -> Change:
+        """The change after which the task asks no more than this linkage does."""
+        return acceptance(result.deviations, design_unit)
+
     def sketches(self) -> list[Sketch]:
         return []
 
@@ -103,13 +133,14 @@ class Solution(Protocol):
     @property
     def limits(self) -> Limits: ...
 
-    @property
-    def works(self) -> bool:
-        """Whether it has been built, and has passed every check and met the accuracy."""
-
     def assembled(self) -> Mechanism: ...
 
     def measured(self, built: Mechanism) -> Mechanism: ...
+
+
+def weight(usual: float, allowed: float) -> float:
+    """Of an error with its own allowance. Without the noise of the division, equal ratios are one task."""
+    return float(f"{usual / allowed:.12g}")
 
 
 def error_figures(name: str, errors: Array) -> dict[str, Figure]:

@@ -6,35 +6,38 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from centrode.advice import advised, first_that_works
+from centrode.advice import Change, refusal
 from centrode.design import Design
-from centrode.errors import InputError
+from centrode.errors import CentrodeError, InputError
 from centrode.fields import Length, Number, as_typed, rescaled, usual
 from centrode.machine.order import Order
 from centrode.model import Check, Mechanism, Sketch
 from centrode.profiles.gears.sizes import Teeth
 from centrode.profiles.linkages.tables import Load
+from centrode.remedies import Fault
 from centrode.settings import Plates
 from centrode.synthesis.function_job import function_job
-from centrode.synthesis.jobs import Job, Solution
+from centrode.synthesis.jobs import TOLERABLE, Job, Solution
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.memory import remembered
 from centrode.synthesis.path_job import PathJob
 from centrode.synthesis.positions_job import PositionsJob
 from centrode.synthesis.regions import corners
-from centrode.synthesis.selection import Selection
+from centrode.synthesis.selection import Offers, Selection
 from centrode.synthesis.tables import Area, Function, PathTable, Positions
-from centrode.synthesis.topologies import topologies
+from centrode.synthesis.topologies import Topology, topologies
+from centrode.synthesis.trials import tried_remedy
 from centrode.synthesis.wanted_path import wanted_path
 from centrode.wording import listing, rounded_up
 
 By = Literal["four-bar", "slider-crank", "six-bar", "gears", "cams"]
 _EXACT: tuple[By, By] = ("gears", "cams")
+_LIMITS = ("max_link", "min_link", "pivots", "keep_out", "min_transmission_angle", "roller_radius")
 _PATH_PLAY = ["path_play_error_mm", "path_error_with_play_mm"]
 _SHARED = {"units", "stock", "parts", "kit", "output", "plates", "load"}
 # In sizes of the task: the longest link, the shortest, and a link's width beside a region to keep out of.
@@ -128,7 +131,6 @@ class Synthesis(Design):
         lengths = {"max_link": limits.longest / self.unit, "min_link": limits.shortest / self.unit}
         return replace(
             mechanism,
-            checks=self._advised(mechanism.checks),
             sketches=[*mechanism.sketches, *regions],
             design={**mechanism.design, **lengths, "full_turn": limits.full_turn},
         )
@@ -136,6 +138,7 @@ class Synthesis(Design):
     def checked(self) -> Mechanism:
         """Warns where the play in the joints, which only the finished machine shows, exceeds the accuracy."""
         mechanism = super().checked()
+        mechanism = replace(mechanism, checks=[_for_a_synthesis(check) for check in mechanism.checks])
         turns = self.function is not None and not self.function.stroke
         names = ["play_error_deg" if turns else "play_error_mm"] if self.function else _PATH_PLAY
         play, unit = max(mechanism.figures.get(name) or 0.0 for name in names), "°" if turns else " mm"
@@ -155,15 +158,26 @@ class Synthesis(Design):
             return order
         return replace(order, plates=self.plates.model_copy(update={"width": 2 * self._limits(self._job()).clearance}))
 
-    def _advised(self, checks: Sequence[Check]) -> list[Check]:
-        """A failed accuracy names another kind of mechanism, if one is tried and meets it."""
-        failed = [check for check in checks if check.code == "accuracy" and check.status == "fail"]
-        others = [by for by in self._kinds() if by != self.by]
-        by = first_that_works(others, self._is_met_by) if failed else None
-        return [advised(check, {"by": by}, check.change) if by and check in failed else check for check in checks]
+    def _whole_remedy(self, error: CentrodeError) -> Change | None:
+        return tried_remedy(self, error)
 
-    def _is_met_by(self, by: By) -> bool:
-        return self.with_changes({"by": by, "runners_up": 0}).in_mm()._solution().works
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        """More room for hardware, looser limits, a rounder path, and last of all other starts."""
+        yield from super()._remedies(fault)
+        design = self.in_mm()
+        job = design._job()
+        if self.by not in _EXACT:
+            spacing = max(2 * design._limits(job).shortest, _SHORTEST_IN_A_KIT if self.kit else 0) / self.unit
+            is_cramped = self.max_link and self.max_link < _USUAL_LONGEST * spacing
+            yield {"min_link": rounded_up(spacing, 2), **({"max_link": None} if is_cramped else {})}
+        yield {key: None for key in _LIMITS if key in self.model_fields_set}
+        if self.by in _EXACT:
+            yield {"accuracy": rounded_up(max(TOLERABLE * job.task.size / self.unit, 2 * (self.accuracy or 0)), 2)}
+        yield {"seed": self.seed + 1}
+
+    def _dimensions(self) -> dict[str, Any]:
+        """Its numbers are the task, which no remedy is to scale or nudge."""
+        return {}
 
     def _job(self) -> Job:
         accuracy = self.accuracy and self.accuracy * self.unit
@@ -177,18 +191,16 @@ class Synthesis(Design):
     def _limits(self, job: Job) -> Limits:
         size = job.task.size
         if job.needs_full_turn and self.full_turn is False:
-            raise InputError(
-                "full_turn = false: the task comes back to its start, which takes a full turn. Leave it out."
-            )
+            message = "full_turn = false: the task comes back to its start, which takes a full turn. Leave it out."
+            raise InputError(message, change={"full_turn": None})
         reach = max(size, _LEAST_EXACT_SIZE) * (2 if self.by == "cams" else 1) if self.by in _EXACT else size
         longest = self.max_link or max(_USUAL_LONGEST * reach, 5 * (self.min_link or 0))
         room = max(3 * (self.plates.pin or 0), _SHORTEST_IN_A_KIT if self.kit or self.by in _EXACT else 0)
         width = self.plates.width or rounded_up(max(_USUAL_WIDTH * size, room), 2)
         shortest = self.min_link or min(max(_USUAL_SHORTEST * size, room), longest / 5)
         if self.function and not self.function.stroke and not shortest <= size <= longest:
-            raise InputError(
-                f"function.frame: {size:g} mm is not between min_link and max_link, {shortest:g} to {longest:g} mm."
-            )
+            fault = f"function.frame: {size:g} mm is not between min_link and max_link, {shortest:g} to {longest:g} mm."
+            raise refusal(fault, {"max_link" if size > longest else "min_link": None}, error=InputError)
         return Limits(
             math.radians(max(self.min_transmission_angle, _LEAST_TRANSMISSION)),
             shortest,
@@ -204,18 +216,22 @@ class Synthesis(Design):
         return remembered(partial(self._solved, job), self.model_dump_json(), self._file, job.task)
 
     def _solved(self, job: Job) -> Solution:
+        if self.by in _EXACT:
+            assert isinstance(job, PathJob)
+            return self._traced(job, self._limits(job))
+        return self._offers(job, self._topologies())
+
+    def _topologies(self) -> list[Topology]:
+        return topologies(self.by, traces=not self.function, slides=bool(self.function and self.function.stroke))
+
+    def _offers(self, job: Job, kinds: Sequence[Topology]) -> Offers:
         limits = self._limits(job)
         typed = rescaled(self, given=1 / self.unit if self._in_mm else 1, default=1 / self.unit)
         shared = typed.model_dump(mode="json", include=_SHARED, exclude_unset=True, exclude_none=True)
-        if self.by in _EXACT:
-            assert isinstance(job, PathJob)
-            return self._traced(job, limits)
         if self.keep_out:
             shared["plates"] = {**shared.get("plates", {}), "width": 2 * limits.clearance / self.unit}
-        kinds = topologies(self.by, traces=not self.function, slides=bool(self.function and self.function.stroke))
-        return Selection(self, shared, job, limits).searched(
-            kinds, 1 + self.runners_up, seed=self.seed, effort=self.effort
-        )
+        selection = Selection(self, shared, job, limits)
+        return selection.searched(kinds, 1 + self.runners_up, seed=self.seed, effort=self.effort)
 
     def _traced(self, job: PathJob, limits: Limits) -> Solution:
         from centrode.synthesis.exact.tracing import Tracing
@@ -225,3 +241,9 @@ class Synthesis(Design):
         if self.by == "gears":
             return tracing.by_gears(as_typed(self.teeth) if self.teeth else {}, seed=self.seed, effort=self.effort)
         return tracing.by_cams(self.roller_radius, seed=self.seed, effort=self.effort)
+
+
+def _for_a_synthesis(check: Check) -> Check:
+    """A linkage's own remedy may move a joint, which here only the search can do."""
+    fields = {field.alias or name for name, field in Synthesis.model_fields.items()}
+    return check if all(key.partition(".")[0] in fields for key in check.change) else replace(check, change={})

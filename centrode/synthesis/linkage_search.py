@@ -16,6 +16,7 @@ from centrode.synthesis.fitting import Fit
 from centrode.synthesis.four_bars import cognates
 from centrode.synthesis.least_squares import cost, in_order
 from centrode.synthesis.limits import Limits
+from centrode.synthesis.memory import remembered
 from centrode.synthesis.search import Round, search, unlike
 from centrode.synthesis.tasks import Guidance, Task
 from centrode.synthesis.topologies import Linkages, Topology
@@ -70,8 +71,14 @@ class LinkageSearch:
         """Different linkages, the best first, and those that miss a limit last.
 
         They have the least RMS error. Unless the best one's weighted errors are all `within` that, it is their
-        greatest error that is made least.
+        greatest error that is made least. Both are remembered, so that another accuracy takes no new search.
         """
+        found = remembered(partial(self._least_squares, topologies), self, topologies)
+        if _suffices(found, within):
+            return found
+        return remembered(partial(self._minimax, found), self, topologies, "minimax")
+
+    def _least_squares(self, topologies: Sequence[Topology]) -> list[Candidate]:
         preferences = _PREFERENCES if self.task.conditions < len(self.task.free(topologies[0])) else (0.0,)
         stages = tracked(range(len(topologies) * (len(preferences) * (len(_ROUGH) + 1) + 1)), 0, SEARCH_SHARE)
         finalists = []
@@ -81,7 +88,7 @@ class LinkageSearch:
                 rows = [self._finalists(replace(fit, preference=each), stages) for each in preferences]
                 next(stages, None)
                 finalists += self._finished(fit, self._within_limits(fit, np.concatenate(rows)))
-            found = self._ranked(finalists, within)
+            found = _different(finalists, "rms")
         next(stages, None)
         return found
 
@@ -91,20 +98,20 @@ class LinkageSearch:
         with np.errstate(all="ignore"):
             for fit, row, *_ in candidates[:_MINIMAX_FINALISTS]:
                 found += self._finished(replace(fit, limits=self._rough_fit(fit.topology).limits), row[None])
-            return self._ranked(found, within)
+            found = _different(found, "rms")
+        return found if _suffices(found, within) else self._minimax(found)
 
     def _rough_fit(self, topology: Topology) -> Fit:
         few = self.task.at(self.task.thinned(_FEW_POINTS))
         return Fit(topology, few, self.limits.tightened(len(topology.groups)), _FEW_SAMPLES)
 
-    def _ranked(self, found: list[Candidate], within: float) -> list[Candidate]:
-        found = _different(found, "rms")
-        if not found or found[0].greatest <= max(within, EXACT):
-            return found
+    def _minimax(self, found: Sequence[Candidate]) -> list[Candidate]:
         hopeful = [each for each in found if each.rms <= _HOPELESS * found[0].rms or not self.task.untimed.any()]
-        for fit, row, *_ in hopeful[: math.ceil(min(self.effort, 1) * _MINIMAX_FINALISTS)]:
-            found += self._candidates(fit, fit.minimax(row)[None])
-        return _different(found, "greatest")
+        evened = list(found)
+        with np.errstate(all="ignore"):
+            for fit, row, *_ in hopeful[: math.ceil(min(self.effort, 1) * _MINIMAX_FINALISTS)]:
+                evened += self._candidates(fit, fit.minimax(row)[None])
+            return _different(evened, "greatest")
 
     def _finalists(self, fit: Fit, stages: Iterator[int]) -> Array:
         topology, task = fit.topology, fit.task
@@ -156,6 +163,10 @@ class LinkageSearch:
             rms, greatest = float(np.sqrt(np.mean(size**2))), float(size.max())
             found.append(Candidate(fit, row, linkage, rms, greatest, missed, _merit(linkage, self.limits)))
         return found
+
+
+def _suffices(found: Sequence[Candidate], within: float) -> bool:
+    return not found or found[0].greatest <= max(within, EXACT)
 
 
 def _merit(linkage: Linkages, limits: Limits) -> float:

@@ -15,7 +15,7 @@ from centrode.geometry.polylines import extent
 from centrode.geometry.routes import distances_to_polyline
 from centrode.model import Figure, Sketch
 from centrode.profiles.linkages.linkage import Linkage
-from centrode.synthesis.jobs import Allowance, Deviation, Job, Result, broken, error_figures
+from centrode.synthesis.jobs import Allowance, Deviation, Job, Result, broken, error_figures, weight
 from centrode.synthesis.tables import Stretch
 from centrode.synthesis.tasks import Guidance
 from centrode.synthesis.topologies import Linkages
@@ -61,7 +61,7 @@ class PathJob(Job):
         untimed = filled_in & (not path.is_curve) if path.inputs is not None else (shares > 0) & (shares < 1)
         weights = np.ones(len(wanted))
         for run in sorted(self.runs, key=lambda run: -run.allowance.limit):
-            weights[run.first : run.last + 1] = self.allowance.limit / run.allowance.limit
+            weights[run.first : run.last + 1] = weight(self.allowance.limit, run.allowance.limit)
         span = float(path.inputs[-1]) if path.inputs is not None else math.tau if path.closed else None
         self.task = Guidance(
             size=size,
@@ -88,9 +88,10 @@ class PathJob(Job):
             apart = abs(between - between.round()) > 1e-6
             points.append(shape(_ON_A_STRETCH[apart]))
             stations.append(between[apart])
-            limit = self.allowance.limit / (1 if self.allowance.binding else _STRETCH_WEIGHT)
-            binding = self.allowance.binding or stretch.accuracy is not None
-            allowance = Allowance(stretch.accuracy or limit, binding, f"{key}.accuracy")
+            allowance = self.allowance
+            if stretch.accuracy or not allowance.binding:
+                limit = stretch.accuracy or allowance.limit / _STRETCH_WEIGHT
+                allowance = Allowance(limit, stretch.accuracy is not None, f"{key}.accuracy")
             shapes.append(Run(f"stretch {number}", first, last, shape(_ALL_ALONG), allowance))
             points[0] = np.concatenate([points[0][:first], shape(shares), points[0][last + 1 :]])
         at, order = np.unique(np.concatenate(stations), return_index=True)

@@ -11,7 +11,7 @@ from centrode.geometry.polylines import extent
 from centrode.model import Figure, Sketch
 from centrode.profiles.linkages.linkage import Linkage
 from centrode.synthesis.burmester import EXACT_POSITIONS
-from centrode.synthesis.jobs import Allowance, Job, Result, broken, error_figures
+from centrode.synthesis.jobs import Allowance, Job, Result, broken, error_figures, weight
 from centrode.synthesis.path_job import worst
 from centrode.synthesis.tables import Positions
 from centrode.synthesis.tasks import Guidance
@@ -35,15 +35,14 @@ class PositionsJob(Job):
         exact = len(x) - self.needs_full_turn <= EXACT_POSITIONS
         self.allowance = Allowance.of(accuracy or (tolerance if exact else None), size)
         angle = table.angle_accuracy or math.degrees(self.allowance.limit / size)
-        self.angle_allowance = Allowance(
-            angle, self.allowance.binding or bool(table.angle_accuracy), "positions.angle_accuracy"
-        )
+        key = "" if self.allowance.binding and not table.angle_accuracy else "positions.angle_accuracy"
+        self.angle_allowance = Allowance(angle, self.allowance.binding or bool(table.angle_accuracy), key)
         shares = np.linspace(0, 1, len(x))
         self.task = Guidance(
             size=size,
             wanted=self.places / size,
             turns=self.turns,
-            arm=self.allowance.limit / size / math.radians(angle),
+            arm=weight(self.allowance.limit / size, math.radians(angle)),
             shares=shares,
             untimed=(shares > 0) & (shares < 1),
             weights=np.ones(len(x)),

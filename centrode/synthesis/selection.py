@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
-from centrode.advice import deferred
+from centrode.advice import Change, deferred, instruction
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.model import Mechanism
@@ -20,15 +19,23 @@ from centrode.synthesis.jobs import Job, Result
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.linkage_file import linkage_keys, stick_figure
 from centrode.synthesis.linkage_search import SEARCH_SHARE, Candidate, LinkageSearch
-from centrode.synthesis.memory import remembered
 from centrode.synthesis.regions import kept_out
 from centrode.synthesis.thumbnail import thumbnail
 from centrode.synthesis.topologies import Linkages, Topology
-from centrode.wording import label_and_unit, listing
+from centrode.wording import label_and_unit, listing, rounded_down, rounded_up
 
 # The builds that may fail before the rest of the candidates are given up.
 _MOST_FAILURES = 12
 _MORE_ROOM, _MOST_WIDENINGS = 1.25, 4
+# A limit that is advised lies this far beyond what the nearest linkage needs.
+_LEEWAY = 1.1
+
+
+class _Written(NamedTuple):
+    found: Linkages
+    text: str
+    design: Linkage
+    result: Result
 
 
 class Offer(NamedTuple):
@@ -53,7 +60,7 @@ class Selection:
         """How wide a link is, only the builder knows. If the best enters its region, the search leaves more room."""
         task, limits = self.job.task, self.limits.scaled(1 / self.job.task.size)
         search, within = LinkageSearch(task, limits, seed, effort), self.job.within
-        candidates = remembered(partial(search.best, kinds, within=within), search, kinds, within)
+        candidates = search.best(kinds, within=within)
         for _ in range(0 if limits.keep_out is None else _MOST_WIDENINGS):
             if not self._intrudes(candidates):
                 break
@@ -65,34 +72,80 @@ class Selection:
         return any(check.code == "keep-out" for check in self._offers(candidates[:1], 1)[0].trial.failures)
 
     def _offers(self, candidates: Sequence[Candidate], count: int) -> list[Offer]:
-        """Up to that many that work. If none does, the best one alone, whose checks say why."""
+        """Up to that many that build and meet the accuracy, or else that only build.
+
+        If none builds, the best one alone, whose checks say why.
+        """
         kept = [candidate for candidate in candidates if not candidate.missed]
         if not kept:
-            raise MechanismError(_out_of_reach(candidates))
-        working: list[Offer] = []
+            raise self._out_of_reach(candidates)
+        waiting = tracked(kept, SEARCH_SHARE, 1)
+        inaccurate: list[_Written] = []
         failed: list[Offer | MechanismError] = []
-        for candidate in tracked(kept, SEARCH_SHARE, 1):
-            if len(working) == count or len(failed) == _MOST_FAILURES:
-                continue
-            try:
-                offer = self._offer(candidate.linkage)
-                (failed if offer.trial.failures else working).append(offer)
-            except MechanismError as error:
-                failed.append(error)
-        accurate = [offer for offer in working if not offer.result.fails]
-        found = accurate or working or [offer for offer in failed if isinstance(offer, Offer)][:1]
+
+        def accurate() -> Iterator[_Written]:
+            for candidate in waiting:
+                try:
+                    written = self._written(candidate.linkage)
+                except MechanismError as error:
+                    failed.append(error)
+                    continue
+                if written.result.fails:
+                    inaccurate.append(written)
+                else:
+                    yield written
+
+        found = self._working(accurate(), count, failed) or self._working(inaccurate, count, failed)
+        list(waiting)  # Runs the progress bar to its end.
+        found = found or [offer for offer in failed if isinstance(offer, Offer)][:1]
         if not found:
             raise MechanismError(f"No linkage that the search found can be built. Of the best: {failed[0]}")
         return found
 
-    def _offer(self, found: Linkages) -> Offer:
+    def _working(self, linkages: Iterable[_Written], count: int, failed: list[Offer | MechanismError]) -> list[Offer]:
+        """The first few that build. Those that do not are added to `failed`."""
+        working: list[Offer] = []
+        for found, text, design, result in linkages:
+            try:
+                with deferred():
+                    trial = kept_out(design.build(force=True), self.limits.keep_out)
+                (failed if trial.failures else working).append(Offer(found, text, design.in_mm(), result, trial))
+            except MechanismError as error:
+                failed.append(error)
+            if len(working) == count or len(failed) >= _MOST_FAILURES:
+                break
+        return working
+
+    def _written(self, found: Linkages) -> _Written:
         keys = linkage_keys(found, self.job.task.size / self.owner.unit, full_turn=self.limits.full_turn)
         text = design_text({"kind": "linkage", **keys, **self.shared})
         design = Linkage(**tomllib.loads(text))
         design._file = self.owner._file
-        with deferred():
-            trial = kept_out(design.build(force=True), self.limits.keep_out)
-        return Offer(found, text, design.in_mm(), self.job.measure(design, found), trial)
+        return _Written(found, text, design, self.job.measure(design, found))
+
+    def _out_of_reach(self, candidates: Sequence[Candidate]) -> MechanismError:
+        fault = "The search found no linkage that keeps all the limits."
+        change = self._kept_by(candidates[0]) if candidates else {}
+        if not change:
+            lower = {"min_transmission_angle": round(math.degrees(self.limits.transmission) * 2 / 3)}
+            return MechanismError(f"{fault} Give a larger max_link, or {instruction(lower)}.", change=lower)
+        message = f"{fault} The nearest does not keep {listing(change)}. To allow it, {instruction(change)}."
+        if "keep_out" in change:
+            message += " Links keep out by half their width, so a smaller plates.width may also do."
+        return MechanismError(message, change=change)
+
+    def _kept_by(self, nearest: Candidate) -> Change:
+        """For each limit that it misses, one that it keeps with room to spare."""
+        lengths = nearest.linkage.lengths * self.job.task.size / self.owner.unit
+        missed = {key: by for key, by in nearest.missed.items() if math.isfinite(by)}
+        limit = self.limits.transmission
+        cosine = math.cos(limit) + missed.get("min_transmission_angle", 0) * math.sqrt(math.sin(limit))
+        kept = {
+            "max_link": lambda: rounded_up(_LEEWAY * float(lengths.max()), 2),
+            "min_link": lambda: rounded_down(float(lengths.min()) / _LEEWAY, 2),
+            "min_transmission_angle": lambda: math.floor(math.degrees(math.acos(min(cosine, 1))) / _LEEWAY),
+        }
+        return {key: kept[key]() if key in kept else None for key in missed if key != "span"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +158,7 @@ class Offers:
 
     @property
     def works(self) -> bool:
+        """Whether the best has passed every check and met the accuracy."""
         return not (self.offers[0].result.fails or self.offers[0].trial.failures)
 
     def measured(self, built: Mechanism) -> Mechanism:
@@ -119,7 +173,8 @@ class Offers:
             files[f"{name}.toml"] = f"# {self._caption(offer, place)}\n{offer.text}"
             files[f"{name}.svg"] = thumbnail([*figure, *self.job.sketches()])
         own = {"linkage": best.found.topology.name, **best.result.figures, "link_max_mm": self._longest(best)}
-        checks = [deviation.check(self.unit) for deviation in best.result.deviations]
+        accepted = self.job.accepted(best.result, self.unit)
+        checks = [deviation.check(accepted, self.unit) for deviation in best.result.deviations]
         return replace(
             mechanism,
             figures={**own, **mechanism.figures},
@@ -145,14 +200,3 @@ class Offers:
         ]
         rank = f"Runner-up {place}" if place else "The best"
         return f"{rank}, a {offer.found.topology.name}: {', '.join(facts)}."
-
-
-def _out_of_reach(candidates: Sequence[Candidate]) -> str:
-    fault = "The search found no linkage that keeps all the limits."
-    keys = (
-        [key for key, by in candidates[0].missed.items() if key != "span" and math.isfinite(by)] if candidates else []
-    )
-    if not keys:
-        return f"{fault} Lower min_transmission_angle, or give a larger max_link."
-    width = " Links keep out by half their width, so a smaller plates.width may also do." if "keep_out" in keys else ""
-    return f"{fault} The nearest does not keep {listing(keys)}. Make that less strict.{width}"

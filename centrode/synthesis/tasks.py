@@ -128,7 +128,7 @@ class Guidance(Task):
 
     def _timed(self, drawn: Linkages) -> Linkages:
         """Each untimed point is given the input at which D has gone the same share of its way."""
-        if not self.untimed.any():
+        if not self.untimed.any() or not len(drawn.rows):
             return drawn
         rows, lanes = drawn.rows.copy(), 2 * np.arange(len(drawn.rows))[:, None]
         gone = np.nan_to_num(share_of_length(drawn.place(drawn.setting("span") * _ALONG)[0]["D"]))

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from centrode.advice import refusal
 from centrode.design import Design
 from centrode.errors import InputError
 from centrode.fields import LONGEST_LENGTH
@@ -21,6 +22,7 @@ from centrode.inputs.formula import Formula
 from centrode.inputs.outline_file import read_strokes
 from centrode.model import Check
 from centrode.synthesis.tables import PathTable
+from centrode.wording import rounded_down
 
 _MOST_POINTS = 5000
 _FORMULA_SAMPLES = 5761
@@ -56,7 +58,8 @@ def wanted_path(design: Design, table: PathTable) -> WantedPath:
     found = read_strokes(origin, key=key, unit=design.unit, choice=Choice(layer=table.layer))
     if isinstance(found, list):
         if table.step or table.stretches:
-            raise InputError(f"{key}: this is a drawing, but step and stretches need a list of points. Leave them out.")
+            message = f"{key}: this is a drawing, but step and stretches need a list of points. Leave them out."
+            raise InputError(message, change={"path.step": None, "path.stretches": None})
         return _drawn(found, table, key)
     if len(found) > _MOST_POINTS:
         raise InputError(f"{key}: there are {len(found):,} points. Give at most {_MOST_POINTS:,}.")
@@ -107,13 +110,15 @@ def _drawn(strokes: list[Chain], table: PathTable, key: str) -> WantedPath:
 
 def _timed_curve(points: Array, timed: bool | None) -> WantedPath:
     if timed and points[0] != points[-1]:
-        raise InputError("path.timed: the curve is open, so it does not say how much input it takes. Set path.closed.")
+        fault = "path.timed: the curve is open, so it does not say how much input it takes."
+        raise refusal(fault, {"path.closed": True}, error=InputError)
     return WantedPath(points, True, math.tau * share_of_length(points) if timed else None)
 
 
 def _closed(points: Array, closed: bool | None, key: str) -> Array:
     if closed is False and points[0] == points[-1]:
-        raise InputError(f"path.closed = false: {key} ends where it starts. Leave out one or the other.")
+        message = f"path.closed = false: {key} ends where it starts. Leave out one or the other."
+        raise InputError(message, change={"path.closed": None})
     return np.append(points, points[0]) if closed and points[0] != points[-1] else points
 
 
@@ -134,7 +139,8 @@ def _timing(step: float | list[float], count: int, with_return: int) -> Array:
     if not 5 <= turned[-1] <= (359.999 if adds_return else 360 + 1e-9):
         raise InputError(
             f"path.step: the steps between the {count} points add up to {turned[-1]:g}°. "
-            "They should come to 5° or more, and to no more than one turn with the way back to the first point."
+            "They should come to 5° or more, and to no more than one turn with the way back to the first point.",
+            change={"path.step": rounded_down(360 / with_return)},
         )
     return np.radians(np.append(turned, 360) if adds_return else np.minimum(turned, 360))
 

@@ -50,6 +50,13 @@ def test_timed_points_are_met_on_time_and_a_coarse_outline_shows_in_the_error():
     assert 0.05 < fires(mechanism, "accuracy", "fail").value < 0.6
 
 
+def test_a_stretch_keeps_its_own_accuracy_on_a_coarser_path():
+    path = {"points": [[0, 0], [60, 0], [60, 40], [0, 40]], "closed": True}
+    path["stretches"] = [{"points": [1, 2], "accuracy": 0.2}]
+    traced = Synthesis(by="cams", path=path, accuracy=1.5, effort=0.1).assemble().joints["D"]
+    assert abs(traced - 60).min() < 0.21
+
+
 def test_gears_refuse_what_only_cams_can_do():
     with pytest.raises(MechanismError, match="only a closed path") as refusal:
         Synthesis(by="gears", path={"points": CORNERS, "closed": False}).build()

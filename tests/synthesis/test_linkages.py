@@ -10,6 +10,7 @@ import centrode
 from centrode import FourBar, InputError, Linkage, MechanismError, Synthesis
 from centrode.progress import watched
 from centrode.synthesis import memory
+from centrode.synthesis.linkage_search import SEARCH_SHARE
 from centrode.synthesis.regions import corners, kept_out
 from tests.firing import fires
 from tests.reading import as_points, check_of, distances, exported
@@ -93,12 +94,38 @@ def test_a_slider_crank_has_its_stroke_and_time_ratio():
 def test_an_accuracy_that_is_missed_fails_and_names_a_kind_that_meets_it():
     design = Synthesis(function={"output_swing": 50, "time_ratio": 2}, **QUICK)
     with pytest.raises(MechanismError, match='set by = "six-bar"') as refusal:
-        design.build()
+        design.build(remedy=True)
     mended = design.with_changes(fires(refusal.value.mechanism, "accuracy", "fail").change).assemble()
     joints = written(mended).positions(np.arange(3600) / 10)
     turned = np.degrees(np.unwrap(np.angle(joints["F"] - joints["G"])))
     assert np.ptp(turned) == pytest.approx(50, abs=0.01)
     assert abs(turned.argmax() - turned.argmin()) in (1200, 2400)
+
+
+def test_errors_are_accepted_together_without_a_new_search():
+    poses = [[0, 0, 0], [30, 10, 15], [50, 35, 10], [40, 60, 40], [10, 70, 30], [-20, 50, 70]]
+    design = Synthesis(positions={"poses": poses, "angle_accuracy": 0.03}, accuracy=0.02, **QUICK)
+    with pytest.raises(MechanismError) as refusal:
+        design.build()
+    change, shares = refusal.value.change, []
+    assert change["positions.angle_accuracy"] / change["accuracy"] == pytest.approx(1.5)
+    with watched(shares.append):
+        assert design.with_changes(change).build().figures["position_error_max_mm"] <= change["accuracy"]
+    assert min(shares) > SEARCH_SHARE
+
+
+def test_a_linkage_that_cannot_be_built_gives_way_to_the_next(monkeypatch):
+    def refuse_the_first(design):
+        tried.append(design.joints)
+        if design.joints == tried[0]:
+            raise MechanismError("It cannot be stacked.")
+        return checked(design)
+
+    tried, checked = [], Linkage.checked
+    monkeypatch.setattr(Linkage, "checked", refuse_the_first)
+    mechanism = Synthesis(positions={"poses": [[0, 0, 0], [30, 10, 15], [50, 35, 45]]}, **QUICK).build()
+    assert written(mechanism).joints == tried[-1] != tried[0]
+    assert mechanism.figures["position_error_max_mm"] < 1e-4
 
 
 def test_play_that_exceeds_the_accuracy_warns():
@@ -198,6 +225,16 @@ def test_a_task_that_makes_no_sense_says_why(keys, words):
         Synthesis(**keys).build()
 
 
-def test_limits_that_no_linkage_keeps_are_named():
-    with pytest.raises(MechanismError, match=r"does not keep .*(pivots|min_link)"):
-        Synthesis(path={"points": SQUARE}, pivots=[[0, 0], [5, 5]], min_link=30, **QUICK).build()
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"pivots": [[0, 0], [5, 5]], "min_link": 30}, r"does not keep .*(pivots|min_link)"),
+        ({"min_transmission_angle": 85}, "no linkage that keeps all the limits"),
+    ],
+)
+def test_limits_that_no_linkage_keeps_are_named_with_a_change_that_builds(limits, words):
+    design = Synthesis(path={"points": SQUARE}, **limits, **QUICK | {"effort": 0.03})
+    with pytest.raises(MechanismError, match=words) as refusal:
+        design.build(remedy=True)
+    assert refusal.value.change.keys() <= limits.keys()
+    assert not design.with_changes(refusal.value.change).build().failures

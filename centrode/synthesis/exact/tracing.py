@@ -16,14 +16,14 @@ from centrode.design import Design
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.routes import distances_to_polyline
-from centrode.model import Mechanism, Series
+from centrode.model import Check, Mechanism, Series
 from centrode.profiles.cams.followers import USUAL_ROLLER
 from centrode.progress import tracked
 from centrode.synthesis.exact.cams import CamSearch
 from centrode.synthesis.exact.five_bar import RODS, SEARCH_SHARE, Drive
 from centrode.synthesis.exact.gears import GearSearch
 from centrode.synthesis.exact.loops import TURN
-from centrode.synthesis.jobs import Allowance, error_figures
+from centrode.synthesis.jobs import Allowance, Deviation, acceptance, error_figures
 from centrode.synthesis.limits import Limits
 from centrode.synthesis.path_job import PathJob, worst
 from centrode.synthesis.regions import kept_out
@@ -38,7 +38,9 @@ _USUAL_TOLERANCES, _USUAL_SHARE = 10, 2e-4
 # The machines that are built before the search is given up.
 _MOST_TRIALS = 6
 _REMEDY = "Allow a larger accuracy, which rounds the path off, or try another seed."
-_FINER = "Set a finer output.tolerance, or allow a larger accuracy."
+_FINER = "Set a finer output.tolerance."
+# A larger accuracy is partly spent on a smoother law, so the one that is advised lies this far above the error.
+_HEADROOM = 1.5
 _DENSE = np.linspace(0, math.tau, 2 * len(TURN) + 1)
 
 
@@ -53,8 +55,10 @@ class Tracing:
 
     @property
     def allowance(self) -> Allowance:
+        """The whole path is rounded off alike, so all of it is held as closely as its strictest stretch."""
         usual = max(_USUAL_TOLERANCES * self.owner.tolerance, _USUAL_SHARE * self.job.task.size)
-        return Allowance(self.accuracy or usual, binding=True)
+        asked = [run.allowance for run in self.job.runs if run.allowance.binding]
+        return min([Allowance(self.accuracy or usual, binding=True), *asked], key=lambda each: each.limit)
 
     @property
     def within(self) -> float:
@@ -102,6 +106,11 @@ class Tracing:
         inputs, kept = np.unique(inputs, return_index=True)
         return CubicSpline(inputs, points[kept], bc_type="periodic")(TURN)
 
+    def check(self, deviation: Deviation) -> Check:
+        expected = deviation._replace(value=_HEADROOM * deviation.value)
+        accepted = acceptance([expected], self.owner.unit) if deviation.fails else {}
+        return deviation.check(accepted, self.owner.unit, remedy=_FINER)
+
     def by_gears(self, teeth: Mapping[str, Any], *, seed: int, effort: float) -> Traced:
         search = GearSearch(self.curve, self.job.task.size, self.within, self.limits)
         found = self._chosen(search.drives(teeth, self._shared, seed, effort)) if self.is_loop else None
@@ -136,13 +145,13 @@ class Tracing:
                 continue
             try:
                 with deferred():
-                    traced = Traced(self, make(), self.limits, works=False)
+                    traced = Traced(self, make(), self.limits)
                     built = inspect(traced.measured(self.owner.constructed(traced.assembled())))
             except MechanismError:
                 continue
             # What the outlines add to the error, they would add to that of any other machine.
             settled = all(check.code == "accuracy" for check in built.failures)
-            first = replace(traced, works=not built.failures) if settled else first or traced
+            first = traced if settled else first or traced
         return first
 
 
@@ -151,7 +160,6 @@ class Traced:
     tracing: Tracing
     drive: Drive
     limits: Limits
-    works: bool
 
     def assembled(self) -> Mechanism:
         job, linkage = self.tracing.job, self.drive.linkage()
@@ -187,7 +195,7 @@ class Traced:
         return replace(
             built,
             figures={**figures, "path_error_with_play_mm": loose if math.isfinite(loose) else None, **built.figures},
-            checks=[replace(deviation.check(tracing.owner.unit), remedy=_FINER), *built.checks],
+            checks=[tracing.check(deviation), *built.checks],
             curves=[
                 Series("path_error_mm", np.interp(built.inputs, _DENSE, missed), (tracing.allowance.limit,)),
                 *built.curves,
