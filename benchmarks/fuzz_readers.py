@@ -7,6 +7,7 @@ Its input is kept in out/fuzz/.
 """
 
 import argparse
+import math
 import random
 import signal
 import sys
@@ -53,6 +54,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--reader", action="append", choices=list(READERS), help="default: all")
     parser.add_argument("--count", type=int, default=2000, help="cases a reader")
+    parser.add_argument("--seconds", type=float, default=math.inf, help="of CPU time a reader, after which it stops")
     parser.add_argument("--seed", type=int, default=0, help="of the first case")
     parser.add_argument("--keep", type=Path, default=Path("out/fuzz"), help="folder for the inputs of faults")
     asked, faults = parser.parse_args(), 0
@@ -60,12 +62,15 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         for name in asked.reader or READERS:
             counts, slowest = Counter(sound=0, read=0, refused=0, faults=0), 0.0
+            end = time.process_time() + asked.seconds
             for seed in range(asked.seed, asked.seed + asked.count):
                 start = time.process_time()
                 counts[run_case(name, seed, Path(scratch) / "input", asked.keep)] += 1
                 slowest = max(slowest, time.process_time() - start)
+                if time.process_time() > end:
+                    break
             tally = ", ".join(f"{count} {what}" for what, count in counts.items())
-            print(f"{name}: {tally}; slowest {slowest:.2f} s", flush=True)
+            print(f"{name}, seeds {asked.seed} to {seed}: {tally}; slowest {slowest:.2f} s", flush=True)
             faults += counts["faults"]
     return int(faults > 0)
 

@@ -1,14 +1,10 @@
 """One editor, started as a user starts it, and one browser tab, for all of these tests."""
 
-import os
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
-from tests.editor.serving import Server
+from tests.editor.serving import started
 
 _PLUGIN = '''
 import os, time
@@ -49,14 +45,8 @@ def plugins(tmp_path_factory):
 
 @pytest.fixture(scope="package")
 def running(tmp_path_factory, plugins):
-    folder = tmp_path_factory.mktemp("designs")
-    command = [Path(sys.executable).with_name("centrode"), "edit", "--no-open"]
-    environment = os.environ | {"PYTHONPATH": str(plugins)}
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as process:
-        try:
-            yield Server(process.stdout.readline().strip(), folder)
-        finally:
-            process.terminate()
+    with started(tmp_path_factory.mktemp("designs"), PYTHONPATH=str(plugins)) as server:
+        yield server
 
 
 @pytest.fixture

@@ -1,6 +1,10 @@
 """Speaks to the editor's server as its page does."""
 
 import json
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
@@ -39,3 +43,16 @@ class Server:
 
     def files(self):
         return sorted(path.relative_to(self.folder).as_posix() for path in self.folder.rglob("*"))
+
+
+@contextmanager
+def started(folder, **environment):
+    """An editor of its own, started in the folder as a user starts it."""
+    command = [Path(sys.executable).with_name("centrode"), "edit", "--no-open"]
+    with subprocess.Popen(
+        command, cwd=folder, env=os.environ | environment, stdout=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            yield Server(process.stdout.readline().strip(), folder)
+        finally:
+            process.terminate()

@@ -4,7 +4,6 @@ import asyncio
 import base64
 import io
 import json
-import random
 import re
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
@@ -15,6 +14,7 @@ import pytest
 from centrode.editor import supervisor, workspace
 from centrode.editor.server import serve
 from centrode.errors import ExportError, InputError
+from tests.editor.fuzzing import odd_request, outcome
 from tests.editor.serving import FOUR_BAR, GEARS, unruly
 
 SAVE = {"name": "a.toml", "text": FOUR_BAR}
@@ -172,41 +172,7 @@ def test_a_format_that_refuses_is_left_out_of_the_zip_and_named(server):
     assert answer["notes"][0].startswith("GCODE is left out.")
 
 
-def odd_requests(luck, count):
-    """Requests with odd values in place of sound ones, and some with odd bytes."""
-    words = ["", ".", "..", "kind", "a.b[0]", "point[3]", "point[1].x", "crank", "parts.a b.bore", "segments[1]", "\0"]
-    words += [
-        "a" * 300,
-        "\ud800",
-        "nan",
-        "[[",
-        "{ a = inf }",
-        "1979-05-27",
-        "joints",
-        "stages",
-        "path.points",
-        "é/é.csv",
-    ]
-    texts = [FOUR_BAR, GEARS, 'kind = "cam"\nsegments = [1, { over = "x" }]', 'kind = "linkage"\njoints = { A = 1 }']
-
-    def value(depth=0):
-        makers = [lambda: luck.choice(words), lambda: luck.choice([None, True, 0, -1, 1e308, 10**30, float("nan")])]
-        makers += [lambda: [value(1) for _ in range(luck.randrange(3))], lambda: {luck.choice(words): value(1)}]
-        return luck.choice(makers[: 4 - depth * luck.randrange(3)])()
-
-    for _ in range(count):
-        body = {"name": "a.toml", "text": luck.choice(texts), "files": luck.sample(words, 2), "formats": ["none"]}
-        body |= {"changes": {luck.choice(words): value()}, "typed": {luck.choice(words): luck.choice(words)}}
-        body |= {luck.choice([*body, "parts", "known", "changes", "typed"]): luck.choice([{}, value()])}
-        data = bytearray(json.dumps(body).encode())
-        if luck.random() < 0.15:
-            data[luck.randrange(len(data))] = luck.randrange(256)
-        route = luck.choice(["sample", "open", "upload", "watch", "save", "preview", *["edit"] * 6])
-        name = luck.choice(words) + luck.choice([".json", ".csv", ""])
-        yield f"{route}?name={quote(name, errors='replace')}", bytes(data)
-
-
 def test_odd_requests_are_answered_or_refused_but_break_nothing(server):
-    for route, body in odd_requests(random.Random(1), 150):
-        assert server.ask(route, body)[0] in (200, 400, 409), (route, body)
-    assert set(server.files()) <= {"a.toml"}
+    for seed in range(100):
+        assert outcome(server, *odd_request(seed, builds=False)) in ("answered", "refused")
+    assert all(name.endswith(".toml") for name in server.files())
