@@ -30,7 +30,7 @@ _LEVELS = np.linspace(0, 1, 66)[1:-1]
 _HAIR = 1e-7
 
 
-class Stretch(NamedTuple):
+class Dwell(NamedTuple):
     """From `start` to `end` of the input, the output stays at or above `floor`, and within the band of it."""
 
     start: float
@@ -76,7 +76,7 @@ class Travel:
     def stroke(self) -> float:
         return float(self._corners[1].max()) - self.lowest
 
-    def dwell(self, accuracy: float) -> Stretch:
+    def dwell(self, accuracy: float) -> Dwell:
         """The longest stretch round `around` in which the range is at most `accuracy` (under 1) times the stroke."""
         inputs, outputs, turning = self._corners
         band, rest = accuracy * self.stroke, outputs[0]
@@ -92,7 +92,7 @@ class Travel:
         edges = floors + band * (outputs[outside] > floors + band / 2)
         starts, ends = self._crossings(inputs[inside], inputs[outside], edges)
         best = np.argmax(ends - starts)
-        return Stretch(float(starts[best]) - math.tau, float(ends[best]), float(floors[best]))
+        return Dwell(float(starts[best]) - math.tau, float(ends[best]), float(floors[best]))
 
     def _crossings(self, inside: Array, outside: Array, levels: Array) -> Array:
         cells = np.minimum(((inside + outside) / 2 - self.around) // KNOTS[1], len(KNOTS) - 2).astype(int)
@@ -120,7 +120,7 @@ class Travel:
         fast = spans(lambda t: abs(values(self.law, t, 1)) - limit, self.around, self.around + math.tau)
         return math.tau - (fast[-1][1] - fast[0][0]) if fast else math.tau
 
-    def peak_over_mean_speed(self, dwell: Stretch) -> float:
+    def peak_over_mean_speed(self, dwell: Dwell) -> float:
         """The mean is taken outside the dwell."""
         inputs, outputs, _ = self._corners
         start, end = values(self.law, [dwell.end, dwell.start])

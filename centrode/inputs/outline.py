@@ -23,7 +23,7 @@ from centrode.inputs.joining import spot
 from centrode.inputs.noise import estimate_noise, noise_bound, noise_check
 from centrode.inputs.notes import note
 from centrode.inputs.picking import typed_point
-from centrode.inputs.table import Fit
+from centrode.inputs.table import FittedLaw
 from centrode.model import Check
 from centrode.wording import listing
 
@@ -122,7 +122,7 @@ class Outline:
         around = shapely.Point(point.real, point.imag).buffer(0.01 * self.size)
         return bool(shapely.make_valid(shapely.Polygon(coordinates(self.polyline))).contains(around))
 
-    def polar(self, pivot: complex, *, within: float | None = None) -> Fit:
+    def polar(self, pivot: complex, *, within: float | None = None) -> FittedLaw:
         """The radius against the angle counter-clockwise from +x. The error is measured across the curve."""
         fit = _polar(self, pivot, within)
         self._note_noise(within, fit.error)
@@ -304,7 +304,7 @@ def _chain(outline: Outline, within: float | None) -> tuple[Chain, float]:
 
 
 @lru_cache(maxsize=16)
-def _polar(outline: Outline, pivot: complex, within: float | None) -> Fit:
+def _polar(outline: Outline, pivot: complex, within: float | None) -> FittedLaw:
     # A ray that meets the outline twice is the deeper fault, so it is looked for before corners are.
     outline._require_star(outline.polyline[: -1 if outline.closed else None], pivot, outline._bound(within))
     points, bound = outline._samples(within, False)
@@ -318,4 +318,4 @@ def _polar(outline: Outline, pivot: complex, within: float | None) -> Fit:
         outline._refuse_ray(
             points[np.nan_to_num(distances, nan=np.inf).argmax()] - pivot, pivot, "runs along the outline"
         )
-    return Fit(law, float(distances.max()))
+    return FittedLaw(law, float(distances.max()))

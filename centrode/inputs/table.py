@@ -41,7 +41,7 @@ _NOISE_OR_ROUNDING, _ROUGHER = (0.7, 2.0), 3
 _SLIGHT_SMOOTHING = 1e-4
 
 
-class Fit(NamedTuple):
+class FittedLaw(NamedTuple):
     """A smooth law, and its largest distance from the data."""
 
     law: Spline
@@ -62,7 +62,7 @@ class DataTable:
     _angle_rounding: float = field(repr=False)
     _choice: Choice = field(repr=False)
 
-    def fit(self, *, period: float | None, advance: float | None = 0.0, within: float | None = None) -> Fit:
+    def fit(self, *, period: float | None, advance: float | None = 0.0, within: float | None = None) -> FittedLaw:
         """The smoothest law within a distance of every row; by default, within their rounding or their noise.
 
         With a `period` the law repeats, rising by `advance` each time. None reads that from the row a period on.
@@ -223,7 +223,7 @@ def _with_rows(table: DataTable, added: tuple[tuple[int, float], ...]) -> DataTa
 @lru_cache(maxsize=16)
 def _fitted(
     table: DataTable, period: float | None, advance: float | None, within: float | None
-) -> tuple[Fit, list[Check]]:
+) -> tuple[FittedLaw, list[Check]]:
     noise, rounding = 0.0 if within is not None else table._noise, table._rounding_bounds
     bounds = table._noise_bounds if noise else rounding
     if within is not None:
@@ -246,7 +246,7 @@ def _roughness(law: Spline) -> float:
 
 def _fit_within(
     table: DataTable, period: float | None, advance: float | None, bounds: Array
-) -> tuple[Fit, list[Check]]:
+) -> tuple[FittedLaw, list[Check]]:
     angles, laps = table._folded(period) if period else (table.angles, np.zeros(len(table.angles)))
     if period:
         if not table._covers(angles, period):
@@ -260,7 +260,7 @@ def _fit_within(
     if (missed > 1.002 * bounds + 100 * FINEST_SHARE * abs(level).max()).any():
         worst, smooth = int((missed / bounds).argmax()), table.label.beside("smooth")
         table._refuse(f"the values jump at {table._row(worst)}. Mend the row, or allow for it with {smooth}.")
-    return Fit(law, float(missed.max())), [*map(table._gap_check, held[:3]), *table._slip_checks(bounds)]
+    return FittedLaw(law, float(missed.max())), [*map(table._gap_check, held[:3]), *table._slip_checks(bounds)]
 
 
 def read_table(origin: Origin, *, key: str, choice: Choice = NO_CHOICE) -> DataTable:

@@ -19,7 +19,7 @@ _ALONG = np.linspace(0, 1, 721)
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LinkageFit:
     topology: Topology
     task: Task
     limits: Limits
@@ -61,7 +61,7 @@ class Fit:
     def solver(self) -> LeastSquares:
         return LeastSquares(self.residuals, np.array(self.task.free(self.topology)), self.task.untimed)
 
-    def widened(self, rows: Array, task: Task) -> tuple[Fit, Array]:
+    def widened(self, rows: Array, task: Task) -> tuple[LinkageFit, Array]:
         """The same linkages, for a task that has more points between those of this one."""
         width, fit = self.topology.width, replace(self, task=task)
         between = [np.interp(task.shares, self.task.shares, row[width:]) for row in rows]

@@ -10,7 +10,7 @@ import numpy as np
 
 from centrode.model import Sketch
 from centrode.synthesis.jobs import broken
-from centrode.synthesis.topologies import Joint, Linkages
+from centrode.synthesis.topologies import JointRule, Linkages
 
 # Of the task's size. Far finer than the margin that the search leaves to its limits.
 _DIGITS = 8
@@ -27,7 +27,7 @@ def linkage_keys(found: Linkages, size: float, *, full_turn: bool) -> dict[str, 
     def point(place: complex) -> list[float]:
         return [round(place.real, decimals) + 0.0, round(place.imag, decimals) + 0.0]
 
-    def entry(joint: Joint) -> dict[str, Any]:
+    def entry(joint: JointRule) -> dict[str, Any]:
         name, form, ends, links = joint
         if form == "fixed":
             return {form: point(first[name])}

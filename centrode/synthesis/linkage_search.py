@@ -12,7 +12,7 @@ import numpy as np
 
 from centrode.geometry.jet import Array
 from centrode.progress import tracked
-from centrode.synthesis.fitting import Fit
+from centrode.synthesis.fitting import LinkageFit
 from centrode.synthesis.four_bars import cognates
 from centrode.synthesis.least_squares import cost, in_order
 from centrode.synthesis.limits import Limits
@@ -46,7 +46,7 @@ SEARCH_SHARE = 0.7
 
 
 class Candidate(NamedTuple):
-    fit: Fit
+    fit: LinkageFit
     row: Array
     """For the points of that fit."""
     linkage: Linkages
@@ -101,9 +101,9 @@ class LinkageSearch:
             found = _different(found, "rms")
         return found if _suffices(found, within) else self._minimax(found)
 
-    def _rough_fit(self, topology: Topology) -> Fit:
+    def _rough_fit(self, topology: Topology) -> LinkageFit:
         few = self.task.at(self.task.thinned(_FEW_POINTS))
-        return Fit(topology, few, self.limits.tightened(len(topology.groups)), _FEW_SAMPLES)
+        return LinkageFit(topology, few, self.limits.tightened(len(topology.groups)), _FEW_SAMPLES)
 
     def _minimax(self, found: Sequence[Candidate]) -> list[Candidate]:
         hopeful = [each for each in found if each.rms <= _HOPELESS * found[0].rms or not self.task.untimed.any()]
@@ -113,7 +113,7 @@ class LinkageSearch:
                 evened += self._candidates(fit, fit.minimax(row)[None])
             return _different(evened, "greatest")
 
-    def _finalists(self, fit: Fit, stages: Iterator[int]) -> Array:
+    def _finalists(self, fit: LinkageFit, stages: Iterator[int]) -> Array:
         topology, task = fit.topology, fit.task
         has_cognates = topology.name == "four-bar" and isinstance(task, Guidance) and task.turns is None
 
@@ -132,7 +132,7 @@ class LinkageSearch:
         rows = search(starts, rounds, partial(_traits, topology)) if len(starts) else starts
         return rows[: max(round(min(self.effort, 1) * _FINALISTS), 4)]
 
-    def _within_limits(self, fit: Fit, rows: Array) -> Array:
+    def _within_limits(self, fit: LinkageFit, rows: Array) -> Array:
         if not len(rows):
             return rows
         shaken, free = np.repeat(rows[:_SHAKEN], math.ceil(self.effort * _SHAKES), axis=0), fit.solver.free
@@ -143,14 +143,14 @@ class LinkageSearch:
         rows = _by_cost(fit, fit.solver.solve(fit.reassigned(rows), steps=15, stiffness=_STIFFNESS, passes=4))
         return rows[unlike(_traits(fit.topology, rows), _SAME)][: _FINALISTS // 2]
 
-    def _finished(self, fit: Fit, rows: Array) -> list[Candidate]:
+    def _finished(self, fit: LinkageFit, rows: Array) -> list[Candidate]:
         if not len(rows):
             return []
         many = self.task.at(np.union1d(self.task.thinned(_MANY_POINTS), self.task.thinned(_FEW_POINTS)))
         fit, rows = replace(fit, samples=_MANY_SAMPLES).widened(rows, many)
         return self._candidates(fit, fit.solver.solve(rows, steps=10, stiffness=3 * _STIFFNESS, passes=8))
 
-    def _candidates(self, fit: Fit, rows: Array) -> list[Candidate]:
+    def _candidates(self, fit: LinkageFit, rows: Array) -> list[Candidate]:
         """They are judged on every point, against the limits as the user gave them."""
         whole, wide = replace(fit, limits=self.limits, samples=4 * _MANY_SAMPLES).widened(rows, self.task)
         errors, slacks = whole.measure(wide)
@@ -175,7 +175,7 @@ def _merit(linkage: Linkages, limits: Limits) -> float:
     return float(np.nan_to_num(np.sqrt(1 - steepest) * (linkage.lengths.min() / linkage.lengths.max() ** 2) ** 0.05))
 
 
-def _cognates(fit: Fit, rows: Array) -> Array:
+def _cognates(fit: LinkageFit, rows: Array) -> Array:
     """One whose crank keeps other time than the task asks is given the task's, and so ranks as poorly as it should."""
     task, found = fit.task, Linkages(fit.topology, cognates(Linkages(fit.topology, rows)))
     found.shares[:] = in_order(np.where(task.untimed, found.shares, task.shares), task.untimed)
@@ -184,7 +184,7 @@ def _cognates(fit: Fit, rows: Array) -> Array:
     return found.rows
 
 
-def _by_cost(fit: Fit, rows: Array) -> Array:
+def _by_cost(fit: LinkageFit, rows: Array) -> Array:
     # Block by block, which keeps the work in the processor's cache.
     blocks = np.array_split(rows, len(rows) // 1000 + 1) if len(rows) else []
     costs = np.concatenate([[], *(cost(fit.residuals(block), _STIFFNESS) for block in blocks)])

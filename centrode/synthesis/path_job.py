@@ -32,7 +32,7 @@ Shape: TypeAlias = tuple[Callable[[Array], Array], Array]
 """A line or arc as a function of the share of its length, and the shares at which its given points lie."""
 
 
-class Run(NamedTuple):
+class WantedRun(NamedTuple):
     """Points of the task between which the path is wanted all along."""
 
     name: str
@@ -51,7 +51,7 @@ class PathJob(Job):
             shares = np.linspace(0, 1, _CURVE_POINTS)
             along = share_of_length(path.points) if path.inputs is None else path.inputs / path.inputs[-1]
             wanted, filled_in = np.interp(shares, along, path.points), (shares > 0) & (shares < 1)
-            self.runs = [Run("the path", 0, len(shares) - 1, path.points, self.allowance)]
+            self.runs = [WantedRun("the path", 0, len(shares) - 1, path.points, self.allowance)]
         else:
             wanted, stations, self.runs = self._filled_in(stretches)
             shares = stations / stations[-1]
@@ -75,7 +75,7 @@ class PathJob(Job):
         # The points of a curve miss its greatest error by a little.
         self.within = 0 if stretches else (accuracy or math.inf) / size * (0.98 if path.is_curve else 1)
 
-    def _filled_in(self, stretches: Sequence[Stretch]) -> tuple[Array, Array, list[Run]]:
+    def _filled_in(self, stretches: Sequence[Stretch]) -> tuple[Array, Array, list[WantedRun]]:
         """The points with more along each stretch, and for each its number among the given ones, with a fraction."""
         given = self.path.points
         points, stations, shapes = [given], [np.arange(len(given), dtype=float)], []
@@ -92,7 +92,7 @@ class PathJob(Job):
             if stretch.accuracy or not allowance.binding:
                 limit = stretch.accuracy or allowance.limit / _STRETCH_WEIGHT
                 allowance = Allowance(limit, stretch.accuracy is not None, f"{key}.accuracy")
-            shapes.append(Run(f"stretch {number}", first, last, shape(_ALL_ALONG), allowance))
+            shapes.append(WantedRun(f"stretch {number}", first, last, shape(_ALL_ALONG), allowance))
             points[0] = np.concatenate([points[0][:first], shape(shares), points[0][last + 1 :]])
         at, order = np.unique(np.concatenate(stations), return_index=True)
         runs = [

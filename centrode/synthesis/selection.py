@@ -135,17 +135,18 @@ class Selection:
         return MechanismError(message, change=change)
 
     def _kept_by(self, nearest: Candidate) -> Change:
-        """For each limit that it misses, one that it keeps with room to spare."""
+        """For each limit that it misses, one that it keeps with room to spare. A region is left out."""
         lengths = nearest.linkage.lengths * self.job.task.size / self.owner.unit
         missed = {key: by for key, by in nearest.missed.items() if math.isfinite(by)}
-        limit = self.limits.transmission
-        cosine = math.cos(limit) + missed.get("min_transmission_angle", 0) * math.sqrt(math.sin(limit))
-        kept = {
-            "max_link": lambda: rounded_up(_LEEWAY * float(lengths.max()), 2),
-            "min_link": lambda: rounded_down(float(lengths.min()) / _LEEWAY, 2),
-            "min_transmission_angle": lambda: math.floor(math.degrees(math.acos(min(cosine, 1))) / _LEEWAY),
-        }
-        return {key: kept[key]() if key in kept else None for key in missed if key != "span"}
+        change: dict[str, float | None] = dict.fromkeys(key for key in missed if key != "span")
+        if "max_link" in change:
+            change["max_link"] = rounded_up(_LEEWAY * float(lengths.max()), 2)
+        if "min_link" in change:
+            change["min_link"] = rounded_down(float(lengths.min()) / _LEEWAY, 2)
+        if excess := missed.get("min_transmission_angle"):
+            cosine = math.cos(self.limits.transmission) + excess * math.sqrt(math.sin(self.limits.transmission))
+            change["min_transmission_angle"] = math.floor(math.degrees(math.acos(min(cosine, 1))) / _LEEWAY)
+        return change
 
 
 @dataclass(frozen=True, eq=False)

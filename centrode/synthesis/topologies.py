@@ -20,7 +20,7 @@ Places: TypeAlias = dict[str, Array]
 """Each joint's places. The last axis runs over the inputs, and the others over the linkages."""
 
 
-class Joint(NamedTuple):
+class JointRule(NamedTuple):
     """As in a linkage's `[joints]` table: how it is placed, from which joints, and the links that it brings."""
 
     name: str
@@ -34,7 +34,7 @@ class Topology:
     """Its last joint is the tracing point D, or else the joint of the output."""
 
     name: str
-    joints: tuple[Joint, ...]
+    joints: tuple[JointRule, ...]
 
     @cached_property
     def names(self) -> list[str]:
@@ -45,7 +45,7 @@ class Topology:
         return [joint.name for joint in self.joints if joint.form == "fixed"]
 
     @cached_property
-    def groups(self) -> list[Joint]:
+    def groups(self) -> list[JointRule]:
         return [joint for joint in self.joints if joint.form in ("pin", "slider")]
 
     @cached_property
@@ -170,16 +170,16 @@ def unit(angles: Array) -> Array:
     return found
 
 
-def _chain(name: str, pivots: str, *joints: Joint, traces: bool) -> Topology:
+def _chain(name: str, pivots: str, *joints: JointRule, traces: bool) -> Topology:
     """The link of the last group that hangs from its first end is the coupler, and carries D."""
     last = joints[-1]._replace(links=("coupler", "slider" if joints[-1].form == "slider" else "rocker"))
-    tracer = [Joint("D", "on", (last.ends[0], last.name))] if traces else []
-    fixed = (Joint(pivot, "fixed") for pivot in pivots)
-    return Topology(name, (*fixed, Joint("A", "crank", ("O",), ("crank",)), *joints[:-1], last, *tracer))
+    tracer = [JointRule("D", "on", (last.ends[0], last.name))] if traces else []
+    fixed = (JointRule(pivot, "fixed") for pivot in pivots)
+    return Topology(name, (*fixed, JointRule("A", "crank", ("O",), ("crank",)), *joints[:-1], last, *tracer))
 
 
-_BASE = Joint("B", "pin", ("A", "C"), ("first-coupler", "first-rocker"))
-_ON_CRANK, _ON_COUPLER, _ON_ROCKER = (Joint("E", "on", ends) for ends in (("O", "A"), ("A", "B"), ("C", "B")))
+_BASE = JointRule("B", "pin", ("A", "C"), ("first-coupler", "first-rocker"))
+_ON_CRANK, _ON_COUPLER, _ON_ROCKER = (JointRule("E", "on", ends) for ends in (("O", "A"), ("A", "B"), ("C", "B")))
 
 
 def topologies(by: str, *, traces: bool, slides: bool = False) -> list[Topology]:
@@ -187,15 +187,14 @@ def topologies(by: str, *, traces: bool, slides: bool = False) -> list[Topology]
     if by == "four-bar":
         return [_chain(by, "OC", _BASE, traces=traces)]
     if by == "slider-crank":
-        return [_chain(by, "O", Joint("B", "slider", ("A",)), traces=traces)]
-    pivots, output = ("OC", Joint("F", "slider", ("E",))) if slides else ("OCG", Joint("F", "pin", ("E", "G")))
+        return [_chain(by, "O", JointRule("B", "slider", ("A",)), traces=traces)]
+    pivots, output = ("OC", JointRule("F", "slider", ("E",))) if slides else ("OCG", JointRule("F", "pin", ("E", "G")))
     found = [_chain("Stephenson III six-bar", pivots, _BASE, _ON_COUPLER, output, traces=traces)]
     if not traces:
         return [*found, _chain("Watt II six-bar", pivots, _BASE, _ON_ROCKER, output, traces=False)]
+    second = _ON_ROCKER._replace(name="G")
     return found + [
-        _chain(
-            f"{name} six-bar", "OC", _BASE, point, _ON_ROCKER._replace(name="G"), Joint("F", "pin", ends), traces=True
-        )
+        _chain(f"{name} six-bar", "OC", _BASE, point, second, JointRule("F", "pin", ends), traces=True)
         for name, point in (("Watt I", _ON_COUPLER), ("Stephenson I", _ON_CRANK))
         for ends in (("E", "G"), ("G", "E"))
     ]

@@ -36,7 +36,7 @@ def drivers_of(tables: Sequence[Stage]) -> list[int | None]:
     return drivers
 
 
-class Chain:
+class StageChain:
     """The `moves` take each stage to its place in the train, in the orientation of its own drawing."""
 
     def __init__(self, stages: Sequence[Assembled], drivers: Sequence[int | None]) -> None:

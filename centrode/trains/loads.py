@@ -14,7 +14,7 @@ from centrode.errors import InputError
 from centrode.fields import Number, Table
 from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.model import Mechanism
-from centrode.trains.chain import Chain
+from centrode.trains.chain import StageChain
 from centrode.trains.stages import Assembled, as_formula, naming_the_stage
 
 Found = TypeVar("Found")
@@ -29,7 +29,7 @@ class TrainLoad(Table):
     """In N·m, against the motion of an output that turns."""
 
 
-def with_loads(chain: Chain, load: TrainLoad | None) -> Array | None:
+def with_loads(chain: StageChain, load: TrainLoad | None) -> Array | None:
     """Gives each stage the figures and stresses of what it carries, and returns the torque at the input in N·m."""
     carried = [np.zeros(len(chain.inputs)) for _ in chain.stages]
     if load:
@@ -51,7 +51,7 @@ def with_loads(chain: Chain, load: TrainLoad | None) -> Array | None:
     return total if load or total.any() else None
 
 
-def _output_torque(chain: Chain, load: TrainLoad) -> Array:
+def _output_torque(chain: StageChain, load: TrainLoad) -> Array:
     law, slides = chain.output()
     if load.torque if slides else load.force:
         wrong, does, right = ("torque", "slides", "force") if slides else ("force", "turns", "torque")

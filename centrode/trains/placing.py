@@ -11,7 +11,7 @@ import shapely
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.model import FRAME, Body, Scheme
-from centrode.trains.chain import Chain
+from centrode.trains.chain import StageChain
 from centrode.trains.moving import Move
 
 # Square ones first, since the first of equals is taken.
@@ -28,7 +28,7 @@ class _Footprint(NamedTuple):
     """What it needs in the frame: room round its pivots, and under its slides."""
 
 
-def orient_stages(chain: Chain) -> list[float]:
+def orient_stages(chain: StageChain) -> list[float]:
     """Gives every stage its place, and returns the orientations in degrees."""
     chosen, placed = [], list[_Footprint]()
     for index, stage in enumerate(chain.stages):

@@ -14,9 +14,9 @@ import numpy as np
 from centrode.errors import InputError, MechanismError
 from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.geometry.spline import Spline, integral
-from centrode.trains.chain import Chain
+from centrode.trains.chain import StageChain
 from centrode.trains.stages import Assembled, Stage
-from centrode.trains.wanted import LastOutput, Solution, inverse
+from centrode.trains.wanted import DriveAngle, LastOutput, inverse
 
 _KNOTS = np.linspace(0, math.tau, 721)
 _LEAST_RATIO = 0.01
@@ -28,10 +28,10 @@ class Solved(NamedTuple):
     """By the place of each solved stage in the list."""
     phases: dict[int, float]
     """In degrees, for the stages that follow them on the way to the last output."""
-    solution: Solution
+    solution: DriveAngle
 
 
-def output_of(chain: Chain) -> LastOutput:
+def output_of(chain: StageChain) -> LastOutput:
     accuracy = getattr(chain.stages[-1].design, "accuracy", USUAL_ACCURACY)
     return LastOutput(*chain.output(), float(chain.inputs[-1] - chain.inputs[0]), accuracy)
 
@@ -40,7 +40,7 @@ def solve_stages(
     tables: Sequence[Stage],
     drivers: Sequence[int | None],
     assembled: Callable[[int], Assembled],
-    solution_for: Callable[[LastOutput], Solution],
+    solution_for: Callable[[LastOutput], DriveAngle],
 ) -> Solved:
     before, blank, after = _path(tables, drivers)
     driven = _straight([assembled(index) for index in after]) if after else None
@@ -53,7 +53,7 @@ def solve_stages(
     return Solved(ratios, dict(zip(after, _phases(driven, angle[0]) if driven else (), strict=True)), solution)
 
 
-def _phases(driven: Chain, start: float) -> Iterator[float]:
+def _phases(driven: StageChain, start: float) -> Iterator[float]:
     """Each stage's own input, in degrees, once the first has been turned to `start` and has taken the others along."""
     for move, stage in zip(driven.moves, driven.stages, strict=True):
         own = float(values(move.law, [start])[0])
@@ -78,13 +78,13 @@ def _path(tables: Sequence[Stage], drivers: Sequence[int | None]) -> tuple[list[
     return path[:first], blank, path[first + len(blank) :]
 
 
-def _straight(stages: Sequence[Assembled]) -> Chain:
+def _straight(stages: Sequence[Assembled]) -> StageChain:
     if not stages[0].repeats:
         raise MechanismError(f"No law can be solved beside {stages[0].name}, whose input does not turn on for ever.")
-    return Chain(stages, [None, *range(len(stages) - 1)])
+    return StageChain(stages, [None, *range(len(stages) - 1)])
 
 
-def _inputs_at_knots(before: Chain) -> Array:
+def _inputs_at_knots(before: StageChain) -> Array:
     """The train's inputs at which these stages have turned the next one through even steps."""
     law = before.output()[0]
     angle = values(law, _KNOTS)

@@ -19,7 +19,7 @@ from centrode.fields import as_typed, usual
 from centrode.geometry.jet import Array, Law, values
 from centrode.model import Analysis, Figure, Mechanism, Series
 from centrode.settings import Plates
-from centrode.trains.chain import Chain, drivers_of
+from centrode.trains.chain import StageChain, drivers_of
 from centrode.trains.loads import TrainLoad, with_loads
 from centrode.trains.merging import merged
 from centrode.trains.placing import orient_stages
@@ -150,7 +150,7 @@ class Train(Design):
             whole, figures={**figures, **whole.figures}, checks=checks, curves=[*curves, *whole.curves], design=design
         )
 
-    def _chain(self) -> tuple[Chain, Solved | None]:
+    def _chain(self) -> tuple[StageChain, Solved | None]:
         drivers, solution, ratios = drivers_of(self.stages), None, dict[int, Law]()
 
         @cache
@@ -164,9 +164,9 @@ class Train(Design):
         stages = [assembled(index) for index in range(len(self.stages))]
         for index, phase in solution.phases.items() if solution else ():
             stages[index] = replace(stages[index], table=stages[index].table.model_copy(update={"phase": phase}))
-        return Chain(stages, drivers), solution
+        return StageChain(stages, drivers), solution
 
-    def _moved(self, chain: Chain, index: int) -> Mechanism:
+    def _moved(self, chain: StageChain, index: int) -> Mechanism:
         """With the verdict on the stage's own law, which the train's scheme no longer states."""
         move, stage = chain.moves[index], chain.stages[index]
         checks = [*move.mechanism.checks, *motion_checks(stage.mechanism)]
@@ -191,7 +191,7 @@ def _with_parts_hoisted(given: Mapping[str, Any]) -> dict[str, Any]:
     return fields
 
 
-def _end_to_end(chain: Chain, torque: Array | None) -> tuple[dict[str, Figure], list[Series]]:
+def _end_to_end(chain: StageChain, torque: Array | None) -> tuple[dict[str, Figure], list[Series]]:
     output, inputs = output_of(chain), chain.inputs
     scale, ending = (1.0, "mm") if output.slides else (math.degrees(1), "deg")
     travel, rate = values(output.law, inputs), values(output.law, inputs, 1)
@@ -215,7 +215,7 @@ def _end_to_end(chain: Chain, torque: Array | None) -> tuple[dict[str, Figure], 
     return figures, curves
 
 
-def _timing(chain: Chain) -> Iterator[Series]:
+def _timing(chain: StageChain) -> Iterator[Series]:
     """One lane of the timing diagram for each stage's output, shaded where it rests for five degrees or more."""
     for index, stage in enumerate(chain.stages):
         law, slides = chain.output(index)

@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 
 from centrode.errors import MechanismError
 from centrode.fields import Number, Table
-from centrode.geometry.dwell import KNOTS, Stretch, Travel
+from centrode.geometry.dwell import KNOTS, Dwell, Travel
 from centrode.geometry.jet import Array, Jet, Law, exp, values
 from centrode.geometry.roots import Function, roots, solve
 from centrode.geometry.spline import integral, quadrature
@@ -68,14 +68,14 @@ class LastOutput(NamedTuple):
         return float(np.diff(values(self.law, [0, self.period]))[0])
 
 
-class Solution(NamedTuple):
+class DriveAngle(NamedTuple):
     angle: Function
     asked: Function | None = None
     """The output itself, where all of it was stated."""
     checks: tuple[Check, ...] = ()
 
 
-def solved(wanted: WantedMotion, output: LastOutput, *, unit: float, tolerance: float) -> Solution:
+def solved(wanted: WantedMotion, output: LastOutput, *, unit: float, tolerance: float) -> DriveAngle:
     key, formula = ("motion.ratio", wanted.ratio) if wanted.ratio else ("motion.law", wanted.law)
     turns_on = abs(output.advance) > 1e-6
     if formula:
@@ -96,7 +96,7 @@ def solved(wanted: WantedMotion, output: LastOutput, *, unit: float, tolerance: 
     return _resting(math.radians(wanted.dwell or 0), output)
 
 
-def _resting(over: float, output: LastOutput) -> Solution:
+def _resting(over: float, output: LastOutput) -> DriveAngle:
     """The law of two ellipses, slowest in the middle of the rest. Its pitch curves are convex however steep it is."""
     rest, scale = longest_rest(output), output.period / math.tau
     slowest = math.tan(rest.length / scale / 4) / math.tan(over / 4)
@@ -106,10 +106,10 @@ def _resting(over: float, output: LastOutput) -> Solution:
         lag = 2 * np.angle(1 + eccentricity * np.exp(1j * (t - over / 2)))
         return np.asarray(rest.start + rest.length / 2 + scale * (t - over / 2 - lag))
 
-    return Solution(angle)
+    return DriveAngle(angle)
 
 
-def longest_rest(output: LastOutput) -> Stretch:
+def longest_rest(output: LastOutput) -> Dwell:
     """Wherever in the cycle it lies."""
     scale = output.period / math.tau
     travel = values(output.law, scale * KNOTS[:-1:2])
@@ -118,7 +118,7 @@ def longest_rest(output: LastOutput) -> Stretch:
     lengths = (spread <= output.accuracy * np.ptp(travel)).sum(axis=1)
     around = float(KNOTS[2] * (lengths.argmax() + (lengths.max() - 1) / 2))
     rest = Travel(around, output.law(Jet.variable(around + KNOTS, 2) * scale)).dwell(output.accuracy)
-    return Stretch(rest.start * scale, rest.end * scale, rest.floor)
+    return Dwell(rest.start * scale, rest.end * scale, rest.floor)
 
 
 def inverse(function: Function, low: float, high: float) -> Function:
@@ -133,7 +133,7 @@ def inverse(function: Function, low: float, high: float) -> Function:
     return inverted
 
 
-def _turning(law: Law, output: LastOutput) -> Solution:
+def _turning(law: Law, output: LastOutput) -> DriveAngle:
     start, sense, whole = values(output.law, [0.0])[0], np.sign(output.advance), abs(output.advance)
     if (sense * values(output.law, _TURN / math.tau * output.period, 1)).min() <= 0:
         raise MechanismError("The last output stops or turns back within its cycle, which no gear before it can undo.")
@@ -144,7 +144,7 @@ def _turning(law: Law, output: LastOutput) -> Solution:
         laps, within = np.divmod((values(law, t) - first) * np.sign(last - first), whole)
         return np.asarray(back(within) + laps * output.period)
 
-    return Solution(angle, lambda t: values(law, t))
+    return DriveAngle(angle, lambda t: values(law, t))
 
 
 class _Strokes:
@@ -169,7 +169,7 @@ class _Strokes:
         return np.asarray(inverse(self.phase, self.start, self.start + self.period)(within) + laps * self.period)
 
 
-def _reciprocating(law: Law, output: LastOutput, tolerance: float) -> Solution:
+def _reciprocating(law: Law, output: LastOutput, tolerance: float) -> DriveAngle:
     wanted, made = _Strokes(law, math.tau, "motion.law"), _Strokes(output.law, output.period, "The last output")
     shown, unit = (1.0, " mm") if output.slides else (math.degrees(1), "°")
     typed, stroke = wanted.high - wanted.low, made.high - made.low
@@ -179,10 +179,10 @@ def _reciprocating(law: Law, output: LastOutput, tolerance: float) -> Solution:
     check = Check(
         "stroke", "pass" if agrees else "warn", message, stroke * shown, typed * shown, remedy, unit=unit.strip()
     )
-    return Solution(lambda t: made.at(wanted.phase(t)), lambda t: values(law, t) * (stroke / typed), (check,))
+    return DriveAngle(lambda t: made.at(wanted.phase(t)), lambda t: values(law, t) * (stroke / typed), (check,))
 
 
-def _steady(steady: Steady, output: LastOutput, unit: float) -> Solution:
+def _steady(steady: Steady, output: LastOutput, unit: float) -> DriveAngle:
     made, over = _Strokes(output.law, output.period, "The last output"), math.radians(steady.over)
     stroke = (made.high - made.low) / unit
     if steady.start == steady.end or not all(0 < end < stroke for end in (steady.start, steady.end)):
@@ -196,7 +196,7 @@ def _steady(steady: Steady, output: LastOutput, unit: float) -> Solution:
         half = 2 * np.arcsin(np.sqrt(np.clip(share, 0, 1)))
         return made.at(half if steady.end > steady.start else math.tau - half)
 
-    return Solution(_blended(angle, over, output.period))
+    return DriveAngle(_blended(angle, over, output.period))
 
 
 def _blended(stated: Function, over: float, whole: float) -> Function:

@@ -6,7 +6,6 @@ import tomllib
 from urllib.parse import quote
 
 from centrode.remedies import entries
-
 from tests.editor.serving import FOUR_BAR, GEARS
 from tests.inputs.saving import damaged
 from tests.reading import SAMPLES

@@ -16,7 +16,7 @@ from centrode.profiles.cams.follower_motion import with_recovered_motion
 from centrode.profiles.cams.follower_parts import AXIAL_GAP
 from centrode.profiles.cams.followers import USUAL_ROLLER
 from centrode.profiles.cams.loads import Loading
-from centrode.profiles.cams.plates import Plates
+from centrode.profiles.cams.plates import CamPlates
 
 
 class Cam(CamGeometry):
@@ -53,7 +53,7 @@ class Cam(CamGeometry):
         }
         return {key: value / self.unit for key, value in found.items() if isinstance(value, float)}
 
-    def _datum_checks(self, shaped: Plates) -> list[Check]:
+    def _datum_checks(self, shaped: CamPlates) -> list[Check]:
         """Two plates on one shaft must be set in step, by datum holes or by what keys them to it."""
         options = self._options(self._main)
         if (
@@ -89,7 +89,7 @@ class Cam(CamGeometry):
         points = pair.outline.points(self.tolerance) if pair.outline else pair.readings[0].touch.point
         return usual_bore(max(float(abs(points).min()), self.tolerance))
 
-    def _plates(self, pair: CamPair) -> Plates:
+    def _plates(self, pair: CamPair) -> CamPlates:
         usual = 0.0 if pair.length else self._usual_bore(pair)
         taken = shaft_room(self._options(self._main), self.bore(self._main, usual))
         if self.form == "linear":
@@ -101,7 +101,7 @@ class Cam(CamGeometry):
             return plates.conjugate_discs(pair, self.tolerance, taken=taken)
         return plates.discs(pair, self.tolerance)
 
-    def _stacked(self, pair: CamPair, shaped: Plates) -> list[Part]:
+    def _stacked(self, pair: CamPair, shaped: CamPlates) -> list[Part]:
         main, usual = self._main, None if pair.length else self._usual_bore(pair)
 
         def plate(name: str, region: Region, z: float, thickness: float | None = None) -> Part:

@@ -18,7 +18,7 @@ from centrode.profiles.cams.cam_pair import CamPair, Track
 from centrode.wording import rounded_up
 
 
-class Plates(NamedTuple):
+class CamPlates(NamedTuple):
     regions: dict[str, Region]
     datums: dict[complex, float]
     """The centre and diameter of each hole that locates the plates."""
@@ -54,22 +54,22 @@ def _enclosed(pair: CamPair, pieces: list[Piece], tolerance: float) -> Region:
     return (union([region], tolerance=tolerance) or [region])[0] if pair.undercut else region
 
 
-def discs(pair: CamPair, tolerance: float) -> Plates:
+def discs(pair: CamPair, tolerance: float) -> CamPlates:
     if pair.outline:
-        return Plates({pair.tracks[0].part: Region(pair.outline)}, {})
-    return Plates({track.part: _enclosed(pair, surface(pair, track), tolerance) for track in pair.tracks}, {})
+        return CamPlates({pair.tracks[0].part: Region(pair.outline)}, {})
+    return CamPlates({track.part: _enclosed(pair, surface(pair, track), tolerance) for track in pair.tracks}, {})
 
 
-def conjugate_discs(pair: CamPair, tolerance: float, *, taken: float) -> Plates:
+def conjugate_discs(pair: CamPair, tolerance: float, *, taken: float) -> CamPlates:
     """Conjugate discs, with holes through both by which they are set in step on their shaft."""
     common = min(float(abs(reading.touch.point).min()) for reading in pair.readings)
     centers, diameter = datum_holes(Region(circle(common)), taken=taken)
     holes = dict.fromkeys(centers, diameter)
     regions = discs(pair, tolerance).regions
-    return Plates({name: region.with_holes(*_circles(holes)) for name, region in regions.items()}, holes)
+    return CamPlates({name: region.with_holes(*_circles(holes)) for name, region in regions.items()}, holes)
 
 
-def groove(pair: CamPair, tolerance: float, *, roller: float, taken: float) -> Plates:
+def groove(pair: CamPair, tolerance: float, *, roller: float, taken: float) -> CamPlates:
     """The island and the ring that wall the groove, and the back that both are dowelled to."""
     island, opening = discs(pair, tolerance).regions.values()
     dowel = usual_bore(max(roller, pair.reach / 8))
@@ -85,10 +85,10 @@ def groove(pair: CamPair, tolerance: float, *, roller: float, taken: float) -> P
         "island": island.with_holes(*_circles(on_island)),
         "ring": Region(outside, [opening.outer, *_circles(on_rim)]),
     }
-    return Plates(regions, on_rim | on_island)
+    return CamPlates(regions, on_rim | on_island)
 
 
-def bar(pair: CamPair, tolerance: float, *, lead: float, taken: float) -> Plates:
+def bar(pair: CamPair, tolerance: float, *, lead: float, taken: float) -> CamPlates:
     """A linear cam, standing on its x axis. The surface runs on straight for `lead` beyond each end of the travel."""
     (track,) = pair.tracks
     top = surface(pair, track)
@@ -100,4 +100,4 @@ def bar(pair: CamPair, tolerance: float, *, lead: float, taken: float) -> Plates
     region = _enclosed(pair, [*top, *map(Line, corners[:-1], corners[1:])], tolerance)
     centers, diameter = datum_holes(region, taken=taken)
     holes = dict.fromkeys(centers, diameter)
-    return Plates({track.part: region.with_holes(*_circles(holes))}, holes)
+    return CamPlates({track.part: region.with_holes(*_circles(holes))}, holes)

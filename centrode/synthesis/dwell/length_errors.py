@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from centrode.geometry.dwell import KNOTS, Stretch, Travel
+from centrode.geometry.dwell import KNOTS, Dwell, Travel
 from centrode.geometry.jet import Array, arg
 from centrode.synthesis.dwell.dimensions import Base, Dimensions, Drag
 from centrode.synthesis.dwell.six_links import Resting
@@ -54,7 +54,7 @@ class ToleranceStudy:
             return min(dwell.length for dwell in dwells)
         return self._through_wrong_drag_links(dwells, self.dimensions.drag)
 
-    def _through_wrong_drag_links(self, dwells: list[Stretch], drag: Drag) -> float:
+    def _through_wrong_drag_links(self, dwells: list[Dwell], drag: Drag) -> float:
         """Errors in the drag link leave the crank angles of each dwell alone, and change the time between them."""
         start = arg(self.dimensions.state([dwell.start for dwell in dwells]).turn("crank")).value
         end = arg(self.dimensions.state([dwell.end for dwell in dwells]).turn("crank")).value

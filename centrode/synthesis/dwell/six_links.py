@@ -12,7 +12,7 @@ import numpy as np
 
 from centrode.errors import MechanismError
 from centrode.fields import Distance
-from centrode.geometry.dwell import KNOTS, Stretch, Travel
+from centrode.geometry.dwell import KNOTS, Dwell, Travel
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import State
 from centrode.geometry.linkage.grashof import grashof
@@ -52,7 +52,7 @@ class PointChoice(NamedTuple):
 class Resting(NamedTuple):
     dimensions: Dimensions
     travel: Travel
-    dwell: Stretch
+    dwell: Dwell
 
 
 # Cached, because a sweep of the drag link asks for the same six links every time.
