@@ -39,6 +39,7 @@ _BEST_OF_A_SIZE = 2
 class Fault(NamedTuple):
     """What a kind needs to know of a refusal, to propose changes."""
 
+    error: CentrodeError
     moves: bool
     """Whether the motion is sound, so that only the parts are at fault."""
     enlargements: Sequence[float]
@@ -84,7 +85,7 @@ class _Search:
         if error.change and (found := self._followed(design, error.change, depth, advised=True)):
             return found
         moves = self._faults(design) is not None
-        for change in design._remedies(Fault(moves, _enlargements(error))):
+        for change in design._remedies(Fault(error, moves, _enlargements(error))):
             if found := self._tried(design, change, depth, moved=moves):
                 return found
         for changes in _nudges(design._dimensions()):

@@ -11,7 +11,7 @@ from centrode.profiles.gears.pair import Pair
 from centrode.profiles.gears.pitch import Pitch
 
 TRAIN = 'If the ratio is too steep for one pair, kind = "train" can split it over two.'
-NOTHING_HELPS = "Nothing that was tried helps: change the shape or the turns."
+NOTHING_HELPS = "No small change helps: make the shape much gentler, or change the turns."
 
 _GENTLER = (0.7, 0.5, 0.3, 0.15)
 _MORE_TEETH = (1.15, 1.3, 1.5, 2, 3, 5)

@@ -90,7 +90,7 @@ class GearPair(Pair):
             if not trials_allowed():
                 raise
             cures = self._cures(sizes.curves, set())
-            raise MechanismError(f"{error} {advice.sentence(cures)}", change=cures[0] if cures else None) from None
+            raise CrampedError(f"{error} {advice.sentence(cures)}", change=cures[0] if cures else None) from None
         mechanism = with_module_named(self, mechanism, sizes.module)
         others = {check.code for check in mechanism.failures if not _is_fault(check)}
         return advice.with_cures(mechanism, _is_fault, lambda: self._cures(sizes.curves, others))

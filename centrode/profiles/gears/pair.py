@@ -45,6 +45,7 @@ from centrode.profiles.gears.marks import Mark, mark_checks, with_marks_named
 from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
+from centrode.profiles.teeth.form import CrampedError
 from centrode.remedies import Fault
 from centrode.settings import PartOptions
 from centrode.wording import rounded_up
@@ -113,8 +114,12 @@ class Pair(Design):
         return Fraction(1) if self.pitch.spiral and not self.span else None
 
     def _remedies(self, fault: Fault) -> Iterator[Change]:
-        yield from super()._remedies(fault)
-        yield from ({"amplitude": float(f"{self.amplitude * share:.3g}")} for share in (0.5, 0.2))
+        # Size does not help teeth that are too large for their curve, and for those the milder amplitudes were tried.
+        is_cramped = isinstance(fault.error, CrampedError)
+        if not is_cramped:
+            yield from super()._remedies(fault)
+        for share in (0.08, 0.03) if is_cramped else (0.5, 0.2):
+            yield {"amplitude": float(f"{self.amplitude * share:.3g}")}
 
     def _enlarged(self, times: float) -> Change:
         """The size may come from a formula or a file, and the centre distance overrides those."""

@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from tests.profiles.cams.following import evaluated
 from tests.profiles.gears.meshing import assert_play
 from tests.robustness.luck import chance, pick
 
@@ -91,7 +92,24 @@ def gear_pair(rng):
     return design | {"teeth": teeth, "output": {"tolerance": min(0.005, module / 200)}}
 
 
+def assert_follows_its_law(design, files, prefix=""):
+    """The driven part moves as the design's formula asks, but for the scaling that closes a turn."""
+    source = next((key for key in ("ratio", "motion", "radius") if key in design["pitch"]), None)
+    if source is None:
+        return
+    phi, mesh = np.radians(files.inputs), design.get("mesh", "external")
+    middles, law = (phi[1:] + phi[:-1]) / 2, design["pitch"][source]
+    driven = files.position(f"{prefix}driven") if mesh == "rack" else np.unwrap(files.angle(f"{prefix}driven"))
+    found = abs(np.diff(driven)) / np.diff(phi)
+    asked = np.diff(evaluated(law, phi)) / np.diff(phi) if source == "motion" else evaluated(law, middles)
+    if source == "radius":  # Only its shape is asked for, since the teeth or the centre distance give its size.
+        found = found / (1 + {"external": 1, "internal": -1, "rack": 0}[mesh] * found)
+        asked = asked * found.mean() / asked.mean()
+    assert np.allclose(found, asked, rtol=0.002, atol=0)
+
+
 def inspect_gears(design, files):
+    assert_follows_its_law(design, files)
     if design["mesh"] != "rack" or not {"ratio", "motion", "segments"} & set(design["pitch"]):
         assert files.figures["module_mm"] == pytest.approx(design["teeth"]["module"])
     if "spiral" not in design["pitch"]:
@@ -99,7 +117,7 @@ def inspect_gears(design, files):
 
 
 DRAWS = {"gear-pair": gear_pair, "friction-pair": friction_pair}
-INSPECT = {"gear-pair": inspect_gears}
+INSPECT = {"gear-pair": inspect_gears, "friction-pair": assert_follows_its_law}
 
 TABLE = "".join(f"{np.degrees(phi):.0f},{1 + 0.1 * np.cos(phi) + 2e-4 * np.cos(17 * phi):.6f}\n" for phi in PHI)
 OUTLINE = "".join(f"{30 * np.cos(phi) + 3:.4f},{28 * np.sin(phi):.4f}\n" for phi in PHI)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tests.robustness.kinds.gears import assert_follows_its_law
 from tests.robustness.luck import between, pick, sometimes
 
 
@@ -40,7 +41,17 @@ def inspect_geneva(design, files):
     assert np.isclose(np.ptp(files.columns["driven.angle_deg"]), 360 / design["slots"])
 
 
-DRAWS, INSPECT = {"geneva": geneva, "train": train}, {"geneva": inspect_geneva}
+def inspect_train(design, files):
+    """Gears keep their law, and the last stage's crank or cam turns with the wheel that drives it."""
+    first, last = design["stages"]
+    if first["kind"] == "gear-pair":
+        assert_follows_its_law(first, files, "first-")
+    driver = "last-cam" if last["kind"] == "cam" else "last-crank"
+    assert np.ptp(np.unwrap(files.angle(driver) - files.angle("first-driven"))) < 1e-6
+    assert abs(files.position(driver) - files.position("first-driven")).max() < 1e-6
+
+
+DRAWS, INSPECT = {"geneva": geneva, "train": train}, {"geneva": inspect_geneva, "train": inspect_train}
 
 PLATES = {"plates.width": 16, "plates.pin": 5, "plates.fit": 0.3, "plates.gap": 2}
 GEARS = {"name": "gears", "kind": "gear-pair", "teeth": {"count": 24, "module": 3}}
