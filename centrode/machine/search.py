@@ -43,6 +43,7 @@ class Search:
         self.scheme, self.contacts, self.cycle, self.order = scheme, contacts, cycle, order
         self.sweeps = Sweeps(cycle, inputs)
         self._plain: dict[Sizes, Construction | MechanismError] = {}
+        self._spread = 1.0
 
     def plan(self, sizes: Sizes) -> tuple[Plan, list[Hooked]]:
         """The plates and pins, with every pivot in the base."""
@@ -51,7 +52,9 @@ class Search:
         if sizes.screw:
             for body in unjointed(self.scheme):
                 add_tracks(plan, body)
-            springs = [add_spring(plan, preload, self.contacts) for preload in self.scheme.preloads]
+            springs = [
+                add_spring(plan, preload, self.contacts, spread=self._spread) for preload in self.scheme.preloads
+            ]
         (pin_matching_holes if sizes.ready_made else tie_plates)(plan)
         if sizes.screw:
             if input_shaft(plan) is None:
@@ -70,12 +73,20 @@ class Search:
     @cached_property
     def best(self) -> Construction:
         """The first that works. If none does, the plain one, for the verifier to say what strikes."""
-        for construction in self._constructions():
-            if not construction.levels.obstructions:
+        for spread in self._spreads():
+            if spread != self._spread:
+                self._spread, self._plain = spread, {}
+            working = (each for each in self._constructions() if not each.levels.obstructions)
+            if construction := next(working, None) or next(self._plainly(self.sizes), None):
                 return construction
-        for construction in self._plainly(self.sizes):
-            return construction
         raise next(each for each in self._plain.values() if isinstance(each, MechanismError))
+
+    def _spreads(self) -> Iterator[float]:
+        """A spring's posts are sought farther and farther out, where a plate covers all the near places."""
+        yield (spread := 1.0)
+        usual = self.sizes[0]
+        while usual.screw and self.scheme.preloads and spread * usual.width < usual.proportions.extent / 8:
+            yield (spread := 2 * spread)
 
     def _constructions(self, *, thorough: bool = True) -> Iterator[Construction]:
         bridge = self.order.plates.bridge

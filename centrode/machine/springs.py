@@ -111,10 +111,13 @@ class _Choice(NamedTuple):
     """How far the anchor moves while the contact moves by one."""
 
 
-def add_spring(plan: Plan, preload: Preload, contacts: Sequence[Contact]) -> Hooked:
-    """At the nearest places whose posts are in nobody's way, pulling along the body's travel."""
+def add_spring(plan: Plan, preload: Preload, contacts: Sequence[Contact], *, spread: float = 1) -> Hooked:
+    """At the nearest places whose posts are in nobody's way, pulling along the body's travel.
+
+    The places that are tried lie `spread` times as far out as usual.
+    """
     sizes, cycle, body = plan.sizes, plan.cycle, preload.body
-    guide, choices = _choices(plan, body, press_of(plan.scheme, contacts, cycle, preload))
+    guide, choices = _choices(plan, body, press_of(plan.scheme, contacts, cycle, preload), spread)
     link, ground, coil = plan.link_of(body), plan.link_of(guide), sizes.pin + 3
     others = [plate for plate in plan.plates.values() if plate.link not in (guide, body) and not plate.block]
     roomy = [choice for choice in choices if link.room(spot(choice.own)) >= sizes.width / 2 + link.overhang]
@@ -133,9 +136,9 @@ def add_spring(plan: Plan, preload: Preload, contacts: Sequence[Contact]) -> Hoo
     raise MechanismError(f"There is no room for the posts of a spring on {body}. Make the machine larger.")
 
 
-def _choices(plan: Plan, body: str, press: Press) -> tuple[str, list[_Choice]]:
+def _choices(plan: Plan, body: str, press: Press, spread: float) -> tuple[str, list[_Choice]]:
     """The body that guides this one, and anchors on this one, those that need the least material first."""
-    cycle, width, link = plan.cycle, plan.sizes.width, plan.link_of(body)
+    cycle, width, link = plan.cycle, spread * plan.sizes.width, plan.link_of(body)
     holes = np.array([hole.at for hole in link.holes] or [0j])
     point, toward = (press.point - cycle.origin[body][0]) / cycle.turn[body][0], press.toward / cycle.turn[body][0]
     slide = next((slide for slide in plan.scheme.slides if slide.runner == body), None)

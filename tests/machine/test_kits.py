@@ -287,3 +287,10 @@ def test_collars_that_reach_over_a_small_wheel_are_said_to_clamp_its_mate():
     design = FrictionPair(mesh="internal", pitch=pitch, turns=[4, 1], center_distance=15, kit={"shaft": "square"})
     (failure,) = design.build(force=True).failures
     assert "reach over the edge" in failure.message
+
+
+def test_a_spring_finds_a_place_beside_a_disc_that_is_far_wider_than_the_links():
+    design = centrode.Eccentric(
+        eccentricity=104, pitch_radius=680, follower={"roller_radius": 121}, fixed="follower", kit={}
+    )
+    assert len(design.build().springs) == 1
