@@ -46,6 +46,8 @@ def side_mark(plate: Plate, region: Region) -> list[Contour]:
         return []
     stroke, web = max(1.5, 1.05 * order.least_gap(plate.thickness)), order.least_web(plate.thickness)
     free = shape.difference(shapely.union_all(_hardware(plate, 0.0)))
+    if free.is_empty:
+        return []
     center, edge = corners_of(shapely.maximum_inscribed_circle(free, 0.2))
     if abs(edge - center) < stroke * abs(_MARK).max() + max(web, stroke):
         return []

@@ -32,6 +32,6 @@ def test_every_kind_builds_as_a_kit(kind, tmp_path_factory):
 
 
 @pytest.mark.parametrize("design", PAST_FAULTS, ids=lambda design: design["kind"])
-def test_designs_that_once_went_wrong_build_soundly_unless_their_pins_collide(design, tmp_path):
-    outcome = trial(design, tmp_path)
-    assert "pin-A and pin-B collide" in outcome.message if design["kind"] == "linkage" else outcome.built
+def test_designs_that_once_went_wrong_build_soundly_or_are_refused_for_their_own_fault(design, tmp_path):
+    outcome = trial({key: value for key, value in design.items() if key != "refused_with"}, tmp_path)
+    assert design["refused_with"] in outcome.message if "refused_with" in design else outcome.built

@@ -39,6 +39,7 @@ _STEEP_DEG = 50
 _JAMMING_DEG = 85
 # A trial with more teeth takes seconds.
 _LARGEST_TRIAL = 600
+_FEW_TEETH = 60
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,13 @@ class GearPair(Pair):
         from centrode.profiles.gears.shafts import with_shaft_stresses
 
         return with_shaft_stresses(self, mechanism, loaded)
+
+    def _enlarged(self, times: float) -> Change:
+        """A wheel with few teeth has no room round its shaft at any module, so it gets more of them."""
+        count = (self.teeth.driver_count or math.inf) * math.ceil(times)
+        if self.mesh == "rack" or self.center_distance or count > _FEW_TEETH or (self.teeth.given_module or 0) < 1:
+            return super()._enlarged(times)
+        return self.teeth.more(math.ceil(times), 1)
 
     def _cures(self, curves: PitchCurves, excused: set[str]) -> list[Change]:
         """A trial may fail the `excused` checks, which the design fails for reasons of their own."""
