@@ -86,7 +86,7 @@ def photograph(files: Path, folder: Path) -> None:
         tile([*steps, finished], folder / "kit-steps.png")
         kits = []
         for name in KITS:
-            centrode.export(sample(name), files, to=["html"])
+            centrode.export(sample(name, {"kit": {}}), files, to=["html"])
             open_report(tab, files)
             kits.append(view(tab))
         tile(kits, folder / "kits.png")
