@@ -15,6 +15,7 @@ from centrode.fields import Number, Table
 from centrode.geometry.jet import Array, Jet, Law, values
 from centrode.model import Mechanism
 from centrode.trains.chain import StageChain
+from centrode.trains.moving import Move
 from centrode.trains.stages import Assembled, as_formula, naming_the_stage
 
 Found = TypeVar("Found")
@@ -36,19 +37,36 @@ def with_loads(chain: StageChain, load: TrainLoad | None) -> Array | None:
         carried[-1] += _output_torque(chain, load)
     total = np.zeros(len(chain.inputs))
     for index, stage in reversed(list(enumerate(chain.stages))):
-        move, rate = chain.moves[index], values(chain.moves[index].law, chain.inputs, 1)
-        design, has_own = stage.design, getattr(stage.design, "load", None) is not None
-        if not has_own and design.kind == "gear-pair" and carried[index].any():
-            torque = _by_own_input(stage, move.own_inputs, carried[index], rate)
-            design = design.with_changes({"load.torque": as_formula(torque)})
-        if getattr(design, "load", None) is not None:
-            chain.moves[index] = move = replace(move, mechanism=_measured(stage, design))
-        for series in move.mechanism.curves if has_own else ():
-            if series.name in ("torque_n_m", "driver_torque_n_m"):
-                carried[index] += np.nan_to_num(move.curve(series).values * rate)
+        move, passed_on = chain.moves[index], carried[index].copy()
+        if getattr(stage.design, "load", None) is not None:
+            chain.moves[index] = replace(move, mechanism=_measured(stage, stage.design))
+            carried[index] += _own_torque(chain.moves[index])
+        if stage.design.kind == "gear-pair" and passed_on.any():
+            chain.moves[index] = replace(move, mechanism=_measured(stage, _carrying(chain, index, passed_on)))
         driver = chain.drivers[index]
         (total if driver is None else carried[driver])[:] += carried[index]
     return total if load or total.any() else None
+
+
+def _own_torque(move: Move) -> Array:
+    """What a stage's own load takes from the train's input."""
+    rate, torque = values(move.law, move.inputs, 1), np.zeros(len(move.inputs))
+    for series in move.mechanism.curves:
+        if series.name in ("torque_n_m", "driver_torque_n_m"):
+            torque += np.nan_to_num(move.curve(series).values * rate)
+    return torque
+
+
+def _carrying(chain: StageChain, index: int, passed_on: Array) -> Design:
+    """A gear stage whose load includes that of the stages behind it, which is given as a torque at the input."""
+    stage, move = chain.stages[index], chain.moves[index]
+    load = getattr(stage.design, "load", None)
+    key, shaft, slides = "torque", move.law, False
+    if load and load.driven_torque is not None:
+        key, (shaft, slides) = "driven_torque", chain.output(index)
+    rate = values(shaft, chain.inputs, 1) / (1000 if slides else 1)
+    more, own = _by_own_input(stage, move.own_inputs, passed_on, rate), getattr(load, key, None)
+    return stage.design.with_changes({f"load.{key}": as_formula(lambda phi: more(phi) + (own(phi) if own else 0))})
 
 
 def _output_torque(chain: StageChain, load: TrainLoad) -> Array:
@@ -60,7 +78,7 @@ def _output_torque(chain: StageChain, load: TrainLoad) -> Array:
 
 
 def _by_own_input(stage: Assembled, own: Array, torque: Array, rate: Array) -> Law:
-    """The torque on a stage's input shaft. Where the stage passes an angle more than once, the greatest."""
+    """The torque on a shaft that turns at this `rate`. Where the stage passes an angle more than once, the greatest."""
     knots, moves = stage.mechanism.inputs, abs(rate) > 1e-9
     nearest = np.rint(np.interp(own[moves], knots, np.arange(len(knots)))).astype(int)
     greatest = np.full(len(knots), np.nan)

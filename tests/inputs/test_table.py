@@ -62,6 +62,18 @@ def test_every_way_of_saving_gives_the_same_table(read, form):
     assert table.values == pytest.approx(RADII, abs=1e-12)
 
 
+def test_a_signal_to_stop_is_not_taken_for_a_damaged_workbook(tmp_path, monkeypatch):
+    class Stopped(BaseException):
+        pass
+
+    def stop(*_):
+        raise Stopped
+
+    monkeypatch.setattr("centrode.inputs.workbook._sheets", stop)
+    with pytest.raises(Stopped):
+        read_table(workbook(tmp_path / "t.xlsx", [[1, 2]]), key="table")
+
+
 def test_reads_a_workbook(tmp_path):
     rows = [["Wheel"], [], [None, "angle", "lift, in"], *([None, a, r] for a, r in zip(ANGLES, RADII, strict=True))]
     table = read_table(workbook(tmp_path / "t.xlsx", [["Notes"]], rows), key="table")

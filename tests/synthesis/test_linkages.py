@@ -8,8 +8,10 @@ import shapely
 
 import centrode
 from centrode import FourBar, InputError, Linkage, MechanismError, Synthesis
+from centrode.model import Check
 from centrode.progress import watched
 from centrode.synthesis import memory
+from centrode.synthesis.kind import _for_a_synthesis
 from centrode.synthesis.linkage_search import SEARCH_SHARE
 from centrode.synthesis.regions import corners, kept_out
 from tests.firing import fires
@@ -126,6 +128,11 @@ def test_a_linkage_that_cannot_be_built_gives_way_to_the_next(monkeypatch):
     mechanism = Synthesis(positions={"poses": [[0, 0, 0], [30, 10, 15], [50, 35, 45]]}, **QUICK).build()
     assert written(mechanism).joints == tried[-1] != tried[0]
     assert mechanism.figures["position_error_max_mm"] < 1e-4
+
+
+def test_a_change_to_a_key_that_only_a_linkage_has_is_not_offered():
+    checks = [Check("input-range", "warn", "", change=change) for change in ({"span": [0, 9]}, {"plates.pin": 3})]
+    assert [_for_a_synthesis(check).change for check in checks] == [{}, {"plates.pin": 3}]
 
 
 def test_play_that_exceeds_the_accuracy_warns():

@@ -70,6 +70,13 @@ def test_the_load_passes_back_to_the_input_and_onto_the_teeth(press):
     assert press.figures["gears.driver_torque_max_n_m"] == pytest.approx(press.figures["torque_max_n_m"], rel=1e-3)
 
 
+@pytest.mark.parametrize(("own", "total"), [({"rpm": 1}, 4), ({"torque": 1}, 5), ({"driven_torque": 1}, 6)])
+def test_gears_with_a_load_of_their_own_are_rated_for_the_train_s_too(own, total):
+    stage = gears("2", load=own) | {"teeth": {"count": [40, 20], "module": 2}}
+    figures = assembled(stage, load={"torque": 2}).figures
+    assert (figures["gears.driver_torque_max_n_m"], figures["torque_max_n_m"]) == pytest.approx((total, total))
+
+
 def test_a_cam_s_own_load_counts_once_and_with_its_follower_as_built():
     cam = CAM | {"base_radius": 30, "load": {"rpm": 600, "force": 50}}
     alone, train = centrode.Cam(**cam).analyse().figures, assembled(cam | {"name": "cam"})
