@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import chain
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +33,7 @@ def tried_remedy(design: Synthesis, error: CentrodeError) -> Change | None:
     with deferred():
         if only_misses and (change := _better_kind(design)):
             return change
-        return _first_that_builds(design, error.change, searches_again=not only_misses)
+        return _first_that_builds(design, _proposals(design, error, searches_again=not only_misses))
 
 
 def _better_kind(design: Synthesis) -> Change | None:
@@ -63,25 +62,27 @@ def _six_bar_works(design: Synthesis, change: Change, *, forms: int) -> bool:
     return False
 
 
-def _first_that_builds(design: Synthesis, own: Change, *, searches_again: bool) -> Change | None:
-    """First the refusal's `own` change. Each is followed on, as long as the next refusal has a change too."""
+def _proposals(design: Synthesis, error: CentrodeError, *, searches_again: bool) -> Iterator[Change]:
+    """The refusal's own change, and then those of the kind."""
     brief = _low_effort(design) if design.by == "six-bar" else {}
-    starts = chain([{**own, **brief} if own and searches_again else own], _others(design, brief))
+    if error.change:
+        yield {**error.change, **brief} if searches_again else error.change
+    with suppress(InputError):  # The task itself may be unreadable.
+        others = design._remedies(Fault(error, moves=True, enlargements=[1]))
+        yield from ({**change, **brief} for change in others if change)
+
+
+def _first_that_builds(design: Synthesis, proposals: Iterator[Change]) -> Change | None:
+    """Each is followed on, as long as the next refusal has a change too."""
     change: Change = {}
     for _ in range(_MOST_BUILDS):
-        if not (change := change or next(filter(None, starts), {})):
+        if not (change := change or next(proposals, {})):
             break
         if (error := _refusal(design, change)) is None:
             return change
         further = {**change, **error.change}
         change = {} if further == change else further
     return None
-
-
-def _others(design: Synthesis, brief: Change) -> Iterator[Change]:
-    """There are few if the task itself cannot be read."""
-    with suppress(InputError):
-        yield from ({**change, **brief} for change in design._remedies(Fault(moves=True, enlargements=[1])) if change)
 
 
 def _refusal(design: Synthesis, change: Change) -> CentrodeError | None:

@@ -135,6 +135,14 @@ def test_a_change_to_a_key_that_only_a_linkage_has_is_not_offered():
     assert [_for_a_synthesis(check).change for check in checks] == [{}, {"plates.pin": 3}]
 
 
+def test_links_too_short_for_a_kit_s_screws_are_given_room():
+    poses = [[0, 0, 0], [0.1, 0.05, 15], [0.2, 0.15, 40]]
+    design = Synthesis(units="in", positions={"poses": poses}, max_link=0.4, kit={}, **QUICK | {"effort": 0.03})
+    with pytest.raises(MechanismError, match="The whole design builds if") as refusal:
+        design.build(remedy=True)
+    assert refusal.value.change["min_link"] * 25.4 >= 12
+
+
 def test_play_that_exceeds_the_accuracy_warns():
     design = Synthesis(positions={"poses": [[0, 0, 0], [30, 10, 15], [50, 35, 40]]}, accuracy=0.01, **QUICK)
     mechanism = design.build()
