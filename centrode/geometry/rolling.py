@@ -131,10 +131,11 @@ class RollingPair:
         lap = float(values(self.travel, self.end) - values(self.travel, self.start))
         turn = {"external": np.exp(1j * lap), "internal": np.exp(-1j * lap), "rack": 1}[self.mesh]
         turn = 1 if abs(turn - 1) < 1e-10 else turn
+        advance = -1j * lap if self.mesh == "rack" else 0j
         driver, driven = by_length(self.driver_curve, self.rolled), by_length(self.driven_curve, self.rolled, back=True)
         return (
             Spline(driver.knots, driver.coefficients, self.periodic),
-            Spline(driven.knots, driven.coefficients, self.periodic, -1j * lap * (self.mesh == "rack"), turn),
+            Spline(driven.knots, driven.coefficients, self.periodic, advance, turn),
         )
 
     @cached_property

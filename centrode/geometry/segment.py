@@ -14,6 +14,8 @@ from centrode.geometry.roots import solve
 
 # Two places for the end that are closer than one step of the search along its curve are both missed.
 _SEARCH_STEPS = 1500
+# So many inputs are searched at once. More fall out of the processor's cache.
+_BLOCK = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +71,9 @@ class GuidedSegment:
     def _roots(self) -> tuple[Array, Array, Array]:
         """Every place for the end at every input: the input's index, the parameter, and the misfit's slope there."""
         grid = np.linspace(*self.search, _SEARCH_STEPS)
-        misfit = self.misfit(Jet([self.inputs[:, None]]), Jet([values(self.guide, grid)])).value
-        above, below = misfit >= 0, misfit < 0
+        ends, blocks = Jet([values(self.guide, grid)]), np.array_split(self.inputs, len(self.inputs) // _BLOCK + 1)
+        misfits = (self.misfit(Jet([block[:, None]]), ends).value for block in blocks)
+        above, below = np.concatenate([(misfit >= 0, misfit < 0) for misfit in misfits], axis=1)
         row, cell = np.nonzero((above[:, 1:] & below[:, :-1]) | (below[:, 1:] & above[:, :-1]))
         at = Jet([self.inputs[row]])
         along = solve(lambda u: self.misfit(at, self.guide(Jet.variable(u))).value, grid[cell], grid[cell + 1])

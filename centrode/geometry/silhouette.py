@@ -61,7 +61,7 @@ class Silhouette:
     rays: int = 1440
     may_scale: bool = False
     """Whether its size is free, as it is where something else sets the size of the part."""
-    _known: dict[float | Rounding, Array] = field(default_factory=dict, repr=False)
+    _known: dict[float | Rounding | bytes, Array] = field(default_factory=dict, repr=False)
 
     @cached_property
     def _directions(self) -> Array:
@@ -118,13 +118,21 @@ class Silhouette:
 
     def changes(self, radii: Array) -> Array:
         """Roughly how far apart the outline and a curve of these radii lie, about each ray."""
+        if (key := radii.tobytes()) not in self._known:
+            self._known[key] = self._changes(radii)
+        return self._known[key]
+
+    def _changes(self, radii: Array) -> Array:
         from scipy.spatial import KDTree
 
         curve, drawn = coordinates(radii * self._directions), coordinates(self.even_points)
         found = self._tree.query(curve)[0]
-        ray = np.round(np.angle(self.even_points) * self.rays / math.tau).astype(int) % self.rays
-        np.maximum.at(found, ray, KDTree(curve).query(drawn)[0])
+        np.maximum.at(found, self._nearest_rays, KDTree(curve, balanced_tree=False).query(drawn)[0])
         return np.asarray(found)
+
+    @cached_property
+    def _nearest_rays(self) -> Array:
+        return np.round(np.angle(self.even_points) * self.rays / math.tau).astype(int) % self.rays
 
     def distance(self, radius: Law, points: Array) -> float:
         """The greatest distance between the outline and a curve, either way, and of more `points` from the curve."""

@@ -14,7 +14,7 @@ from centrode.geometry.jet import Array, Curve
 from centrode.geometry.roots import Extreme
 from centrode.geometry.teeth.fillets import Fillets, cut_fillets
 from centrode.geometry.teeth.flanks import Flanks, Rack
-from centrode.geometry.teeth.outline import Teeth
+from centrode.geometry.teeth.outline import ToothedEdge
 from centrode.geometry.teeth.tips import cut_tips
 
 # In pitches: an open wheel has teeth this far beyond the rolled range, so that both flanks drive to its very ends.
@@ -37,13 +37,13 @@ class Wheel:
 class ToothedPair:
     """The wheels roll from the first's arc length `start` to `end`, and from minus those on the second."""
 
-    first: Teeth
-    second: Teeth
+    first: ToothedEdge
+    second: ToothedEdge
     start: float
     end: float
 
     @property
-    def wheels(self) -> tuple[Teeth, Teeth]:
+    def wheels(self) -> tuple[ToothedEdge, ToothedEdge]:
         return self.first, self.second
 
     def lowered(self, first: Array, second: Array) -> ToothedPair:
@@ -134,13 +134,13 @@ def _rows(wheel: Wheel, placings: Sequence[tuple[float, float, float]]) -> list[
     ]
 
 
-def _tipped(row: _Row | Teeth, mate: _Row | Teeth, relief: Array) -> Teeth:
+def _tipped(row: _Row | ToothedEdge, mate: _Row | ToothedEdge, relief: Array) -> ToothedEdge:
     other = _mates(mate.numbers, mate.closed, np.repeat(row.numbers, 2), row.flanks.side)
     form, nominal = _pick(mate.fillets.form, other), mate.flanks.rack.form
     # A convex tooth stays inside the rack's, so it passes through an undercut without touching.
     convex = row.flanks.curvature(np.linspace(-nominal, 0, 5)[:, None]).min(axis=0) >= 0
     reach = np.where(np.isnan(form) | (convex & mate.fillets.undercut[other]), nominal, form)
-    return Teeth(
+    return ToothedEdge(
         row.numbers, row.closed, row.flanks, row.fillets, cut_tips(row.flanks, row.fillets.form, reach, relief)
     )
 

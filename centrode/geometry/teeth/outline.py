@@ -21,7 +21,7 @@ _STRIDE = 16.0
 
 
 @dataclass(frozen=True, eq=False)
-class Teeth:
+class ToothedEdge:
     """One wheel. `numbers` counts the teeth along the pitch curve; a closed wheel's last is next to its first."""
 
     numbers: Array

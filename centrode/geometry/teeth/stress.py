@@ -15,7 +15,7 @@ import numpy as np
 from centrode.geometry.jet import Array, Jet, values
 from centrode.geometry.roots import solve_within
 from centrode.geometry.teeth.mesh import ToothedPair
-from centrode.geometry.teeth.outline import Teeth
+from centrode.geometry.teeth.outline import ToothedEdge
 
 _POINTS = 9
 # In modules: no cutter leaves a sharper root, and the notch factor of a true corner has no bound.
@@ -50,7 +50,7 @@ def single_contacts(pair: ToothedPair, side: int) -> tuple[Array, ToothLoad, Too
     return rolled[kept], _loaded(pair.first, own, depth[kept]), _loaded(pair.second, other, -depth[kept])
 
 
-def _loaded(teeth: Teeth, flank: Array, depth: Array) -> ToothLoad:
+def _loaded(teeth: ToothedEdge, flank: Array, depth: Array) -> ToothLoad:
     flanks, sine = teeth.flanks[flank], math.sin(teeth.flanks.rack.pressure_angle)
     place, along = flanks.frame(depth)
     roots, radii = _critical_points(teeth)
@@ -65,7 +65,7 @@ def _loaded(teeth: Teeth, flank: Array, depth: Array) -> ToothLoad:
     return ToothLoad(flank // 2, roots[flank], 6 * moment / abs(chord) ** 2 * notch, place, bend)
 
 
-def _critical_points(teeth: Teeth) -> tuple[Array, Array]:
+def _critical_points(teeth: ToothedEdge) -> tuple[Array, Array]:
     """On each fillet: the point of the 30° tangent, or the nearer end, and the radius of curvature there."""
     flanks, fillets, rack = teeth.flanks, teeth.fillets, teeth.flanks.rack
     wanted = values(flanks.pitch, flanks.center, 1) * 1j * np.exp(-1j * flanks.side * math.radians(30))

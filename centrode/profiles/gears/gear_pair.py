@@ -133,8 +133,8 @@ class GearPair(Pair):
                 return None
             if max(len(teeth.numbers) for teeth in toothing.cut.wheels) > _LARGEST_TRIAL:
                 return False
-            toothing = toothing.relieved(design.tolerance)
-            if toothing.is_crowded or toothing.cut.least_contact_ratio().value < 1:
+            toothing = toothing.relieved(design.tolerance, least_ratio=1)
+            if toothing.is_crowded:
                 return False
             built = design.finish(design._assembled(replace(gearing, toothing=toothing)))
             return all(check.code in excused for check in built.failures)
@@ -151,10 +151,9 @@ class GearPair(Pair):
         return self._gearing(self._sizes()).toothing.cut.least_contact_ratio().value >= 1
 
     def _runs(self) -> bool:
-        gearing = self._finished(self._sizes())
-        if gearing.toothing.is_crowded or gearing.toothing.cut.least_contact_ratio().value < 1:
-            return False
-        return self._has_sound_shape(self._assembled(gearing))
+        gearing = self._phased(self._gearing(self._sizes()))
+        toothing = gearing.toothing.relieved(self.tolerance, least_ratio=1)
+        return not toothing.is_crowded and self._has_sound_shape(self._assembled(replace(gearing, toothing=toothing)))
 
     def _finer(self, curves: PitchCurves, times: float) -> Change:
         """So many times the teeth on the same shapes."""

@@ -15,16 +15,14 @@ from centrode.geometry.jet import Array, Curve, values
 from centrode.geometry.roots import maximum
 from centrode.geometry.teeth.flanks import Rack
 from centrode.geometry.teeth.mesh import ToothedPair, Wheel, cut_pairs
-from centrode.geometry.teeth.outline import Teeth
-from centrode.geometry.teeth.relief import crowded_tips
+from centrode.geometry.teeth.outline import ToothedEdge
+from centrode.geometry.teeth.relief import relief_rounds
 from centrode.model import Analysis, Check, Figure, Status
 from centrode.profiles.teeth.form import CrampedError, ToothForm
 from centrode.wording import at_angle, rounded_down, rounded_up
 
 # A tip passes a corner of its mate in about a quarter of a pitch.
 _POSES_PER_TOOTH = 6
-# In modules: how far a crowded tip is lowered in each round.
-_RELIEF_STEPS = (0.06, 0.09, 0.12, 0.12, 0.15, 0.15, 0.2)
 _COMFORTABLE_CONTACT_RATIO = 1.1
 # In modules: a thinner tip chips, and burns away under a laser.
 _THIN_TIP = 0.2
@@ -56,7 +54,7 @@ class Toothing:
     settled: ToothedPair | None = None
     """The teeth, once their phase or their tips have been chosen."""
     is_crowded: bool = False
-    """Whether tips touch the mate where no relief could prevent it."""
+    """Whether tips touch the mate where no relief could prevent it, or none that leaves the contact ratio asked for."""
 
     @property
     def shift(self) -> float:
@@ -96,17 +94,16 @@ class Toothing:
         choices = [self.cut, *self._cut_at([step / _PHASES for step in range(1, _PHASES)])]
         return replace(self, settled=max(choices, key=lambda choice: round(choice.least_contact_ratio().value, 3)))
 
-    def relieved(self, tolerance: float) -> Toothing:
-        """With each tip lowered until it clears the mate. If that cannot be done the tips stay whole."""
-        cut, first, second = self.cut, np.zeros(1), np.zeros(1)
-        for step in (*_RELIEF_STEPS, None):
-            crowded = crowded_tips(cut, self.backlash, tolerance, self.period)
-            if not any(each.any() for each in crowded):
+    def relieved(self, tolerance: float, *, least_ratio: float = -math.inf) -> Toothing:
+        """With each tip lowered until it clears the mate. If that cannot be done the tips stay whole.
+
+        A trial that needs a contact ratio of `least_ratio` gives up as soon as that is lost.
+        """
+        for cut, is_clear in relief_rounds(self.cut, self.backlash, tolerance, self.period):
+            if cut.least_contact_ratio().value < least_ratio:
+                break
+            if is_clear:
                 return replace(self, settled=cut)
-            if step:
-                depth = step * self.rack.module
-                first, second = first + depth * crowded[0], second + depth * crowded[1]
-                cut = self.cut.lowered(first, second)
         return replace(self, settled=self.cut, is_crowded=True)
 
     def _require_room(self, name: str, wheel: Wheel, way: int) -> None:
@@ -151,7 +148,9 @@ class Toothing:
         remedy, where = "More teeth or a gentler motion raise it.", (math.degrees(angle), self.names[0], place)
         return Check("contact-ratio", status, message, ratio, _COMFORTABLE_CONTACT_RATIO, remedy, *where)
 
-    def _wheel_checks(self, name: str, teeth: Teeth, way: int, finer: Callable[[float], Change]) -> Iterator[Check]:
+    def _wheel_checks(
+        self, name: str, teeth: ToothedEdge, way: int, finer: Callable[[float], Change]
+    ) -> Iterator[Check]:
         def input_deg(flank: int) -> float:
             rolled, lap = way * teeth.flanks.center[flank], len(teeth.numbers) * self.rack.pitch
             rolled = self.start + (rolled - self.start) % lap if teeth.closed else np.clip(rolled, self.start, self.end)
@@ -173,7 +172,7 @@ class Toothing:
         status: Status = "pass" if width >= limit else "warn"
         yield Check("tip", status, message, width, limit, remedy, input_deg(2 * thinnest), name, place, unit="mm")
 
-    def _form_checks(self, name: str, teeth: Teeth) -> Iterator[Check]:
+    def _form_checks(self, name: str, teeth: ToothedEdge) -> Iterator[Check]:
         """Says where the teeth depart from the rack. That warns only if the design gave the value that gives way."""
         rack, fillets = teeth.flanks.rack, teeth.fillets
         radii = abs(teeth.flanks.frame(fillets.form)[0] - fillets.center)
@@ -216,7 +215,7 @@ class Toothing:
         return values(self.curves[wheel], np.linspace(first, last, max(8 * len(teeth.numbers), 360) + 1))
 
 
-def _lowered(teeth: Teeth) -> Array:
+def _lowered(teeth: ToothedEdge) -> Array:
     rack = teeth.flanks.rack
     return np.asarray(rack.addendum + teeth.tips.foot.depth > _UNNOTICED * rack.module)
 
