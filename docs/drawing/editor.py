@@ -43,10 +43,10 @@ def draw(folder: Path) -> None:
 
 
 def photograph_step(page: Page, scratch: Path, path: Path) -> None:
-    centrode.export(sample("elliptical-gears"), scratch / "kit", to=["html"])
+    centrode.export(sample("gear-kit"), scratch / "kit", to=["html"])
     page.set_viewport_size(SIZE | {"height": 860})
     page.goto((scratch / "kit/report.html").as_uri())
-    page.locator(".step").nth(-2).click()
+    page.locator(".step").nth(-3).click()
     page.wait_for_timeout(1000)
     shot = Image.open(io.BytesIO(page.locator(".with-steps").screenshot())).convert("RGB")
     shot.quantize(255, dither=Image.Dither.NONE).save(path, optimize=True)
