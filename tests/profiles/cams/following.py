@@ -175,7 +175,8 @@ def assert_cam_follows(design, files, *, every=5):
     assert files.position("roller" if follower.radius else "follower") == pytest.approx(center, abs=1e-5)
     tracks = [(main, center, 0.0)]
     if form == "groove":
-        tracks.append((files.shapes["ring"], center, design.get("clearance", 0.05 / unit_of(design)) * unit_of(design)))
+        usual = files.report["design"]["clearance"] if "kit" in design else 0.05 / unit_of(design)
+        tracks.append((files.shapes["ring"], center, design.get("clearance", usual) * unit_of(design)))
     if form == "conjugate":
         assert np.ptp(abs(files.position("return-roller") - center)) < 1e-5
         tracks.append((files.shapes["return-cam"], files.position("return-roller"), 0.0))
@@ -189,17 +190,19 @@ def seen_from(files, part, points):
 
 def assert_eccentric_follows(design, files):
     """Whichever part is held, the frame sees the disc turn evenly and the roller keep to its guide and to the disc."""
-    follower, figures = Follower(design), files.figures
+    follower, figures, held = Follower(design), files.figures, design.get("fixed", "frame")
+    # A kit stands on the body that is held, and what was the frame becomes an arm.
+    frame = "arm" if "kit" in design and held != "frame" else "frame"
+    held = "frame" if "kit" in design and held not in files.parts else held
     sense = -1 if design.get("direction") == "clockwise" else 1
-    turned = files.angle("eccentric") - files.angle("frame")
+    turned = files.angle("eccentric") - files.angle(frame)
     assert turned - turned[0] == pytest.approx(sense * np.radians(files.inputs), abs=1e-7)
     roller, lift = files.position("roller"), files.columns["lift_mm"]
     wanted = follower.roller(figures["working_radius_mm"] - figures["eccentricity_mm"], lift)
-    assert seen_from(files, "frame", roller) == pytest.approx(wanted, abs=1e-5)
+    assert seen_from(files, frame, roller) == pytest.approx(wanted, abs=1e-5)
     gaps = roller_gaps(files.shapes["eccentric"], seen_from(files, "eccentric", roller)[::5], follower.radius)
     assert abs(gaps).max() <= 0.2 * files.tolerance
     assert (lift[0], lift.min(), lift.max()) == pytest.approx((0, 0, figures["stroke_mm"]), rel=1e-4, abs=1e-7)
-    held = design.get("fixed", "frame")
     assert np.ptp(files.angle(held)) + abs(files.position(held) - files.position(held)[0]).max() < 1e-7
     if "stroke" in design:
         assert figures["stroke_mm"] == pytest.approx(design["stroke"] * unit_of(design))
