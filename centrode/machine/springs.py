@@ -56,6 +56,8 @@ def press_of(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, preload:
         pair for contact in contacts for pair in ((contact.first, contact.second), (contact.second, contact.first))
     )
     found = [pair for pair in pairs if set(pair) <= plates.keys() and plates[pair[1]][0] == preload.against]
+    if not found:
+        raise MechanismError(f"{preload.body} is to be pressed against {preload.against}. Give the two a contact.")
     # The plate that touches is the body's own, or a roller or a wheel that it carries.
     carried = {body for pivot in scheme.pivots if preload.body in pivot.at for body in pivot.at}
     carried |= {slide.runner for slide in scheme.slides if slide.guide == preload.body}

@@ -35,8 +35,9 @@ class Cam(CamGeometry):
             back, top = parts[0], max(part.z + part.thickness for part in parts)
             parts = [replace(back, thickness=top - back.z)]
         if pair.undercut:
-            # The undercut is the cause; that the follower then leaves the surface is no news.
-            return replace(mechanism, contacts=())
+            # The undercut is the cause; that the follower then leaves the surface is no news, and no spring mends it.
+            scheme = mechanism.scheme and replace(mechanism.scheme, preloads=())
+            return replace(mechanism, contacts=(), scheme=scheme)
         mechanism = with_recovered_motion(mechanism, pair)
         for part, name in zip(parts, ("blank", "return-blank"), strict=False):
             mechanism = self._with_blank(mechanism, part, shaped.datum_contours, name=name)

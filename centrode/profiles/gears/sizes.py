@@ -53,7 +53,8 @@ def sizes_of(teeth: Teeth, curves: PitchCurves, setting_for: Callable[[Fraction]
         count = max(round(pitches / ratio.numerator), 1) * ratio.numerator
         if max(count, float(count / ratio)) > MOST_TEETH or (pitches < 2.5 and not is_open):
             raise InputError(
-                f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 3 to {MOST_TEETH}."
+                f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 3 to {MOST_TEETH}. "
+                f"Use a {'smaller' if pitches < 2.5 else 'larger'} module."
             )
         if is_open:
             return Sizes(curves, module, (None, None))

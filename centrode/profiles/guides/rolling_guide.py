@@ -167,9 +167,9 @@ class RollingGuide(Design):
     def _toothing(self, rolling: _Rolling, teeth: ToothForm) -> Toothing:
         left, right, module = rolling.centrodes.left, rolling.centrodes.right, teeth.given_module or 0
         if not 1 <= (pitches := rolling.centrodes.length / (math.pi * module)) <= MOST_TEETH:
-            raise InputError(
-                f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 1 to {MOST_TEETH}."
-            )
+            fault = f"teeth.module = {module:g} makes {pitches:.3g} teeth, outside the limits of 1 to {MOST_TEETH}."
+            count = 6 if pitches < 1 else MOST_TEETH / 2
+            raise refusal(fault, teeth.sized(module * pitches / count, self.unit), error=InputError)
         # A closed edge needs whole teeth, so the module gives way.
         if lap := left.lap or right.lap:
             multiple = Fraction(lap / (right.lap or lap)).limit_denominator(100).numerator

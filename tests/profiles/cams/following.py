@@ -4,6 +4,7 @@ The laws are integrated from their textbook accelerations, so that they share no
 """
 
 import math
+from itertools import pairwise
 from functools import cache
 
 import numpy as np
@@ -119,12 +120,12 @@ def face_gaps(shape, normals, heights):
 
 
 def _face_of(files, shoe):
-    """The straight side of a shoe that is nearest the shaft, read from its two pin holes and its outline."""
+    """The straight side of a shoe that is nearest the shaft, read from its outline."""
     shape = files.shapes[shoe]
-    first, second = (as_points(hole.centroid)[0] for hole in shape.interiors)
+    first, second = max(pairwise(as_points(shape.exterior)), key=lambda edge: abs(edge[1] - edge[0]))
     turn = np.exp(1j * files.angle(shoe))
     normal = 1j * (second - first) / abs(second - first)
-    normal *= np.sign(((files.position(shoe)[0] / turn[0] + first) / normal).real)
+    normal *= np.sign(((files.position(shoe)[0] / turn[0] + as_points(shape.centroid)[0]) / normal).real)
     return normal * turn, (files.position(shoe) / (normal * turn)).real + (as_points(shape) / normal).real.min()
 
 
