@@ -4,8 +4,8 @@ The laws are integrated from their textbook accelerations, so that they share no
 """
 
 import math
-from itertools import pairwise
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
