@@ -23,7 +23,16 @@ from centrode.inputs.notes import collected_notes, note
 from centrode.machine.builder import construct
 from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
-from centrode.remedies import Fault, add_whole_remedy, entries, refusal_of, scaled, searched_remedy
+from centrode.remedies import (
+    Fault,
+    add_whole_remedy,
+    entries,
+    failures_of,
+    lighter_loads,
+    refusal_of,
+    scaled,
+    searched_remedy,
+)
 from centrode.settings import (
     COARSEST_TOLERANCE,
     FINEST_TOLERANCE,
@@ -126,7 +135,10 @@ class Design(Table):
         """Changes worth a trial on a refused design, the mildest first."""
         if not fault.moves:
             return
-        typed = self._typed()
+        typed, failures = self._typed(), failures_of(fault.error)
+        if [check.code for check in failures] == ["strength"]:
+            yield {"stock.thickness": 2 * self.as_dict()["stock"]["thickness"]}
+            yield from lighter_loads(typed.get("load", {}), failures[0])
         for table in ("plates", "parts"):
             yield {key: None for key, _ in entries(typed.get(table, {}), f"{table}.")}
         if self.kit:

@@ -9,17 +9,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import combinations, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from centrode.advice import Change, deferred, instruction, trials_allowed
+from centrode.advice import Change, Deferral, deferred, instruction, trials_allowed
 from centrode.errors import CentrodeError, MechanismError
 from centrode.fields import Distance
+from centrode.inputs.formula import Formula
 from centrode.model import Check, Mechanism
-from centrode.wording import rounded_up
+from centrode.wording import rounded_down, rounded_up
 
 if TYPE_CHECKING:
     from centrode.design import Design
@@ -53,8 +55,8 @@ def add_whole_remedy(design: Design, error: CentrodeError) -> None:
         return
     sentence = f"The whole design builds if you {instruction(change)}."
     error.change = dict(change)
-    if isinstance(error, MechanismError) and (mechanism := error.mechanism) and mechanism.failures:
-        first = mechanism.failures[0]
+    if isinstance(error, MechanismError) and failures_of(error):
+        mechanism, first = error.mechanism, failures_of(error)[0]
         if first.change != change:
             mended = replace(first, remedy=f"{first.remedy} {sentence}".strip(), change=change)
             error.mechanism = replace(mechanism, checks=[mended if c is first else c for c in mechanism.checks])
@@ -80,8 +82,11 @@ class _Search:
     def __init__(self) -> None:
         self.builds, self.analyses = _MOST_BUILDS, _MOST_ANALYSES
         self.tried: list[dict[str, Any]] = []
+        self.known: set[str] = set()
+        """The codes of the checks whose own advice has been had."""
 
     def whole_remedy(self, design: Design, error: CentrodeError, depth: int = _DEEPEST) -> Change | None:
+        self.known |= _codes(error)
         if error.change and (found := self._followed(design, error.change, depth, advised=True)):
             return found
         moves = self._faults(design) is not None
@@ -110,8 +115,14 @@ class _Search:
             return None
         self.builds -= 1
         self.tried.append(typed)
-        if (error := _refusal(trial, advised=advised)) is None:
+        with nullcontext(Deferral()) if advised else deferred() as trials:
+            error = _refusal(trial)
+        if error is None:
             return change
+        if trials.pending and _codes(error) and not _codes(error) & self.known:
+            # The first faults are gone. Advice on the new ones takes trials of its own, so it is sought only once.
+            self.known |= _codes(error)
+            error = _refusal(trial) or error
         if depth:
             more = self.whole_remedy(trial, error, depth - 1)
         else:
@@ -149,16 +160,36 @@ def _enlargements(error: CentrodeError) -> list[float]:
     return [rounded_up(times * max(least / _ENLARGEMENTS[0], 1), 2) for times in _ENLARGEMENTS]
 
 
-def _refusal(design: Design, *, advised: bool) -> CentrodeError | None:
+def _refusal(design: Design) -> CentrodeError | None:
     try:
-        if advised:
-            design.build()
-        else:
-            with deferred():
-                design.build()
+        design.build()
     except CentrodeError as error:
         return error
     return None
+
+
+def failures_of(error: CentrodeError) -> list[Check]:
+    return list(error.mechanism.failures) if isinstance(error, MechanismError) and error.mechanism else []
+
+
+def _codes(error: CentrodeError) -> set[str]:
+    return {check.code for check in failures_of(error)}
+
+
+def lighter_loads(load: Mapping[str, Any], strength: Check) -> Iterator[Change]:
+    """Stresses grow with a force, or with its root in a contact, and with the square of the speed."""
+    safety = (strength.limit or 0) / (strength.value or 1)
+    for share in (0.9 * safety, 0.8 * safety**2):
+        factors = dict.fromkeys(("force", "torque", "driven_torque", "mass", "inertia"), share) | {"rpm": share**0.5}
+        yield {f"load.{key}": _lessened(load[key], factors[key]) for key in factors if load.get(key)}
+
+
+def _lessened(load: float | Formula, share: float) -> float | str:
+    text = load.text if isinstance(load, Formula) else str(load)
+    try:
+        return rounded_down(float(text) * share, 2)
+    except ValueError:
+        return f"{rounded_down(share, 2):g}*({text})"
 
 
 def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

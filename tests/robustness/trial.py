@@ -84,7 +84,7 @@ def trial(design, folder, formats="dxf", *, thorough=False):
     centrode.export(mechanism, Path(folder) / "built", to=formats)
     files, step = Folder(Path(folder) / "built"), 1 if thorough else STEP
     gaps = [contact.gap + (contact.mesh.backlash / 2 if contact.mesh else 0) for contact in mechanism.contacts]
-    files.assert_sound(poses=230 if thorough else 23, gap=max(gaps, default=0))
+    files.assert_sound(poses=230 if thorough else 23, gap=max([*gaps, files.figures.get("step_clearance_mm", 0)]))
     assert np.diff(files.inputs).max() <= 0.5 + 1e-8
     if "kit" in design:
         assert_kit_holds(files, step)

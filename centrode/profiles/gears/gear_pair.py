@@ -220,6 +220,7 @@ class GearPair(Pair):
             count = math.ceil((toothing.end - toothing.start) / toothing.rack.pitch)
             figures |= {"driver_teeth": count, "driven_teeth": count}
             checks.append(gearing.steps.check(toothing))
+            figures["step_clearance_mm"] = gearing.steps.clearance(toothing)
         return Analysis(figures, checks)
 
     def _assembled(self, gearing: Gearing) -> Mechanism:

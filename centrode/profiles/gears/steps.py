@@ -102,7 +102,7 @@ class Steps:
         way, curve, teeth = 1 - 2 * wheel, toothing.curves[wheel], toothing.cut.wheels[wheel]
         low, high = np.sort(way * self.ends).tolist()
         small, large = sorted((low, high), key=lambda length: abs(values(curve, length)))
-        onward, setback = math.copysign(1, large - small), self._clearance(toothing) / 2
+        onward, setback = math.copysign(1, large - small), self.clearance(toothing) / 2
         toothed, first, last = teeth.between(*sorted((way * toothing.start, way * toothing.end)))
         if onward < 0:
             toothed, first, last = backward(toothed), last, first
@@ -116,7 +116,7 @@ class Steps:
         pieces = pieces if onward > 0 else backward(pieces)
         return Edge(toothing.names[wheel], pieces, True, pitch, teeth.flanks.rack.dedendum, start)
 
-    def _clearance(self, toothing: Toothing) -> float:
+    def clearance(self, toothing: Toothing) -> float:
         """Between the steps. A corner leaves the mate square to the pitch curve, and so toward the mate's step."""
         return toothing.backlash / 2 + self.slope**3 * self.pair.distance / 12
 
