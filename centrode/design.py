@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import wraps
@@ -23,16 +22,8 @@ from centrode.inputs.notes import collected_notes, note
 from centrode.machine.builder import construct
 from centrode.machine.order import Order
 from centrode.model import Analysis, Mechanism
-from centrode.remedies import (
-    Fault,
-    add_whole_remedy,
-    entries,
-    failures_of,
-    lighter_loads,
-    refusal_of,
-    scaled,
-    searched_remedy,
-)
+from centrode.remedies.proposals import Fault, dimensions_among, part_remedies, scaled
+from centrode.remedies.search import add_whole_remedy, refusal_of, searched_remedy
 from centrode.settings import (
     COARSEST_TOLERANCE,
     FINEST_TOLERANCE,
@@ -47,8 +38,6 @@ from centrode.settings import (
 from centrode.shop.cutting import prepare, read_process
 from centrode.verify.verdict import inspect
 from centrode.wording import listing
-
-_NO_DIMENSION = re.compile(r"\b(plates|load|blank|smooth|clearance|backlash)\b|accuracy|_error|max_|min_")
 
 
 def _in_millimetres(method: Callable[..., Any]) -> Callable[..., Any]:
@@ -133,32 +122,20 @@ class Design(Table):
 
     def _remedies(self, fault: Fault) -> Iterator[Change]:
         """Changes worth a trial on a refused design, the mildest first."""
-        if not fault.moves:
-            return
-        typed, failures = self._typed(), failures_of(fault.error)
-        if [check.code for check in failures] == ["strength"]:
-            yield {"stock.thickness": 2 * self.as_dict()["stock"]["thickness"]}
-            yield from lighter_loads(typed.get("load", {}), failures[0])
-        for table in ("plates", "parts"):
-            yield {key: None for key, _ in entries(typed.get(table, {}), f"{table}.")}
-        if self.kit:
-            if self.kit.bearings == "ball" and fault.enlargements[0] < 2:
-                yield {"kit.bearings": "plain"}
-            yield from map(self._enlarged, fault.enlargements)
+        if fault.moves:
+            yield from part_remedies(self, fault)
 
     def _enlarged(self, times: float) -> Change:
         """A larger machine, which has more room for hardware that comes only in stock sizes."""
         return scaled(self._dimensions(), times)
 
     def _dimensions(self) -> dict[str, Any]:
-        """What was typed of the mechanism itself, by dotted key, and not how it is to be made or judged."""
-        own = {key: value for key, value in self._typed().items() if key not in Design.model_fields}
-        return {key: value for key, value in entries(own) if not _NO_DIMENSION.search(key)}
+        """What was typed of the mechanism itself, by dotted key."""
+        return dimensions_among({key: value for key, value in self._typed().items() if key not in Design.model_fields})
 
     def with_changes(self, changes: Mapping[str, Any], /) -> Self:
         """A copy with new values by dotted key, in the design's units, validated anew. None leaves a key out."""
-        marked = {key: ... if value is None else value for key, value in changes.items()}
-        design = type(self)(**as_typed(changed(self._typed(), marked)))
+        design = type(self)(**as_typed(changed(self._typed(), _marked(changes))))
         design._file = self._file
         return design
 
@@ -259,8 +236,16 @@ class Design(Table):
 
 
 def load(path: str | os.PathLike[str], *, changes: Mapping[str, Any] | None = None) -> Design:
-    """Reads a design file. `changes` replaces values by dotted key, as in `{"teeth.module": 3}`."""
-    return from_data(read_design(Path(path), changes or {}), Path(path))
+    """Reads a design file. `changes` replaces values by dotted key, as in `{"teeth.module": 3}`.
+
+    None leaves a key out.
+    """
+    return from_data(as_typed(read_design(Path(path), _marked(changes or {}))), Path(path))
+
+
+def _marked(changes: Mapping[str, Any]) -> dict[str, Any]:
+    """With each key that is to be left out marked for `as_typed`."""
+    return {key: ... if value is None else value for key, value in changes.items()}
 
 
 def from_data(data: Mapping[str, Any], file: Path | None = None) -> Design:

@@ -57,6 +57,20 @@ def test_nothing_is_tried_unless_it_is_asked_for_and_allowed():
     assert trials.pending
 
 
+def test_a_change_that_leaves_a_key_out_can_be_given_to_load(tmp_path):
+    file = tmp_path / "press.toml"
+    file.write_text('kind = "slider-crank"\ncrank = 30\nrod = 100\nload.torque = 1\n')
+    with pytest.raises(centrode.InputError) as caught:
+        centrode.load(file).build()
+    assert centrode.load(file, changes=caught.value.change).load.torque == 0
+
+
+def test_a_misspelt_name_is_not_answered_with_other_sizes():
+    error = refusal(WATCH | {"crank": 30, "rod": 100, "parts": {"crnak": {"bore": 8}}}, remedy=True)
+    assert "crank" in str(error)
+    assert not error.change
+
+
 def test_the_command_says_it_once_and_gives_it_as_data(tmp_path):
     file = tmp_path / "small.toml"
     file.write_text('kind = "slider-crank"\ncrank = 4\nrod = 12\n[kit]\n')

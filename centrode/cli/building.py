@@ -26,7 +26,7 @@ from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
 from centrode.model import Mechanism
-from centrode.remedies import refusal_of
+from centrode.remedies.search import refusal_of
 
 _WATCH_INTERVAL = 0.2
 

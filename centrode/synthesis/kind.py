@@ -19,7 +19,7 @@ from centrode.machine.order import Order
 from centrode.model import Check, Mechanism, Sketch
 from centrode.profiles.gears.sizes import Teeth
 from centrode.profiles.linkages.tables import Load
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.settings import Plates
 from centrode.synthesis.function_job import function_job
 from centrode.synthesis.jobs import TOLERABLE, Job, Solution

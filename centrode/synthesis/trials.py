@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from centrode.advice import Change, deferred
-from centrode.errors import CentrodeError, InputError, MechanismError
-from centrode.remedies import Fault
+from centrode.errors import CentrodeError, InputError
+from centrode.remedies.proposals import Fault, failures_of
 
 if TYPE_CHECKING:
     from centrode.synthesis.kind import Synthesis
@@ -28,7 +28,7 @@ _SIX_BAR_FORMS = 2
 
 def tried_remedy(design: Synthesis, error: CentrodeError) -> Change | None:
     """A kind of mechanism that meets the accuracy comes before a change that asks for less."""
-    failures = error.mechanism.failures if isinstance(error, MechanismError) and error.mechanism else []
+    failures = failures_of(error)
     only_misses = bool(failures) and all(check.code == "accuracy" for check in failures)
     with deferred():
         if only_misses and (change := _better_kind(design)):
@@ -68,7 +68,7 @@ def _proposals(design: Synthesis, error: CentrodeError, *, searches_again: bool)
     if error.change:
         yield {**error.change, **brief} if searches_again else error.change
     with suppress(InputError):  # The task itself may be unreadable.
-        others = design._remedies(Fault(error, moves=True, enlargements=[1]))
+        others = design._remedies(Fault(error, moves=True))
         yield from ({**change, **brief} for change in others if change)
 
 

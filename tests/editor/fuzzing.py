@@ -5,7 +5,7 @@ import random
 import tomllib
 from urllib.parse import quote
 
-from centrode.remedies import entries
+from centrode.remedies.proposals import entries
 from tests.editor.serving import FOUR_BAR, GEARS
 from tests.inputs.saving import damaged
 from tests.reading import SAMPLES

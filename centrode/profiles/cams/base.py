@@ -48,7 +48,7 @@ from centrode.profiles.cams.limits import LOCKING_ANGLE, Limit
 from centrode.profiles.cams.loads import ContactLine, Load, Loading
 from centrode.profiles.cams.springs import ReturnSpring
 from centrode.profiles.joint_strength import with_joint_stresses
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.settings import PartOptions, Plates
 from centrode.wording import rounded_up
 

@@ -46,7 +46,7 @@ from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
 from centrode.profiles.teeth.form import CrampedError
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.settings import PartOptions
 from centrode.wording import rounded_up
 

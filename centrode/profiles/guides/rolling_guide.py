@@ -41,7 +41,7 @@ from centrode.profiles.guides.checks import require_rollable, width_checks, with
 from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
 from centrode.profiles.teeth.form import MOST_TEETH, CrampedError, ToothForm
 from centrode.profiles.teeth.toothing import Toothing
-from centrode.remedies import Fault, failures_of
+from centrode.remedies.proposals import Fault
 from centrode.verify.interference import strikes
 from centrode.verify.solids import Assembly
 from centrode.wording import rounded_down, rounded_up
@@ -117,7 +117,7 @@ class RollingGuide(Design):
             if self.segment and self.segment.end.line is not None:
                 yield {"segment.end.angle": (self.segment.start.angle or 0) + 90}
             return
-        if self.kit and self.teeth and any(check.code == "mobility" for check in failures_of(fault.error)):
+        if self.kit and self.teeth and any(check.code == "mobility" for check in fault.failures):
             yield {"teeth": None}  # A plain edge gets slots and a spring to hold it.
         if self.kit and self.width is None:
             yield {"width": rounded_up(_KIT_WIDTH / self.unit, 2)}

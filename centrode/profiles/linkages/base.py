@@ -35,7 +35,7 @@ from centrode.profiles.linkages.loads import Loaded, drive_of
 from centrode.profiles.linkages.running import POOR_TRANSMISSION_DEG, rest_checks, running
 from centrode.profiles.linkages.scheme import scheme_of, stop_check, stopped_short, within
 from centrode.profiles.linkages.tables import Load
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.settings import Plates
 from centrode.wording import at_angle, nearest
 

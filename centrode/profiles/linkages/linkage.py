@@ -15,7 +15,7 @@ from centrode.model import Analysis, Check
 from centrode.profiles.linkages.base import SpannedDesign
 from centrode.profiles.linkages.driven import Coordinate, Driven, coordinate_of, is_guided, lengthwise, working_joint
 from centrode.profiles.linkages.joints import Joint
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.wording import listing, nearest
 
 _MOST_JOINTS = 40

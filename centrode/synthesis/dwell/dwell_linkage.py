@@ -20,7 +20,7 @@ from centrode.machine.order import Order
 from centrode.model import Analysis, Figure, Mechanism, Series, Sketch
 from centrode.profiles.linkages.base import LinkageDesign
 from centrode.profiles.linkages.driven import Driven
-from centrode.remedies import Fault
+from centrode.remedies.proposals import Fault
 from centrode.synthesis.design_text import design_text
 from centrode.synthesis.dwell.dimensions import Base, Dimensions, Drag, OutputType
 from centrode.synthesis.dwell.eight_links import eight_links
