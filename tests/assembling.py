@@ -92,7 +92,7 @@ class Assembly:
         return [name for name, item in self.hardware.items() if item["role"] in PINS]
 
     def joined(self, pin):
-        """The plates that a pin passes through, in a hole that stays on its axis."""
+        """The plates that a pin passes through, in a hole that is centred on its axis and stays there."""
         span, found = span_of(self.hardware[pin]), []
         for part in (part for part in self.plates if span.meets(self.faces(part))):
             seen = self.local(part, self.paths[pin])
@@ -101,6 +101,7 @@ class Assembly:
             if (
                 hole
                 and abs(seen - seen[0]).max() < 1e-4
+                and abs(as_points(hole.centroid)[0] - seen[0]) < self.hardware[pin]["diameter_mm"] / 2
                 and self.gap(pin, part) < 2.5 * self.hardware[pin]["diameter_mm"]
             ):
                 found.append(self.faces(part, hub=abs(seen[0]) < 1e-6))

@@ -13,6 +13,7 @@ from centrode.design import from_data
 WATCH = {"kind": "slider-crank", "crank": 4, "rod": 12, "kit": {}}
 TRIPLE_ROCKER = {"kind": "dwell-linkage", "frame": 4, "crank": 1.3, "coupler": 5.5, "rocker": 2.7, "units": "in"}
 TRIPLE_ROCKER |= {"point": "ball", "position": 210}
+SMALL_ROLLER = {"kind": "eccentric", "stroke": 10, "pitch_radius": 40, "follower": {"roller_radius": 2}, "kit": {}}
 CRANK = {"O": {"fixed": [0, 0]}, "A": {"crank": "O", "length": 30}}
 
 
@@ -28,22 +29,25 @@ def refusal(data, **options):
         ({"kind": "four-bar", "frame": 100, "crank": 10, "coupler": 40, "rocker": 45}, {"frame"}),
         (WATCH | {"load": {"torque": 1}}, {"load.torque", "crank", "rod"}),
         (TRIPLE_ROCKER, {"crank", "coupler", "rocker"}),
-        (
-            {"kind": "eccentric", "stroke": 10, "pitch_radius": 40, "follower": {"roller_radius": 2}, "kit": {}},
-            {"follower.roller_radius"},
-        ),
         ({"kind": "friction-pair", "pitch": {"radius": "3 + 0.3*cos(phi)"}, "kit": {}}, {"center_distance"}),
         (
             {"kind": "linkage", "joints": CRANK | {"S": {"slider": "A", "length": 90, "guide": {"on": "crank"}}}},
             {"joints.S.guide.on"},
         ),
     ],
-    ids=["cannot close", "two faults", "inches", "small roller", "sized by a formula", "rigid joint"],
+    ids=["cannot close", "two faults", "inches", "sized by a formula", "rigid joint"],
 )
 def test_the_design_builds_with_the_change(data, keys):
     error = refusal(data, remedy=True)
     assert error.change.keys() == keys
     assert not from_data(data).with_changes(error.change).build().failures
+
+
+def test_an_enlargement_is_not_much_more_than_is_needed():
+    """The smallest pivot of a kit needs a roller of 3.4 mm, and the first trial has 8 mm."""
+    change = refusal(SMALL_ROLLER, remedy=True).change
+    assert change == {"follower.roller_radius": pytest.approx(3.7, abs=0.3)}
+    assert from_data(SMALL_ROLLER).with_changes(change).build()
 
 
 def test_a_remedy_in_inches_is_in_inches():

@@ -75,7 +75,7 @@ def _tie(plan: Plan, plate: Plate, tied: list[Plate]) -> None:
             make_shaft(plan, pin, {each.name: hole.at for each, hole in plan.on(pin)} | {link.name: at}, plate.link)
             break
         return
-    raise MechanismError(f"{plate.name} has no room for two screws to hold it. Make it wider, or the whole larger.")
+    raise MechanismError(f"{plate.name} has no room for the screws that hold it. Make it or the whole machine larger.")
 
 
 def fixings(plan: Plan, plate: Plate, *, host: Plate | None = None, along: complex = 1) -> Iterator[Fixing]:

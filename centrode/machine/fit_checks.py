@@ -134,7 +134,7 @@ def construction_checks(levels: Levels, usual: Sizes) -> Iterator[Check]:
         yield Check("construction", "pass", f"So that no plate sweeps across a pin, {'; '.join(done)}.")
     if (sizes := plan.sizes) is not usual:
         key, size = ("kit.screw", sizes.screw.name) if sizes.screw else ("plates.pin", sizes.pin / sizes.order.unit)
-        what = f"{size} screws" if sizes.screw else f"pins of {sizes.pin:g} mm"
+        what = f"screws of {size} at most" if sizes.screw else f"pins of {sizes.pin:g} mm"
         message = f"The usual sizes leave too little room, so it has {what}, which are smaller and weaker."
         remedy = f"Make the machine larger, or accept them by setting {key}."
         yield Check("construction", "warn", message, sizes.pin, usual.pin, remedy, unit="mm", change={key: size})

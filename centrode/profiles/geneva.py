@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from centrode.advice import Change
 from centrode.design import Design
 from centrode.errors import MechanismError
 from centrode.fields import Count, Length, Number, usual
@@ -19,13 +21,16 @@ from centrode.geometry.roots import maximum
 from centrode.geometry.shapes import circle
 from centrode.machine.features import usual_bore
 from centrode.model import FRAME, Analysis, Body, Figure, Mechanism, Part, Pivot, Scheme, Series, cycle
+from centrode.remedies.proposals import Fault
 from centrode.settings import Plates
-from centrode.wording import rounded_down
+from centrode.wording import rounded_down, rounded_up
 
 # In radii of the pin: the width of a horn at its tip, and the least material between the slots and the wheel's axis.
 _HORN, _HUB = 0.5, 1.0
 # In mm. With less room than this inside its relief, the lock is screwed to the crank and the shaft ends under it.
 _ROOM_FOR_A_SHAFT = 7.0
+# In mm: a driving pin with room for the smallest screw of a kit.
+_KIT_PIN = 6.0
 
 
 class Geneva(Design):
@@ -126,6 +131,11 @@ class Geneva(Design):
         ]
         design = {"pin": 2 * self._pin_radius / self.unit}
         return Mechanism(parts=parts, inputs=inputs, scheme=scheme, figures=figures, curves=curves, design=design)
+
+    def _remedies(self, fault: Fault) -> Iterator[Change]:
+        if self.kit and fault.moves and 2 * self.in_mm()._pin_radius < _KIT_PIN:
+            yield {"pin": rounded_up(_KIT_PIN / self.unit, 2)}
+        yield from super()._remedies(fault)
 
     def _require_room(self) -> None:
         """The lock must be wider than the pin, and the slots must leave the wheel a hub."""

@@ -113,6 +113,17 @@ def scaled(dimensions: Mapping[str, Any], times: float) -> dict[str, Any]:
     return {key: new for key, value in dimensions.items() if (new := walk(value)) != value}
 
 
+def part_of(change: Change, dimensions: Mapping[str, Any], share: float) -> Change | None:
+    """A share of a change that multiplies given lengths by one factor over 1. There is none of any other change."""
+    given = {key: dimensions.get(key) for key in change}
+    factors = (change[key] / old for key, old in given.items() if isinstance(old, Distance) and old and change[key])
+    times = next(factors, 0)
+    if times <= 1 or scaled(given, times).keys() != change.keys():
+        return None
+    smaller = scaled(given, rounded_up(times**share, 3))
+    return smaller if len(smaller) > 1 else {key: rounded_up(value) for key, value in smaller.items()}
+
+
 def single_changes(dimensions: Mapping[str, Any]) -> Iterator[list[Change]]:
     """Changes of one number each, in groups from the least to the greatest."""
     numbers = dict(_numbers(dimensions))

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -20,7 +20,7 @@ from centrode.advice import Change, Deferral, deferred, instruction, trials_allo
 from centrode.errors import CentrodeError, InputError, MechanismError
 from centrode.inputs.notes import collected_notes
 from centrode.model import Check, Mechanism
-from centrode.remedies.proposals import Fault, failures_of, single_changes
+from centrode.remedies.proposals import Fault, failures_of, part_of, single_changes
 
 if TYPE_CHECKING:
     from centrode.design import Design
@@ -31,6 +31,7 @@ _MOST_BUILDS, _MOST_ANALYSES, _DEEPEST = 12, 120, 4
 _MOST_SECONDS = 30
 # Of the changes of one size that let the design move, so many are built.
 _BEST_OF_A_SIZE = 2
+_HALVINGS = 2
 
 
 def refusal_of(mechanism: Mechanism) -> MechanismError:
@@ -82,8 +83,22 @@ class _Search:
         fault = Fault(error, moves=_warnings(design, {}) is not None)
         # Once a change lets a design move, the faults of its parts are new ones, and are sought out in turn.
         depth = 0 if fault.moves else depth
-        trials = (self._followed(design, change, depth) for change in self._changes(design, fault))
-        return next(filter(None, trials), None)
+        for change in self._changes(design, fault):
+            if found := self._followed(design, change, depth):
+                return self._least(design, found) if fault.moves and found == change else found
+        return None
+
+    def _least(self, design: Design, change: Change) -> Change:
+        """The proposals grow in large steps, and a small machine is usually meant to stay small."""
+        low, high, least = 0.0, 1.0, change
+        for _ in range(_HALVINGS):
+            if self.is_spent or not (smaller := part_of(change, design._dimensions(), middle := (low + high) / 2)):
+                break
+            builds = False
+            with deferred(), suppress(InputError):
+                builds = _refusal(design.with_changes(smaller)) is None
+            low, high, least = (low, middle, smaller) if builds else (middle, high, least)
+        return least
 
     def _changes(self, design: Design, fault: Fault) -> Iterator[Change]:
         """No change of size mends a misspelt name or a file that cannot be read."""

@@ -71,7 +71,7 @@ class Deviation(NamedTuple):
             f"{self.subject} by up to {round(self.value, 7):.3g}{unit}; {bound}.",
             self.value,
             limit,
-            f"{remedy} To accept what was found, {instruction(accepted)}." if accepted else remedy,
+            f"{remedy} To ask for no more than was reached, {instruction(accepted)}." if accepted else remedy,
             None if self.input is None else math.degrees(self.input),
             place=self.place,
             unit=self.unit,

@@ -294,3 +294,9 @@ def test_a_spring_finds_a_place_beside_a_disc_that_is_far_wider_than_the_links()
         eccentricity=104, pitch_radius=680, follower={"roller_radius": 121}, fixed="follower", kit={}
     )
     assert len(design.build().springs) == 1
+
+
+@pytest.mark.parametrize("direction", ["clockwise", "counter-clockwise"])
+def test_the_last_step_says_which_way_to_turn(direction):
+    kit = centrode.Eccentric(stroke=10, pitch_radius=40, direction=direction, kit={}).build().kit
+    assert f"once round, {direction} as seen from the front" in kit.steps[-1].text

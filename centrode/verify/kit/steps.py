@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise, product
 
+import numpy as np
+
 from centrode.model import Check, Kit, Step
 from centrode.verify.interference import MOST_LISTED
 from centrode.verify.kit.axial import LEAST_END_PLAY
@@ -93,6 +95,9 @@ class _Writer:
         held = next(handles, driven)
         if math.isclose(last - first, math.tau):
             way = "once round"
+        turned = np.diff(np.unwrap(self.mechanism.poses[held.name][1]))
+        if (turned > 0).all() or (turned < 0).all():
+            way += f", {'counter-clockwise' if turned[0] > 0 else 'clockwise'} as seen from the front"
         text = f"Move {held.name} slowly by hand, {way}. It must run freely before any motor drives it."
         if held.z < self.plates[self.kit.frame].low:
             text = f"Stand {self.kit.frame} upright, since {held.name} is behind it. {text}"
