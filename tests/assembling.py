@@ -92,7 +92,7 @@ class Assembly:
         return [name for name, item in self.hardware.items() if item["role"] in PINS]
 
     def joined(self, pin):
-        """The plates that a pin passes through, in a hole that is centred on its axis and stays there."""
+        """The plates that a pin passes through, in a hole that stays on its axis."""
         span, found = span_of(self.hardware[pin]), []
         for part in (part for part in self.plates if span.meets(self.faces(part))):
             seen = self.local(part, self.paths[pin])
@@ -101,13 +101,15 @@ class Assembly:
             if (
                 hole
                 and abs(seen - seen[0]).max() < 1e-4
-                and abs(as_points(hole.centroid)[0] - seen[0]) < self.hardware[pin]["diameter_mm"] / 2
                 and self.gap(pin, part) < 2.5 * self.hardware[pin]["diameter_mm"]
             ):
                 found.append(self.faces(part, hub=abs(seen[0]) < 1e-6))
         # A block that never slides seems to be pinned to its guide.
         guides = {self.slots.get(plate.name) for plate in found}
-        return sorted(plate for plate in found if plate.name not in guides)
+        # Nor is a plate joined that has a clearance hole for the pin's spacer.
+        spacers = [ring for ring in self.rings_on(pin) if self.hardware[ring.name]["role"] == "spacer"]
+        passed = {plate.name for plate in found for ring in spacers if ring.low < plate.low < plate.high < ring.high}
+        return sorted(plate for plate in found if plate.name not in guides | passed)
 
     def rings_on(self, pin):
         on_axis = (name for name in self.hardware if abs(self.paths[name] - self.paths[pin]).max() < 1e-4)
