@@ -14,6 +14,8 @@ WATCH = {"kind": "slider-crank", "crank": 4, "rod": 12, "kit": {}}
 TRIPLE_ROCKER = {"kind": "dwell-linkage", "frame": 4, "crank": 1.3, "coupler": 5.5, "rocker": 2.7, "units": "in"}
 TRIPLE_ROCKER |= {"point": "ball", "position": 210}
 SMALL_ROLLER = {"kind": "eccentric", "stroke": 10, "pitch_radius": 40, "follower": {"roller_radius": 2}, "kit": {}}
+INCH_GEARS = {"kind": "gear-pair", "units": "in", "pitch": {"ratio": "1 + 0.1*cos(phi)"}, "kit": {}}
+INCH_GEARS |= {"teeth": {"count": 20, "diametral_pitch": 64}}
 CRANK = {"O": {"fixed": [0, 0]}, "A": {"crank": "O", "length": 30}}
 
 
@@ -54,6 +56,10 @@ def test_a_remedy_in_inches_is_in_inches():
     assert refusal(TRIPLE_ROCKER).change["crank"] == pytest.approx(1.3)
 
 
+def test_gears_are_enlarged_in_the_way_that_their_size_is_given():
+    assert from_data(INCH_GEARS)._enlarged(2) == {"teeth.diametral_pitch": 32}
+
+
 def test_nothing_is_tried_unless_it_is_asked_for_and_allowed():
     assert not refusal(WATCH).change
     with deferred() as trials:
@@ -77,9 +83,11 @@ def test_a_misspelt_name_is_not_answered_with_other_sizes():
 
 def test_the_command_says_it_once_and_gives_it_as_data(tmp_path):
     file = tmp_path / "small.toml"
-    file.write_text('kind = "slider-crank"\ncrank = 4\nrod = 12\n[kit]\n')
-    result = CliRunner().invoke(app, ["check", str(file), "--json"])
-    failures = [check for check in json.loads(result.stdout)["checks"] if check["status"] == "fail"]
+    file.write_text('kind = "slider-crank"\ncrank = 3\nrod = 9\n[kit]\n')
+    result = CliRunner().invoke(app, ["build", str(file), "--json", "--out", str(tmp_path / "out")])
+    report = json.loads(result.stdout)
+    failures = [check for check in report["checks"] if check["status"] == "fail"]
     change = failures[0]["change"]
+    assert report["change"] == change
     assert change["rod"] == pytest.approx(3 * change["crank"])
     assert str(failures).count(f"builds if you set crank = {change['crank']:g} and rod = {change['rod']:g}.") == 1

@@ -153,7 +153,7 @@ class _Run:
                 try:
                     mechanism = design.build(force=True, remedy=not self.options.force)
                     faults = [check.message for check in mechanism.checks if check.status != "pass"]
-                except MechanismError as error:
+                except CentrodeError as error:
                     if not trials.pending:
                         raise
                     faults = [str(error)]

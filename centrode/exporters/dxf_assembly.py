@@ -6,13 +6,12 @@ import cmath
 from itertools import cycle
 
 import numpy as np
-import shapely
 
 from centrode.exporters.dxf_dimensions import placed
 from centrode.exporters.dxf_file import DxfDrawing
 from centrode.exporters.outlines import moved, straight_path
 from centrode.exporters.turned import coil_ends, item_poses
-from centrode.geometry.contour import coordinates
+from centrode.geometry.clipping import simplified
 from centrode.geometry.jet import Array
 from centrode.model import Mechanism
 
@@ -81,8 +80,7 @@ def _draw_sketch(drawing: DxfDrawing, points: Array, layer: str, tolerance: floa
     for run in np.split(points, np.flatnonzero(~np.isfinite(points))):
         kept = run[np.isfinite(run)]
         if len(kept) > 1:
-            line = shapely.simplify(shapely.linestrings(coordinates(kept)), tolerance / 5, preserve_topology=False)
-            kept = shapely.get_coordinates(line) @ np.array([1, 1j])
+            kept = simplified(kept, tolerance / 5)
             closed = bool(len(kept) > 3 and abs(kept[-1] - kept[0]) < tolerance / 5)
             drawing.polyline(kept[:-1] if closed else kept, _layer(drawing, layer), closed=closed)
 

@@ -11,6 +11,7 @@ import shapely
 
 from centrode.exporters.turned import item_poses
 from centrode.geometry.arcs import ArcPath
+from centrode.geometry.clipping import simplified
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array
 from centrode.geometry.motion import Motion
@@ -143,11 +144,6 @@ def flattened(paths: tuple[ArcPath, ...], sagitta: float) -> list[Array]:
     """Closed polygons within twice `sagitta` of the contours, with no more corners than that needs."""
     loops = (path.points(sagitta) for path in paths)
     return [simplified(np.append(loop, loop[0]), sagitta) for loop in loops]
-
-
-def simplified(points: Array, slack: float) -> Array:
-    line = shapely.simplify(shapely.linestrings(coordinates(points)), slack, preserve_topology=False)
-    return shapely.get_coordinates(line) @ np.array([1, 1j])
 
 
 def runs(sound: Array) -> list[slice]:

@@ -31,6 +31,12 @@ def as_polygon(region: Region, sagitta: float) -> shapely.Polygon:
     return shapely.Polygon(outer, holes)
 
 
+def simplified(points: Array, slack: float) -> Array:
+    """A line through fewer of the points, which passes within `slack` of them all."""
+    line = shapely.simplify(shapely.linestrings(coordinates(points)), slack, preserve_topology=False)
+    return np.asarray(shapely.get_coordinates(line) @ np.array([1, 1j]))
+
+
 def union(regions: Iterable[Region], *, tolerance: float) -> list[Region]:
     """Like every function here, this returns the separate pieces of its result, largest first."""
     return _combine(list(regions), shapely.union_all, tolerance)

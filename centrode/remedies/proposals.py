@@ -75,15 +75,21 @@ def _lighter_loads(load: Mapping[str, Any], strength: Check) -> Iterator[Change]
     safety = (strength.limit or 0) / (strength.value or 1)
     for share in (0.9 * safety, 0.8 * safety**2):
         factors = dict.fromkeys(("force", "torque", "driven_torque", "mass", "inertia"), share) | {"rpm": share**0.5}
-        yield {f"load.{key}": _lessened(load[key], factors[key]) for key in factors if load.get(key)}
+        change = {f"load.{key}": _lessened(load[key], factors[key]) for key in factors if load.get(key)}
+        if None not in change.values():
+            yield change
 
 
-def _lessened(load: float | Formula, share: float) -> float | str:
-    text = load.text if isinstance(load, Formula) else str(load)
+def _lessened(load: float | Formula, share: float) -> float | str | None:
     try:
-        return rounded_down(float(text) * share, 2)
+        return rounded_down(float(load.text if isinstance(load, Formula) else load) * share, 2)
     except ValueError:
-        return f"{rounded_down(share, 2):g}*({text})"
+        return multiplied(load, rounded_down(share, 2))
+
+
+def multiplied(law: object, times: float) -> str | None:
+    """The text of a formula, multiplied. A Python callable has none that could be advised."""
+    return f"{times:g}*({law.text})" if isinstance(law, Formula) and law.is_text else None
 
 
 def entries(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

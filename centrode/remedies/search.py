@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -34,12 +34,19 @@ _BEST_OF_A_SIZE = 2
 _HALVINGS = 2
 
 
+class _WholeRemedy(dict[str, Any]):
+    """A change with which the design has been built, so that nothing is to be added to it."""
+
+
 def refusal_of(mechanism: Mechanism) -> MechanismError:
-    """Its `change` joins those of the failed checks, if each has one."""
+    """Its `change` joins those of the failed checks, if each has one. The first check's may be the whole remedy."""
     failures = mechanism.failures
     joined: dict[str, Any] = {}
-    for check in reversed(failures) if all(check.change for check in failures) else ():
-        joined.update(check.change)
+    if isinstance(failures[0].change, _WholeRemedy):
+        joined.update(failures[0].change)
+    elif all(check.change for check in failures):
+        for check in reversed(failures):
+            joined.update(check.change)
     return MechanismError("\n".join(map(str, failures)), mechanism=mechanism, change=joined)
 
 
@@ -47,17 +54,19 @@ def add_whole_remedy(design: Design, error: CentrodeError) -> None:
     """Makes the error's `change` one with which the design builds, if any is found, and says so in its message."""
     with collected_notes():  # The notes of a trial are not the design's.
         change = design._whole_remedy(error) if trials_allowed() else None
-    failures = failures_of(error)
-    if not change or change == (failures[0].change if failures else error.change):
+    if not change:
         return
-    sentence, error.change = f"The whole design builds if you {instruction(change)}.", dict(change)
+    failures = failures_of(error)
+    is_news = change != (failures[0].change if failures else error.change)
+    sentence = f" The whole design builds if you {instruction(change)}." if is_news else ""
+    error.change = dict(change)
     if isinstance(error, MechanismError) and failures:
-        mended = replace(failures[0], remedy=f"{failures[0].remedy} {sentence}".strip(), change=change)
+        mended = replace(failures[0], remedy=(failures[0].remedy + sentence).strip(), change=_WholeRemedy(change))
         checks = [mended if check is failures[0] else check for check in error.mechanism.checks]
         error.mechanism = replace(error.mechanism, checks=checks)
         error.args = refusal_of(error.mechanism).args
     else:
-        error.args = (f"{error} {sentence}",)
+        error.args = (f"{error}{sentence}",)
 
 
 def searched_remedy(design: Design, error: CentrodeError) -> Change | None:
@@ -69,6 +78,8 @@ class _Search:
         self.builds, self.analyses = _MOST_BUILDS, _MOST_ANALYSES
         self.deadline = time.process_time() + _MOST_SECONDS
         self.tried: list[dict[str, Any]] = []
+        self.met: set[str] = set()
+        """The refusals that have been followed up. A change that leads to one of them again has done nothing."""
         self.known: set[str] = set()
         """The codes of the checks whose own advice has been had."""
 
@@ -77,6 +88,9 @@ class _Search:
         return self.builds <= 0 or time.process_time() > self.deadline
 
     def whole_remedy(self, design: Design, error: CentrodeError, depth: int) -> Change | None:
+        if str(error) in self.met:
+            return None
+        self.met.add(str(error))
         self.known |= _codes(error)
         if error.change and (found := self._followed(design, error.change, depth, advised=True)):
             return found
@@ -94,20 +108,18 @@ class _Search:
         for _ in range(_HALVINGS):
             if self.is_spent or not (smaller := part_of(change, design._dimensions(), middle := (low + high) / 2)):
                 break
-            builds = False
-            with deferred(), suppress(InputError):
-                builds = _refusal(design.with_changes(smaller)) is None
+            with deferred():
+                builds = refusal_with(design, smaller) is None
             low, high, least = (low, middle, smaller) if builds else (middle, high, least)
         return least
 
     def _changes(self, design: Design, fault: Fault) -> Iterator[Change]:
         """No change of size mends a misspelt name or a file that cannot be read."""
         is_input = isinstance(fault.error, InputError)
-        if not fault.moves:
-            for change in design._remedies(fault):
-                yield from self._ranked(design, [change])
-        elif not is_input:
-            yield from filter(None, design._remedies(fault))
+        if is_input and fault.moves:
+            return
+        for change in filter(None, design._remedies(fault)):
+            yield from [change] if is_input or fault.moves else self._ranked(design, [change])
         for changes in () if is_input else single_changes(design._dimensions()):
             yield from islice(self._ranked(design, changes), _BEST_OF_A_SIZE)
 
@@ -122,13 +134,13 @@ class _Search:
         self.builds -= 1
         self.tried.append(typed)
         with nullcontext(Deferral()) if advised else deferred() as trials:
-            error = _refusal(trial)
+            error = refusal_with(design, change)
         if error is None:
             return change
         if trials.pending and _codes(error) and not _codes(error) & self.known:
             # The first faults are gone. Advice on the new ones takes trials of its own, so it is sought only once.
             self.known |= _codes(error)
-            error = _refusal(trial) or error
+            error = refusal_with(design, change) or error
         if depth:
             more = self.whole_remedy(trial, error, depth - 1)
         else:
@@ -158,9 +170,10 @@ def _warnings(design: Design, change: Change) -> list[Check] | None:
     return None if any(check.status == "fail" for check in faults) else faults
 
 
-def _refusal(design: Design) -> CentrodeError | None:
+def refusal_with(design: Design, change: Change) -> CentrodeError | None:
+    """None if the changed design builds."""
     try:
-        design.build()
+        design.with_changes(change).build()
     except CentrodeError as error:
         return error
     return None

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from centrode.exporters.scene import LINE_COLOURS, box, runs, simplified
+from centrode.exporters.scene import LINE_COLOURS, box, runs
+from centrode.geometry.clipping import simplified
 from centrode.model import Sketch
 
 _SIZE, _MARGIN = 1000, 30

@@ -15,6 +15,7 @@ import numpy as np
 from centrode.advice import Change, deferred
 from centrode.errors import CentrodeError, InputError
 from centrode.remedies.proposals import Fault, failures_of
+from centrode.remedies.search import refusal_with
 
 if TYPE_CHECKING:
     from centrode.synthesis.kind import Synthesis
@@ -86,8 +87,4 @@ def _first_that_builds(design: Synthesis, proposals: Iterator[Change]) -> Change
 
 
 def _refusal(design: Synthesis, change: Change) -> CentrodeError | None:
-    try:
-        design.with_changes({**change, "runners_up": 0}).build()
-    except CentrodeError as error:
-        return error
-    return None
+    return refusal_with(design, {**change, "runners_up": 0})

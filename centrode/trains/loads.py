@@ -66,7 +66,12 @@ def _carrying(chain: StageChain, index: int, passed_on: Array) -> Design:
         key, (shaft, slides) = "driven_torque", chain.output(index)
     rate = values(shaft, chain.inputs, 1) / (1000 if slides else 1)
     more, own = _by_own_input(stage, move.own_inputs, passed_on, rate), getattr(load, key, None)
-    return stage.design.with_changes({f"load.{key}": as_formula(lambda phi: more(phi) + (own(phi) if own else 0))})
+
+    def total(phi: Jet) -> Jet:
+        """Only the size of the load behind is known, so the stage's own counts whichever way it acts."""
+        return more(phi) + own(phi) * np.sign(own(phi).value) if own else more(phi)
+
+    return stage.design.with_changes({f"load.{key}": as_formula(total)})
 
 
 def _output_torque(chain: StageChain, load: TrainLoad) -> Array:

@@ -77,6 +77,11 @@ def test_gears_with_a_load_of_their_own_are_rated_for_the_train_s_too(own, total
     assert (figures["gears.driver_torque_max_n_m"], figures["torque_max_n_m"]) == pytest.approx((total, total))
 
 
+def test_a_load_of_their_own_that_helps_the_drive_does_not_lessen_the_rating_of_gears():
+    figures = assembled(gears("1", load={"torque": -2}), load={"torque": 3}).figures
+    assert abs(figures["gears.driver_torque_max_n_m"]) == pytest.approx(5)
+
+
 def test_a_cam_s_own_load_counts_once_and_with_its_follower_as_built():
     cam = CAM | {"base_radius": 30, "load": {"rpm": 600, "force": 50}}
     alone, train = centrode.Cam(**cam).analyse().figures, assembled(cam | {"name": "cam"})

@@ -12,8 +12,9 @@ import shapely
 
 from centrode.exporters.html.packing import packed, thinned
 from centrode.exporters.html.stack import exploded
-from centrode.exporters.scene import LINE_COLOURS, DrawnBody, drawable, is_closed, runs, simplified, swept_box
+from centrode.exporters.scene import LINE_COLOURS, DrawnBody, drawable, is_closed, runs, swept_box
 from centrode.geometry.arcs import ArcPath
+from centrode.geometry.clipping import simplified
 from centrode.geometry.contour import coordinates
 from centrode.geometry.jet import Array, Jet
 from centrode.geometry.motion import fixed_centrode, poses, relative

@@ -116,9 +116,12 @@ class GearPair(Pair):
     def _enlarged(self, times: float) -> Change:
         """A wheel with few teeth has no room round its shaft at any module, so it gets more of them."""
         count = (self.teeth.driver_count or math.inf) * math.ceil(times)
-        if self.mesh == "rack" or self.center_distance or count > _FEW_TEETH or (self.teeth.given_module or 0) < 1:
+        module = self.in_mm().teeth.given_module or 0
+        if self.mesh == "rack" or self.center_distance or not module:
             return super()._enlarged(times)
-        return self.teeth.more(math.ceil(times), 1)
+        if module >= 1 and count <= _FEW_TEETH:
+            return self.teeth.more(math.ceil(times), 1)
+        return super()._enlarged(times) if self.teeth.module else self.teeth.sized(times * module, self.unit)
 
     def _cures(self, curves: PitchCurves, excused: set[str]) -> list[Change]:
         """A trial may fail the `excused` checks, which the design fails for reasons of their own."""

@@ -21,7 +21,6 @@ from centrode.geometry.motion import Motion
 from centrode.geometry.rolling import Meshing, RollingPair
 from centrode.geometry.roots import maximum, minimum
 from centrode.geometry.spline import integral
-from centrode.inputs.formula import Formula
 from centrode.machine.blank import Blank, blank_part
 from centrode.model import (
     FRAME,
@@ -46,7 +45,7 @@ from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
 from centrode.profiles.gears.pitch_curves import Constraints, PitchCurves, lay_out
 from centrode.profiles.teeth.form import CrampedError
-from centrode.remedies.proposals import Fault
+from centrode.remedies.proposals import Fault, multiplied
 from centrode.settings import PartOptions
 from centrode.wording import rounded_up
 
@@ -125,9 +124,8 @@ class Pair(Design):
         """The size may come from a formula or a file, and the centre distance overrides those."""
         change = dict(super()._enlarged(times))
         if self.mesh == "rack":
-            law = getattr(self.pitch, self.pitch.source)
-            if isinstance(law, Formula) and law.is_text:
-                change[f"pitch.{self.pitch.source}"] = f"{times:g}*({law.text})"
+            if law := multiplied(getattr(self.pitch, self.pitch.source), times):
+                change[f"pitch.{self.pitch.source}"] = law
         elif not change.keys() & {"center_distance", "teeth.module"}:
             with suppress(CentrodeError), deferred():
                 distance = self.analyse().figures["center_distance_mm"]

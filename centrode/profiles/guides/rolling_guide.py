@@ -41,7 +41,7 @@ from centrode.profiles.guides.checks import require_rollable, width_checks, with
 from centrode.profiles.guides.motions import Link, Pole, Segment, Wanted
 from centrode.profiles.teeth.form import MOST_TEETH, CrampedError, ToothForm
 from centrode.profiles.teeth.toothing import Toothing
-from centrode.remedies.proposals import Fault
+from centrode.remedies.proposals import Fault, multiplied
 from centrode.verify.interference import strikes
 from centrode.verify.solids import Assembly
 from centrode.wording import rounded_down, rounded_up
@@ -128,8 +128,8 @@ class RollingGuide(Design):
         """A table, an outline or another design's link is sized by its own file."""
         if self.link or (self.pole and not self.pole.radius):
             return {}
-        laws = {key: law for key, law in self._dimensions().items() if isinstance(law, Formula)}
-        return {**super()._enlarged(times), **{key: f"{times:g}*({law.text})" for key, law in laws.items()}}
+        laws = {key: multiplied(law, times) for key, law in self._dimensions().items() if isinstance(law, Formula)}
+        return {} if None in laws.values() else {**super()._enlarged(times), **laws}
 
     def _finished(self, rolling: _Rolling) -> Mechanism:
         """Tracing holes go into the moving plate if they can, and else into a carrier stacked on it."""

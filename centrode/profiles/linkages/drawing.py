@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import shapely
 
-from centrode.geometry.contour import coordinates
+from centrode.geometry.clipping import simplified
 from centrode.geometry.jet import Array
 from centrode.geometry.linkage import FRAME, Movement
 from centrode.model import Dimension, Sketch
@@ -72,11 +71,6 @@ def _paths(movement: Movement, joints: Sequence[str], tolerance: float) -> list[
     # A closed line may lose its first point, so each path is thinned in two halves.
     half = len(at) // 2
     return [
-        np.append(_thinned(path[: half + 1], tolerance / 2)[:-1], _thinned(path[half:], tolerance / 2))
+        np.append(simplified(path[: half + 1], tolerance / 2)[:-1], simplified(path[half:], tolerance / 2))
         for path in paths
     ]
-
-
-def _thinned(points: Array, tolerance: float) -> Array:
-    line = shapely.simplify(shapely.linestrings(coordinates(points)), tolerance, preserve_topology=False)
-    return np.asarray(shapely.get_coordinates(line) @ np.array([1, 1j]))

@@ -94,7 +94,7 @@ class ToothForm(Table):
             fault = f"teeth.module comes to {module:.4g} mm, outside the limits of {_MODULES[0]} to {_MODULES[1]} mm."
             if self.module and unit != 1:
                 fault += " It is read in inches here: for teeth per inch, give teeth.diametral_pitch."
-            raise InputError(fault)
+            raise InputError(f"{fault} Use {'fewer' if module < _MODULES[0] else 'more'} teeth, or change the size.")
         if tolerance > module / 20:
             fault = f"output.tolerance, at {tolerance:g} mm, is too coarse for a module of {module:.4g} mm."
             raise refusal(fault, error=InputError, change={"output.tolerance": rounded_down(module / 40 / unit, 1)})

@@ -2,18 +2,20 @@
 
 import numpy as np
 import shapely
+from scipy.interpolate import CubicSpline
 from shapely import affinity
 
 
 def contact_radius(files):
     """The driver's radius at the pitch point and its slope, from the poses alone."""
     phi = np.radians(files.inputs)
-    if "center_distance_mm" in files.figures:
-        ratio = np.gradient(files.angle("driven"), phi, edge_order=2)
-        radius = files.position("driven").real * ratio / (1 + ratio)
-    else:
-        radius = -np.gradient(files.position("driven").imag, phi, edge_order=2)
-    return radius, np.gradient(radius, phi, edge_order=2)
+    # Differences of the rows would be a third of a degree off at the first row and the last.
+    if "center_distance_mm" not in files.figures:
+        travel = CubicSpline(phi, -files.position("driven").imag)
+        return travel(phi, 1), travel(phi, 2)
+    angle, distance = CubicSpline(phi, files.angle("driven")), files.position("driven").real
+    ratio = angle(phi, 1)
+    return distance * ratio / (1 + ratio), distance * angle(phi, 2) / (1 + ratio) ** 2
 
 
 def nudged(files, row, radius, lift):
