@@ -1,9 +1,14 @@
-"""A design of each kind gives the parts and the figures that it gave in format 1, at commit d1ebed7."""
+"""A design of each kind gives the parts and the figures that it gave when it was first released.
+
+That is commit d1ebed7, or 56c1278 for the Geneva drive, the synthesis, the train and the kits. Both read format 1.
+"""
 
 import json
+from collections import Counter
 
 import pytest
 
+import centrode
 from tests.surface import HERE, built
 
 RELEASED = json.loads((HERE / "fixtures" / "released.json").read_text(encoding="utf-8"))
@@ -32,9 +37,17 @@ def test_a_released_design_gives_the_same_parts(name):
 def test_a_released_design_gives_the_same_figures(name):
     figures = built(HERE / "fixtures" / f"{name}.toml").figures
     for key, value in RELEASED[name]["figures"].items():
-        if key in OF_THE_FIT:
+        if key.rpartition(".")[2] in OF_THE_FIT:
             assert key in figures
         else:
             assert figures[key] == (pytest.approx(value, rel=1e-4, abs=1e-7) if isinstance(value, float) else value), (
                 key
             )
+
+
+@pytest.mark.parametrize("name", [name for name in RELEASED if "kit" in RELEASED[name]])
+def test_a_released_kit_has_the_same_plates_and_hardware(name):
+    kit = centrode.load(HERE / "fixtures" / f"{name}.toml", changes={"kit": {}}).build()
+    assert Counter(item.item for item in kit.hardware) == RELEASED[name]["kit"]["items"]
+    areas = {part.name: part.polygon().area for part in kit.parts}
+    assert areas == pytest.approx(RELEASED[name]["kit"]["areas_mm2"], rel=1e-3)
