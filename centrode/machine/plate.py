@@ -181,7 +181,11 @@ class Plate:
     def shape(self) -> shapely.Polygon:
         """What it covers, to within a quarter of the clearance. A pin may pass through its curved slots."""
         curved = (slot.contour() for slot in self.slots if isinstance(slot, Opening) and not self.given)
-        return shapely.orient_polygons(polygon_of([*self.outline.contours, *curved], self.sizes.clearance / 4))
+        shape = polygon_of([*self.outline.contours, *curved], self.sizes.clearance / 4)
+        if self.given and not shape.is_valid:
+            # The verifier refuses an outline that crosses itself. Until then, its largest piece stands for it.
+            shape = max(shapely.get_parts(shapely.make_valid(shape, method="structure")), key=shapely.area)
+        return shapely.orient_polygons(shape)
 
     def _hull(self) -> Contour:
         radius = (self.width or self.sizes.width) / 2

@@ -66,6 +66,9 @@ def press_of(scheme: Scheme, contacts: Sequence[Contact], cycle: Cycle, preload:
     for body, plate in (plates[name] for name in names):
         loops = [cycle.origin[body][0] + cycle.turn[body][0] * each.points(0.01) for each in plate.region.contours]
         shapes.append(shapely.Polygon(coordinates(loops[0]), [coordinates(loop) for loop in loops[1:]]).buffer(-0.2))
+    if not shapely.distance(*shapes) > 0:
+        # They overlap or are specks, which the verifier refuses. Any direction lets the build come that far.
+        return Press(complex(loops[0][0]), 1)
     start, end = corners_of(shapely.shortest_line(*shapes))
     return Press((start + end) / 2, (end - start) / abs(end - start))
 
