@@ -26,7 +26,6 @@ from centrode.exporters.records import REPORT_FORMAT, report
 from centrode.exporters.units import Units
 from centrode.inputs.design_file import typed_value
 from centrode.model import Mechanism
-from centrode.remedies.search import refusal_of
 
 _WATCH_INTERVAL = 0.2
 
@@ -160,13 +159,12 @@ class _Run:
             if not trials.pending:
                 return mechanism
             show(self.units.text("\n".join(["Trying remedies for:", *faults])))
-        return design.build(force=True, remedy=not self.options.force)
+        # `check` shows the figures of a design that fails, where `build` is refused.
+        return design.build(force=self.options.force or self.options.to is None, remedy=not self.options.force)
 
     def _build(self, design: Design, show: Callable[[str], None] | None) -> tuple[Mechanism, list[Path]]:
         try:
             mechanism = self._checked(design, show)
-            if mechanism.failures and not self.options.force:
-                raise refusal_of(mechanism)
         except MechanismError as error:
             self.page = error.mechanism and self._drawn(partial(export_failure, error.mechanism), design)
             if not self.page:
@@ -181,7 +179,7 @@ class _Run:
             raise InputError(f"{error}\nThe loops are drawn in {file}") from error
         folder = self._claim_folder(design)
         formats = self.options.formats if self.options.to else usual_formats(mechanism)
-        files = export(mechanism, folder, to=formats, force=True)
+        files = export(mechanism, folder, to=formats, force=self.options.force)
         self.report = report(mechanism, [file.relative_to(folder).as_posix() for file in files])
         self.page = folder / "report.html"
         return mechanism, files

@@ -56,9 +56,9 @@ class _Draft:
         workspace.held = {name: base64.b64decode(data) for name, data in job["held"].items()}
         return cls(workspace, job["name"], job["text"], {})
 
-    def build(self) -> Mechanism:
+    def build(self, *, remedy: bool = False) -> Mechanism:
         with self.opened() as design:
-            return design.build(force=True, remedy=True)
+            return design.build(force=True, remedy=remedy)
 
     @contextmanager
     def opened(self) -> Iterator[Design]:
@@ -101,7 +101,7 @@ def _send_early_figures(draft: _Draft, send: Send) -> None:
 def _judged(draft: _Draft) -> tuple[Mechanism | None, dict[str, Any]]:
     with _noted_warnings() as notes:
         try:
-            mechanism = draft.build()
+            mechanism = draft.build(remedy=True)
         except CentrodeError as error:
             drawing = image_address(getattr(error, "picture", ""))
             return None, {"faults": faults(str(error)), "change": error.change, "drawing": drawing}

@@ -34,17 +34,11 @@ _BEST_OF_A_SIZE = 2
 _HALVINGS = 2
 
 
-class _WholeRemedy(dict[str, Any]):
-    """A change with which the design has been built, so that nothing is to be added to it."""
-
-
 def refusal_of(mechanism: Mechanism) -> MechanismError:
-    """Its `change` joins those of the failed checks, if each has one. The first check's may be the whole remedy."""
+    """Its `change` joins those of the failed checks, if each has one."""
     failures = mechanism.failures
     joined: dict[str, Any] = {}
-    if isinstance(failures[0].change, _WholeRemedy):
-        joined.update(failures[0].change)
-    elif all(check.change for check in failures):
+    if all(check.change for check in failures):
         for check in reversed(failures):
             joined.update(check.change)
     return MechanismError("\n".join(map(str, failures)), mechanism=mechanism, change=joined)
@@ -61,7 +55,7 @@ def add_whole_remedy(design: Design, error: CentrodeError) -> None:
     sentence = f" The whole design builds if you {instruction(change)}." if is_news else ""
     error.change = dict(change)
     if isinstance(error, MechanismError) and failures:
-        mended = replace(failures[0], remedy=(failures[0].remedy + sentence).strip(), change=_WholeRemedy(change))
+        mended = replace(failures[0], remedy=(failures[0].remedy + sentence).strip(), change=change)
         checks = [mended if check is failures[0] else check for check in error.mechanism.checks]
         error.mechanism = replace(error.mechanism, checks=checks)
         error.args = refusal_of(error.mechanism).args

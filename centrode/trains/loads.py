@@ -69,7 +69,10 @@ def _carrying(chain: StageChain, index: int, passed_on: Array) -> Design:
 
     def total(phi: Jet) -> Jet:
         """Only the size of the load behind is known, so the stage's own counts whichever way it acts."""
-        return more(phi) + own(phi) * np.sign(own(phi).value) if own else more(phi)
+        if own is None:
+            return more(phi)
+        torque = own(phi)
+        return more(phi) + torque * np.sign(torque.value)
 
     return stage.design.with_changes({f"load.{key}": as_formula(total)})
 

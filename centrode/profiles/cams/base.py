@@ -55,9 +55,6 @@ from centrode.wording import rounded_up
 KIT_ROLLER, KIT_BASE = 5.0, 9.0
 """The least radii of a roller and of a cam that leave room for the smallest hardware of a kit."""
 
-# In mm: a base circle on which a kit's roller clears the collars of the camshaft.
-_ROOMY_BASE = 25.0
-
 
 class FollowerDesign(Design):
     follower: Follower = Field(default_factory=Follower)
@@ -86,17 +83,14 @@ class FollowerDesign(Design):
         return self.finish(self._sprung().assemble())
 
     def _remedies(self, fault: Fault) -> Iterator[Change]:
-        """A roller, a groove or a cam that was sized for plain pins may be too small for a kit."""
         if fault.moves and self.kit:
-            fitted: dict[str, float | None] = {"clearance": None} if "clearance" in self.model_fields_set else {}
-            yield dict(fitted)
-            if 0 < (self.in_mm().follower.roller_radius or 0) < USUAL_ROLLER:
-                fitted["follower.roller_radius"] = rounded_up(USUAL_ROLLER / self.unit, 2)
-                yield dict(fitted)
-            if "base_radius" in type(self).model_fields:
-                base = max(1.5 * (getattr(self, "base_radius", None) or 0), _ROOMY_BASE / self.unit)
-                yield {**fitted, "base_radius": rounded_up(base, 2)}
+            yield from self._for_a_kit()
         yield from super()._remedies(fault)
+
+    def _for_a_kit(self) -> Iterator[Change]:
+        """A roller that was sized for a plain pin may be too small for a kit."""
+        if 0 < (self.in_mm().follower.roller_radius or 0) < USUAL_ROLLER:
+            yield {"follower.roller_radius": rounded_up(USUAL_ROLLER / self.unit, 2)}
 
     def measured(self, mechanism: Mechanism) -> Mechanism:
         """Works the loads out again for the machine as built, and adds the shaking force and the stresses."""

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
+from centrode.advice import Change
 from centrode.geometry.contour import Region
 from centrode.machine.features import usual_bore
 from centrode.machine.holes import shaft_room
@@ -17,6 +19,10 @@ from centrode.profiles.cams.follower_parts import AXIAL_GAP
 from centrode.profiles.cams.followers import USUAL_ROLLER
 from centrode.profiles.cams.loads import Loading
 from centrode.profiles.cams.plates import CamPlates
+from centrode.wording import rounded_up
+
+# In mm: a base circle on which a kit's roller clears the collars of the camshaft.
+_ROOMY_BASE = 25.0
 
 
 class Cam(CamGeometry):
@@ -42,6 +48,15 @@ class Cam(CamGeometry):
         for part, name in zip(parts, ("blank", "return-blank"), strict=False):
             mechanism = self._with_blank(mechanism, part, shaped.datum_contours, name=name)
         return mechanism
+
+    def _for_a_kit(self) -> Iterator[Change]:
+        """The kit's own fit in a groove, then a larger roller too, and then a larger cam as well."""
+        change: Change = {"clearance": None} if "clearance" in self.model_fields_set else {}
+        yield change
+        for roller in super()._for_a_kit():
+            change = {**change, **roller}
+            yield change
+        yield {**change, "base_radius": rounded_up(max(1.5 * (self.base_radius or 0), _ROOMY_BASE / self.unit), 2)}
 
     def _worked_out(self, analysis: Analysis) -> dict[str, float]:
         """The lengths that were left out, for the report's copy of the design."""

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from centrode.advice import Change, advised, first_that_works, remedy, trials_allowed
 from centrode.model import Check, Mechanism
-from centrode.profiles.gears.pair import Pair
 from centrode.profiles.gears.pitch import Pitch
+
+if TYPE_CHECKING:
+    from centrode.profiles.gears.pair import Pair
 
 TRAIN = 'If the ratio is too steep for one pair, kind = "train" can split it over two.'
 NOTHING_HELPS = "No small change helps: make the shape much gentler, or change the turns."
@@ -24,8 +27,8 @@ _TRIES = 2
 Trial = Callable[[Change], bool | None]
 
 
-def gentler(amplitude: float) -> Iterator[Change]:
-    return ({"amplitude": float(f"{amplitude * share:.3g}")} for share in _GENTLER)
+def gentler(amplitude: float, shares: Sequence[float] = _GENTLER) -> Iterator[Change]:
+    return ({"amplitude": float(f"{amplitude * share:.3g}")} for share in shares)
 
 
 def smoother(pitch: Pitch) -> Iterator[Change]:

@@ -40,6 +40,7 @@ from centrode.model import (
     Slide,
 )
 from centrode.profiles.gears import wheels
+from centrode.profiles.gears.advice import gentler
 from centrode.profiles.gears.marks import Mark, mark_checks, with_marks_named
 from centrode.profiles.gears.overlay import with_overlay
 from centrode.profiles.gears.pitch import Pitch, Source, read_source
@@ -117,8 +118,7 @@ class Pair(Design):
         is_cramped = isinstance(fault.error, CrampedError)
         if not is_cramped:
             yield from super()._remedies(fault)
-        for share in (0.08, 0.03) if is_cramped else (0.5, 0.2):
-            yield {"amplitude": float(f"{self.amplitude * share:.3g}")}
+        yield from gentler(self.amplitude, (0.08, 0.03) if is_cramped else (0.5, 0.2))
 
     def _enlarged(self, times: float) -> Change:
         """The size may come from a formula or a file, and the centre distance overrides those."""
